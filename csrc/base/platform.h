@@ -1,0 +1,21 @@
+/* All that the core asks of the operating system: a clock, threads and two atomic operations. */
+#ifndef NETOPT_PLATFORM_H
+#define NETOPT_PLATFORM_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct Thread Thread;
+
+double monotonic_seconds(void);
+
+/* NULL where the system has no thread to give. */
+Thread *thread_start(void (*body)(void *), void *argument);
+/* Waits a few hundredths of a second at most. Returns true, and frees the thread, once it ends. */
+bool thread_try_join(Thread *thread);
+
+/* Returns the value from before the addition. */
+int64_t shared_add(int64_t *counter, int64_t amount);
+int64_t shared_read(int64_t *counter);
+
+#endif

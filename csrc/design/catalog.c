@@ -1,0 +1,55 @@
+#include "design/catalog.h"
+
+#include <string.h>
+
+int best_level(const Catalog *catalog, int32_t link)
+{
+    int best = catalog->links[link].existing;
+    for (int level = 1; level <= catalog->links[link].top_level; level++) {
+        double gain = reliability_at(catalog, link, level) - reliability_at(catalog, link, best);
+        if (gain > 0 || (gain == 0 && is_allowed(catalog, link, level) &&
+                         price_at(catalog, link, level) < price_at(catalog, link, best)))
+            best = level;
+    }
+    return best;
+}
+
+/* Designs are sparse, so runs of zeros are skipped a word at a time. */
+static int32_t next_built(const uint8_t *levels, int32_t from, int32_t count)
+{
+    for (uint64_t word; from + 8 <= count; from += 8) {
+        memcpy(&word, levels + from, sizeof word);
+        if (word)
+            break;
+    }
+    while (from < count && !levels[from])
+        from++;
+    return from;
+}
+
+#define FOR_BUILT(link, levels, count) \
+    for (int32_t link = next_built(levels, 0, count); link < (count); \
+         link = next_built(levels, link + 1, count))
+
+double design_cost(const Catalog *catalog, const uint8_t *levels)
+{
+    double cost = 0;
+    FOR_BUILT(link, levels, catalog->link_count)
+        cost += price_at(catalog, link, levels[link]);
+    return cost;
+}
+
+Status design_graph(Workspace *space, const Catalog *catalog, const uint8_t *levels, Graph *graph)
+{
+    int32_t built = 0;
+    for (int32_t link = 0; link < catalog->link_count; link++)
+        built += levels[link] != 0;
+    *graph = (Graph){catalog->node_count, 0, TAKE(space, Link, built), catalog->terminal,
+                     catalog->nodes};
+    TRY(space->shortage);
+    FOR_BUILT(link, levels, catalog->link_count)
+        graph->links[graph->link_count++] =
+            (Link){catalog->links[link].a, catalog->links[link].b,
+                   chance_of(reliability_at(catalog, link, levels[link]))};
+    return spend(space, catalog->link_count / 4 + 5 * (int64_t)built);
+}

@@ -1,0 +1,88 @@
+/* A design problem: what can be built, at what price, and what is asked of the network.
+ *
+ * A design gives each candidate link a level: 0 for not built, k for the k-th type on its menu. */
+#ifndef NETOPT_CATALOG_H
+#define NETOPT_CATALOG_H
+
+#include <math.h>
+
+#include "base/graph.h"
+
+typedef struct {
+    double reliability, unit_cost, fixed_cost;
+} LinkType;
+
+typedef struct {
+    int32_t a, b;       /* never the same node */
+    int32_t menu;       /* where its types begin in `Catalog.types` */
+    uint8_t top_level;  /* the number of its types; at least 1 */
+    uint8_t existing;   /* the level that is built already, or 0 */
+    double length, fixed_cost;
+} Candidate;
+
+typedef struct {
+    int32_t node_count, link_count;
+    const Candidate *links;
+    const LinkType *types;
+    uint8_t *terminal; /* as in Graph */
+    Chance *nodes;
+    double most_down;  /* the greatest unreliability that meets the floor */
+    double budget;     /* infinite where the cheapest design is wanted */
+} Catalog;
+
+static inline bool has_budget(const Catalog *catalog)
+{
+    return isfinite(catalog->budget);
+}
+
+static inline bool must_reach(const Catalog *catalog, int32_t node)
+{
+    return !catalog->terminal || catalog->terminal[node];
+}
+
+static inline int32_t far_end(const Catalog *catalog, int32_t link, int32_t node)
+{
+    return catalog->links[link].a ^ catalog->links[link].b ^ node;
+}
+
+static inline double reliability_at(const Catalog *catalog, int32_t link, int level)
+{
+    return level ? catalog->types[catalog->links[link].menu + level - 1].reliability : 0;
+}
+
+static inline double type_price(const Catalog *catalog, const Candidate *link, int level)
+{
+    const LinkType *type = &catalog->types[link->menu + level - 1];
+    return type->unit_cost * link->length + type->fixed_cost;
+}
+
+/* What exists is free, and an upgrade costs the difference between the two types. */
+static inline double price_at(const Catalog *catalog, int32_t index, int level)
+{
+    const Candidate *link = &catalog->links[index];
+    if (level == link->existing)
+        return 0;
+    double price = type_price(catalog, link, level);
+    if (!link->existing)
+        return price + link->fixed_cost;
+    price -= type_price(catalog, link, link->existing);
+    return price > 0 ? price : 0;
+}
+
+/* A link that exists stays, at its own level or a more reliable one. */
+static inline bool is_allowed(const Catalog *catalog, int32_t link, int level)
+{
+    int existing = catalog->links[link].existing;
+    return !existing || level == existing ||
+           reliability_at(catalog, link, level) > reliability_at(catalog, link, existing);
+}
+
+/* The most reliable level, and of equals the cheapest. */
+int best_level(const Catalog *catalog, int32_t link);
+
+double design_cost(const Catalog *catalog, const uint8_t *levels);
+
+/* The built links in candidate order, so that one design always gives the same digits. */
+Status design_graph(Workspace *space, const Catalog *catalog, const uint8_t *levels, Graph *graph);
+
+#endif

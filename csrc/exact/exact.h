@@ -1,0 +1,29 @@
+/* Exact reliability: reduces a graph, splits it into blocks and gives each to the cheaper engine. */
+#ifndef NETOPT_EXACT_H
+#define NETOPT_EXACT_H
+
+#include "base/graph.h"
+
+/* Bits, so that they can name both the engines that may run and those that did. */
+enum { ENGINE_FRONTIER = 1, ENGINE_SUBSETS = 2, ENGINE_ANY = 3 };
+
+#define UNLIMITED_WORK ((int64_t)1 << 60)
+
+/* Solves one block: a simple graph whose terminals cannot fail. */
+typedef Status (*BlockEngine)(Workspace *space, const Graph *block, Chance *result);
+
+typedef struct {
+    int engines;
+    int64_t work_limit;
+    /* Where given, blocks that are too hard go here instead of failing the call, and the answer is
+     * result * R(leftover). It must be empty, with room for all nodes and links of the input. */
+    Graph *leftover;
+    BlockEngine own_engine; /* if not NULL, it runs in place of `engines`, and gives no slopes */
+    int engines_used;       /* out */
+} ExactJob;
+
+/* `slopes`, if not NULL, gets dR/dp for each link; it cannot be combined with a leftover. */
+Status exact_solve(Workspace *space, const Graph *graph, ExactJob *job, Chance *result,
+                   double *slopes);
+
+#endif

@@ -1,0 +1,12 @@
+/* The frontier engine: follows a plan, keeping the probability of each way in which the links so
+ * far can group the frontier's nodes. */
+#ifndef NETOPT_FRONTIER_H
+#define NETOPT_FRONTIER_H
+
+#include "exact/plan.h"
+
+/* Gives up once `space->work` passes `work_deadline`. `slopes`, if not NULL, gets dR/dp by link. */
+Status frontier_solve(Workspace *space, const Plan *plan, int64_t work_deadline, Chance *result,
+                      double *slopes);
+
+#endif

@@ -1,0 +1,31 @@
+/* Turns an order of the nodes into operations on the slots of the frontier. */
+#ifndef NETOPT_PLAN_H
+#define NETOPT_PLAN_H
+
+#include "base/graph.h"
+
+typedef enum {
+    OP_JOIN,   /* if the link works, the groups of `slot` and `other_slot` merge */
+    OP_DETACH, /* a node hands its slot to a neighbour, who starts alone if their link fails */
+    OP_DOWN,   /* the node that just entered `slot` may have failed */
+    OP_LEAVE,  /* the node in `slot` has no links left */
+    OP_MARK    /* the node that just entered `slot` is a terminal */
+} OpKind;
+
+typedef struct {
+    uint8_t kind, slot, other_slot;
+    bool all_terminals_in;
+    int32_t link; /* -1 where the operation is not about a link */
+    Chance chance;
+} Op;
+
+typedef struct {
+    Op *ops;
+    int32_t count;
+    bool has_relays; /* without any, every group holds a terminal and no marks are kept */
+} Plan;
+
+Status make_plan(Workspace *space, const Graph *graph, const Adjacency *adjacency,
+                 const int32_t *order, Plan *plan);
+
+#endif
