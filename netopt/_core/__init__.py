@@ -1,0 +1,1 @@
+"""The compiled core: arrays in and out, with the GIL released. Callers validate the input."""

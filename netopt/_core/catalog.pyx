@@ -1,0 +1,77 @@
+"""A design problem in the form that the population loop and the searches read."""
+
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from libc.stdint cimport int32_t, uint8_t
+
+from netopt._core.graph cimport Graph
+from netopt._core.native cimport (
+    Candidate,
+    LinkType,
+    best_level,
+    is_allowed,
+    price_at,
+    reliability_at,
+)
+
+import numpy as np
+
+
+cdef class Catalog:
+    """`types` has a row (reliability, unit cost, fixed cost) for each type on any menu."""
+
+    def __cinit__(self, Graph sites not None, const double[:, :] types not None,
+                  const int32_t[:] menu not None, const uint8_t[:] top_level not None,
+                  const uint8_t[:] existing not None, const double[:] lengths not None,
+                  const double[:] fixed_costs not None, double most_down, double budget):
+        cdef Py_ssize_t i, count = sites.native.link_count
+        cdef Candidate *links = <Candidate *>PyMem_Malloc(count * sizeof(Candidate))
+        cdef LinkType *own_types = <LinkType *>PyMem_Malloc(types.shape[0] * sizeof(LinkType))
+        self.native.links = links
+        self.native.types = own_types
+        if links == NULL or own_types == NULL:
+            raise MemoryError("no memory for the problem")
+        for i in range(types.shape[0]):
+            own_types[i] = LinkType(types[i, 0], types[i, 1], types[i, 2])
+        for i in range(count):
+            links[i] = Candidate(sites.native.links[i].a, sites.native.links[i].b, menu[i],
+                                 top_level[i], existing[i], lengths[i], fixed_costs[i])
+        self.sites = sites
+        self.native.node_count = sites.native.node_count
+        self.native.link_count = sites.native.link_count
+        self.native.terminal = sites.native.terminal
+        self.native.nodes = sites.native.nodes
+        self.native.most_down = most_down
+        self.native.budget = budget
+
+    def __dealloc__(self):
+        PyMem_Free(<void *>self.native.links)
+        PyMem_Free(<void *>self.native.types)
+
+    @property
+    def has_failing_relays(self):
+        return self.sites.has_failing_relays
+
+    def most_reliable_design(self):
+        design = np.empty(self.native.link_count, np.uint8)
+        cdef uint8_t[::1] levels = design
+        cdef int32_t link
+        for link in range(self.native.link_count):
+            levels[link] = <uint8_t>best_level(&self.native, link)
+        return design
+
+    def allowed_levels(self, int32_t link):
+        return [
+            level
+            for level in range(self.native.links[link].top_level + 1)
+            if is_allowed(&self.native, link, level)
+        ]
+
+    def link_values(self, const uint8_t[:] levels not None):
+        """The price and the reliability of each candidate at its level, as two rows."""
+        table = np.empty((2, self.native.link_count))
+        cdef double[:, ::1] values = table
+        cdef int32_t link
+        for link in range(self.native.link_count):
+            values[0, link] = price_at(&self.native, link, levels[link])
+            values[1, link] = reliability_at(&self.native, link, levels[link])
+        return table

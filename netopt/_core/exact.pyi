@@ -1,0 +1,12 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from netopt._core.control import Control
+from netopt._core.graph import Graph
+
+def solve(
+    graph: Graph, control: Control, method: str, work_limit: int = -1
+) -> tuple[float, float, str, Graph | None]: ...
+def fill_slopes(
+    graph: Graph, control: Control, method: str, slopes: NDArray[np.float64]
+) -> None: ...

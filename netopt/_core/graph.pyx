@@ -1,0 +1,111 @@
+"""A network in the form that the engines read."""
+
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from libc.stdint cimport int32_t, uint8_t
+
+from netopt._core.native cimport Chance, Link, chance_of
+
+
+cdef void *allocate(size_t size) except NULL:
+    cdef void *memory = PyMem_Malloc(size)
+    if memory == NULL:
+        raise MemoryError("no memory for the network")
+    return memory
+
+
+cdef class Graph:
+    """Made by `graph_from_ends` or `graph_from_pairs`, and filled in by the setters."""
+
+    def __dealloc__(self):
+        PyMem_Free(self.native.links)
+        PyMem_Free(self.native.terminal)
+        PyMem_Free(self.native.nodes)
+
+    cdef int allocate_links(self, Py_ssize_t count) except -1:
+        self.native.links = <Link *>allocate(count * sizeof(Link))
+        return 0
+
+    cdef int allocate_nodes(self, Py_ssize_t count) except -1:
+        self.native.terminal = <uint8_t *>allocate(count)
+        self.native.nodes = <Chance *>allocate(count * sizeof(Chance))
+        return 0
+
+    @property
+    def node_count(self):
+        return self.native.node_count
+
+    @property
+    def link_count(self):
+        return self.native.link_count
+
+    @property
+    def has_failing_relays(self):
+        cdef int32_t node
+        if self.native.terminal != NULL:
+            for node in range(self.native.node_count):
+                if not self.native.terminal[node] and self.native.nodes[node].down > 0:
+                    return True
+        return False
+
+    def set_common_p(self, double p):
+        cdef int32_t link
+        for link in range(self.native.link_count):
+            self.native.links[link].chance = chance_of(p)
+
+    def set_p(self, const double[:] p not None):
+        cdef int32_t link
+        for link in range(self.native.link_count):
+            self.native.links[link].chance = chance_of(p[link])
+
+    def set_nodes(self, const uint8_t[:] terminal, const double[:] node_p):
+        """None means that every node is a terminal, or that none fails. Call it once at most."""
+        cdef int32_t node
+        if terminal is None and node_p is None:
+            return
+        self.allocate_nodes(self.native.node_count)
+        for node in range(self.native.node_count):
+            self.native.terminal[node] = terminal is None or terminal[node] != 0
+            self.native.nodes[node] = chance_of(1.0 if node_p is None else node_p[node])
+
+
+def graph_from_ends(int32_t node_count, const int32_t[:, :] ends not None):
+    cdef Graph graph = Graph()
+    cdef Py_ssize_t link
+    graph.allocate_links(ends.shape[0])
+    for link in range(ends.shape[0]):
+        graph.native.links[link].a = ends[link, 0]
+        graph.native.links[link].b = ends[link, 1]
+    graph.native.node_count = node_count
+    graph.native.link_count = <int32_t>ends.shape[0]
+    return graph
+
+
+cdef inline bint is_plain_label(label) noexcept:
+    return type(label) is str or type(label) is int or type(label) is tuple
+
+
+cdef inline int32_t number_of(dict numbers, label) except -1:
+    return numbers.setdefault(label, len(numbers))
+
+
+def graph_from_pairs(tuple pairs not None):
+    """The quick way in, for plain pairs of plain labels. None for anything else."""
+    cdef Graph graph = Graph()
+    cdef dict numbers = {}
+    cdef Py_ssize_t link
+    graph.allocate_links(len(pairs))
+    for link in range(len(pairs)):
+        pair = pairs[link]
+        if not (type(pair) is tuple or type(pair) is list) or len(pair) != 2:
+            return None
+        a, b = pair
+        if not (is_plain_label(a) and is_plain_label(b)):
+            return None
+        try:
+            graph.native.links[link].a = number_of(numbers, a)
+            graph.native.links[link].b = number_of(numbers, b)
+        except TypeError:
+            return None
+    graph.native.node_count = <int32_t>len(numbers)
+    graph.native.link_count = <int32_t>len(pairs)
+    return graph

@@ -1,0 +1,190 @@
+# The parts of csrc/ that Cython uses. The headers state the invariants.
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+
+
+cdef extern from "base/status.h" nogil:
+    ctypedef enum Status:
+        STATUS_OK
+        STATUS_STOPPED
+        STATUS_TOO_HARD
+        STATUS_MEMORY_LIMIT
+        STATUS_OUT_OF_MEMORY
+
+
+cdef extern from "base/platform.h" nogil:
+    double monotonic_seconds()
+
+
+cdef extern from "base/bits.h" nogil:
+    int bits_to_hold(size_t count)
+
+
+cdef extern from "base/random.h" nogil:
+    uint64_t scramble(uint64_t word)
+
+
+cdef extern from "base/workspace.h" nogil:
+    ctypedef struct CControl "Control":
+        double deadline
+        size_t max_memory
+        int threads
+        int (*interrupted)(void *) noexcept nogil
+        void *context
+        double next_question
+        int64_t stop
+
+    ctypedef struct Mark:
+        pass
+
+    ctypedef struct Workspace:
+        Status shortage
+        Mark top
+
+    void workspace_init(Workspace *space, CControl *control, bint on_calling_thread)
+    void workspace_free(Workspace *space)
+    void *take_bytes(Workspace *space, size_t size)
+    void *take_zeroed_bytes(Workspace *space, size_t size)
+    void release(Workspace *space, Mark mark)
+    Status spend(Workspace *space, int64_t work)
+
+
+cdef extern from "base/parallel.h" nogil:
+    ctypedef Status (*Task)(void *context, Workspace *space, int64_t index) noexcept nogil
+    Status run_tasks(CControl *control, Task task, void *context, int64_t count)
+
+
+cdef extern from "base/graph.h" nogil:
+    ctypedef struct Chance:
+        double up
+        double down
+
+    ctypedef struct Link:
+        int32_t a
+        int32_t b
+        Chance chance
+
+    ctypedef struct CGraph "Graph":
+        int32_t node_count
+        int32_t link_count
+        Link *links
+        uint8_t *terminal
+        Chance *nodes
+
+    Chance chance_of(double up)
+    Chance settled(Chance chance)
+    bint is_terminal(const CGraph *graph, int32_t node)
+    int32_t first_terminal(const CGraph *graph)
+    void reset_sets(int32_t *parent, int32_t count)
+    int32_t find_set(int32_t *parent, int32_t member)
+
+
+cdef extern from "exact/exact.h" nogil:
+    enum:
+        ENGINE_FRONTIER
+        ENGINE_SUBSETS
+        ENGINE_ANY
+    const int64_t UNLIMITED_WORK
+
+    ctypedef Status (*BlockEngine)(Workspace *, const CGraph *, Chance *) noexcept nogil
+
+    ctypedef struct ExactJob:
+        int engines
+        int64_t work_limit
+        CGraph *leftover
+        BlockEngine own_engine
+        int engines_used
+
+    Status exact_solve(Workspace *space, const CGraph *graph, ExactJob *job, Chance *result,
+                       double *slopes)
+
+
+cdef extern from "sampling/monte_carlo.h" nogil:
+    enum:
+        BLOCK_SAMPLES
+
+    ctypedef enum Simd:
+        pass
+
+    ctypedef struct Sampler:
+        pass
+
+    ctypedef struct Count:
+        int64_t samples
+        int64_t failures
+
+    Simd widest_simd()
+    Status prepare_sampler(Workspace *space, const CGraph *graph, Simd simd, Sampler *sampler)
+    Status count_failures_in_parallel(CControl *control, const Sampler *sampler, uint64_t seed,
+                                      int64_t first_block, int64_t samples, Count *count)
+
+
+cdef extern from "sampling/rare_event.h" nogil:
+    ctypedef struct Tally:
+        int64_t samples
+        double sum
+        double largest
+
+    ctypedef struct RareSampler:
+        double power
+
+    double tally_error(const Tally *tally)
+    Status prepare_rare_sampler(Workspace *space, const CGraph *graph, uint64_t seed,
+                                RareSampler *sampler)
+    Status tally_samples_in_parallel(CControl *control, const RareSampler *sampler, uint64_t seed,
+                                     int64_t first, int64_t samples, Tally *tally)
+
+
+cdef extern from "design/catalog.h" nogil:
+    ctypedef struct LinkType:
+        double reliability
+        double unit_cost
+        double fixed_cost
+
+    ctypedef struct Candidate:
+        int32_t a
+        int32_t b
+        int32_t menu
+        uint8_t top_level
+        uint8_t existing
+        double length
+        double fixed_cost
+
+    ctypedef struct CCatalog "Catalog":
+        int32_t node_count
+        int32_t link_count
+        const Candidate *links
+        const LinkType *types
+        uint8_t *terminal
+        Chance *nodes
+        double most_down
+        double budget
+
+    double price_at(const CCatalog *catalog, int32_t link, int level)
+    double reliability_at(const CCatalog *catalog, int32_t link, int level)
+    bint is_allowed(const CCatalog *catalog, int32_t link, int level)
+    int best_level(const CCatalog *catalog, int32_t link)
+    double design_cost(const CCatalog *catalog, const uint8_t *levels)
+    Status design_graph(Workspace *space, const CCatalog *catalog, const uint8_t *levels,
+                        CGraph *graph)
+
+
+cdef extern from "design/assess.h" nogil:
+    ctypedef enum AssessMethod:
+        ASSESS_EXACT
+        ASSESS_AUTO
+        ASSESS_MONTE_CARLO
+        ASSESS_RARE_EVENT
+
+    ctypedef struct AssessPolicy:
+        AssessMethod method
+        ExactJob exact
+        int64_t samples
+
+    ctypedef struct Assessment:
+        Chance chance
+        double error
+        bint exact
+
+    Status assess(Workspace *space, const CGraph *graph, const AssessPolicy *policy,
+                  uint64_t seed, Assessment *assessment)

@@ -1,0 +1,15 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from netopt._core.catalog import Catalog
+from netopt._core.control import Control
+
+def score_population(
+    catalog: Catalog,
+    designs: NDArray[np.uint8],
+    control: Control,
+    method: str,
+    work_limit: int,
+    samples: int,
+    seed: int,
+) -> tuple[NDArray[np.float64], int]: ...

@@ -1,0 +1,122 @@
+"""The two samplers. Each keeps a running total, so a caller can draw until it is content."""
+
+from libc.stdint cimport int64_t, uint64_t
+
+from netopt._core.control cimport Control
+from netopt._core.graph cimport Graph
+from netopt._core.native cimport (
+    BLOCK_SAMPLES,
+    Count,
+    RareSampler,
+    Sampler,
+    Simd,
+    Status,
+    Tally,
+    Workspace,
+    count_failures_in_parallel,
+    prepare_rare_sampler,
+    prepare_sampler,
+    tally_error,
+    tally_samples_in_parallel,
+    widest_simd,
+    workspace_free,
+    workspace_init,
+)
+
+
+def simd_paths():
+    """The paths that this processor can run, narrowest first."""
+    return ("portable", "avx2", "avx512")[:<int>widest_simd() + 1]
+
+
+cdef class Sampling:
+    cdef Graph graph
+    cdef Control control
+    cdef Workspace space  # holds the prepared sampler
+    cdef uint64_t seed
+
+    def __cinit__(self, Graph graph not None, Control control not None, uint64_t seed, *_):
+        self.graph = graph
+        self.control = control
+        self.seed = seed
+        workspace_init(&self.space, &control.native, True)
+
+    def __dealloc__(self):
+        workspace_free(&self.space)
+
+
+cdef class MonteCarlo(Sampling):
+    """Bit-sliced plain sampling. `path` forces one of `simd_paths()`."""
+
+    cdef Sampler sampler
+    cdef Count count
+    cdef int64_t next_block
+
+    def __cinit__(self, graph, control, seed, path=None):
+        cdef Simd simd = widest_simd() if path is None else <Simd><int>simd_paths().index(path)
+        cdef Status status
+        with nogil:
+            status = prepare_sampler(&self.space, &self.graph.native, simd, &self.sampler)
+        self.control.check(status)
+
+    @property
+    def samples(self):
+        return self.count.samples
+
+    @property
+    def failures(self):
+        return self.count.failures
+
+    def draw(self, int64_t samples):
+        """Samples that were finished before an error or an interrupt stay in the total."""
+        cdef Status status
+        with nogil:
+            status = count_failures_in_parallel(
+                &self.control.native, &self.sampler, self.seed, self.next_block, samples,
+                &self.count,
+            )
+        self.next_block += (samples + BLOCK_SAMPLES - 1) // BLOCK_SAMPLES
+        self.control.check(status)
+
+
+cdef class RareEvents(Sampling):
+    """Raised failure probabilities, contraction, and an exact solution of what is left."""
+
+    cdef RareSampler sampler
+    cdef Tally tally
+
+    def __cinit__(self, graph, control, seed):
+        cdef Status status
+        with nogil:
+            status = prepare_rare_sampler(&self.space, &self.graph.native, self.seed, &self.sampler)
+        self.control.check(status)
+
+    @property
+    def samples(self):
+        return self.tally.samples
+
+    @property
+    def total(self):
+        return self.tally.sum
+
+    @property
+    def largest(self):
+        return self.tally.largest
+
+    @property
+    def standard_error(self):
+        return tally_error(&self.tally)
+
+    @property
+    def power(self):
+        return self.sampler.power
+
+    def draw(self, int64_t samples):
+        """Samples that were finished before an error or an interrupt stay in the total."""
+        cdef Status status
+        with nogil:
+            status = tally_samples_in_parallel(
+                &self.control.native, &self.sampler, self.seed, self.tally.samples, samples,
+                &self.tally,
+            )
+        self.control.check(status)

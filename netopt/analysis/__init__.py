@@ -1,0 +1,1 @@
+"""Reliability, importance and the evaluation of designs. Chooses the engine."""

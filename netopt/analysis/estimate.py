@@ -1,0 +1,114 @@
+"""Sampling until an estimate is good enough."""
+
+import math
+from typing import NamedTuple
+
+from netopt._core.control import Control
+from netopt._core.graph import Graph
+from netopt._core.sampling import MonteCarlo, RareEvents
+from netopt.analysis.intervals import binomial_interval, rare_event_interval
+from netopt.errors import LimitError, OutOfTimeError
+from netopt.model.results import ReliabilityResult
+
+DEFAULT_REL_ERROR = 0.01
+# Below this unreliability, rare-event samples give the smaller error in the same time.
+_RARE_BELOW = 1e-3
+_BLOCK = 512
+
+
+class _Effort(NamedTuple):
+    """In samples times links. The default is a few seconds of one core."""
+
+    first_samples: int
+    default: float
+    most: float
+
+
+_EFFORT = {
+    "monte-carlo": _Effort(32 * _BLOCK, 2e10, 4e12),
+    "rare-event": _Effort(2048, 1.5e8, 3e10),
+}
+
+
+class Goal(NamedTuple):
+    """Sampling ends at `samples` or at `rel_error`, whichever comes first."""
+
+    samples: int | None = None
+    rel_error: float | None = None
+
+
+class Solved(NamedTuple):
+    """The part of a network that is known exactly. The sampled part is in series with it."""
+
+    reliability: float = 1.0
+    unreliability: float = 0.0
+
+    def total(self, sampled_unreliability: float) -> float:
+        return min(1.0, self.unreliability + self.reliability * sampled_unreliability)
+
+
+def _result(sampler: MonteCarlo | RareEvents, solved: Solved, seed: int) -> ReliabilityResult:
+    samples = sampler.samples
+    if isinstance(sampler, MonteCarlo):
+        method, mean = "monte-carlo", sampler.failures / samples
+        low, high = binomial_interval(sampler.failures, samples)
+    else:
+        method, mean = "rare-event", min(1.0, sampler.total / samples)
+        low, high = rare_event_interval(
+            mean, sampler.standard_error, sampler.largest, samples, sampler.power
+        )
+    interval = solved.total(low), solved.total(high)
+    value = solved.reliability * (1 - mean)
+    return ReliabilityResult(value, solved.total(mean), method, samples, interval, seed)
+
+
+def relative_error(result: ReliabilityResult) -> float:
+    middle = result.unreliability
+    reach = max(result.unreliability_high - middle, middle - result.unreliability_low)
+    return reach / middle if middle else math.inf
+
+
+def _choose_method(graph: Graph, control: Control, seed: int) -> str:
+    pilot = MonteCarlo(graph, control, seed ^ 1 << 63)
+    pilot.draw(_BLOCK * max(2, min(32, 1_000_000 // (graph.link_count + 1))))
+    return "rare-event" if pilot.failures < _RARE_BELOW * pilot.samples else "monte-carlo"
+
+
+def estimate(
+    graph: Graph, control: Control, method: str, goal: Goal, seed: int, solved: Solved
+) -> ReliabilityResult:
+    """`method` is "monte-carlo", "rare-event" or "auto". A time limit ends it with what it has."""
+    if method == "auto":
+        method = _choose_method(graph, control, seed)
+    sampler = (MonteCarlo if method == "monte-carlo" else RareEvents)(graph, control, seed)
+    effort, size = _EFFORT[method], graph.link_count + 16
+    default_samples = max(int(effort.default / size), effort.first_samples // 32)
+    open_ended = goal.samples is None and goal.rel_error is not None
+    most = goal.samples or (int(effort.most / size) if open_ended else default_samples)
+    rel_error = goal.rel_error or (None if goal.samples else DEFAULT_REL_ERROR)
+
+    wanted = most if rel_error is None else min(most, effort.first_samples)
+    while True:
+        try:
+            sampler.draw(wanted - sampler.samples)
+        except OutOfTimeError:
+            if sampler.samples < 2:
+                raise
+            return _result(sampler, solved, seed)
+        result = _result(sampler, solved, seed)
+        if rel_error is None or relative_error(result) <= rel_error:
+            return result
+        shortfall = min(relative_error(result) / rel_error, 1e9) ** 2
+        unreachable = wanted >= most or (
+            wanted >= default_samples and wanted * shortfall > 9 * most
+        )
+        if open_ended and control.seconds_left == math.inf and unreachable:
+            other = "method 'rare-event', " if method == "monte-carlo" else ""
+            raise LimitError(
+                f"rel_error {rel_error:g} is out of reach: after {wanted:,} samples the "
+                f"unreliability is between {result.unreliability_low:.3g} and "
+                f"{result.unreliability_high:.3g}; give {other}samples or time_limit"
+            )
+        if wanted >= most:
+            return result
+        wanted = min(most, _BLOCK * math.ceil(wanted * min(8, 1.05 * shortfall) / _BLOCK))

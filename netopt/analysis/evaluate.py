@@ -1,0 +1,56 @@
+"""Cost and reliability for a whole population of designs."""
+
+from numpy.typing import ArrayLike
+
+from netopt._core.control import Control
+from netopt._core.population import score_population
+from netopt.analysis.inputs import refuse_failing_relays
+from netopt.analysis.reliability import METHODS
+from netopt.analysis.resources import checked_seed, control_for_designs
+from netopt.model import checks
+from netopt.model.checks import Levels
+from netopt.model.problem import Problem, checked_problem
+from netopt.model.results import Evaluation
+
+# About a twentieth of a second for each design.
+_AUTO_EXACT_WORK = 50_000_000
+_DEFAULT_SAMPLES = 100_000
+_DEFAULT_RARE_SAMPLES = 2_000
+
+
+def evaluate(
+    problem: Problem,
+    population: ArrayLike,
+    *,
+    method: str = "auto",
+    samples: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    time_limit: float | None = None,
+) -> Evaluation:
+    """Evaluates a (designs, candidates) array of levels in one compiled call.
+
+    Equal designs are evaluated once. `method` is as for `reliability`; "auto" samples the designs
+    that would take more than about 0.05 s each. Past `time_limit` it raises LimitError.
+    """
+    control = control_for_designs(time_limit, threads)
+    designs = checked_problem(problem)._checked_designs(population, "population")
+    checks.one_of(method, "method", METHODS)
+    if problem._catalog.has_failing_relays:
+        refuse_failing_relays(method)
+    if samples is None:
+        samples = _DEFAULT_RARE_SAMPLES if method == "rare-event" else _DEFAULT_SAMPLES
+    samples = checks.whole_number(samples, "samples", least=1)
+    return score(problem, designs, control, method, samples, checked_seed(seed))[0]
+
+
+def score(
+    problem: Problem, designs: Levels, control: Control, method: str, samples: int, seed: int
+) -> tuple[Evaluation, int]:
+    """For designs that are known to be valid. Also returns how many of them differ."""
+    work = _AUTO_EXACT_WORK if method == "auto" else -1
+    (cost, up, down, exact), distinct = score_population(
+        problem._catalog, designs, control, method, work, samples, seed
+    )
+    feasible = (down <= problem._most_unreliability) & (cost <= problem._most_cost)
+    return Evaluation(cost, up, down, feasible, exact > 0), distinct

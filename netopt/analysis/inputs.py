@@ -1,0 +1,69 @@
+"""From a user's network and probabilities to a graph for the core."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from netopt._core.graph import Graph, graph_from_pairs
+from netopt.errors import InputError
+from netopt.model import checks
+from netopt.model.checks import MAX_LINKS, MAX_NODES, Label
+from netopt.model.compiled import compile_network
+from netopt.model.interchange import is_networkx
+from netopt.model.network import LinkP, NetworkLike, NodeP, as_network
+
+
+def _quick_graph(network: Any, p: LinkP) -> Graph | None:
+    """Building a Network costs more than solving a small one, so plain valid input skips it."""
+    kind = type(network)
+    if kind is list or kind is tuple:
+        pairs = network
+    elif is_networkx(network) and not network.is_directed():
+        pairs = tuple(iter(network.edges()))
+    else:
+        return None
+    graph = graph_from_pairs(tuple(pairs)) if 0 < len(pairs) <= MAX_LINKS else None
+    if graph is None or graph.node_count > MAX_NODES:
+        return None
+    if pairs is not network and graph.node_count != len(network):
+        return None
+    if type(p) is float and 0 <= p <= 1:
+        graph.set_common_p(p)
+    else:
+        graph.set_p(
+            checks.probabilities(
+                p, len(pairs), "p", lambda link: as_network(network)._describe_link(link)
+            )
+        )
+    return graph
+
+
+def graph_of(
+    network: NetworkLike, p: LinkP | None, terminals: Iterable[Label] | None, node_p: NodeP | None
+) -> Graph:
+    if terminals is None and node_p is None and p is not None and not isinstance(p, str):
+        graph = _quick_graph(network, p)
+        if graph is not None:
+            return graph
+    model = as_network(network)
+    graph = compile_network(
+        model,
+        model.terminals if terminals is None else model._terminals(terminals),
+        model.node_p if node_p is None else model._node_p(node_p),
+    )
+    if type(p) is float and 0 <= p <= 1:
+        graph.set_common_p(p)
+    elif p is not None:
+        graph.set_p(model._link_p(p))
+    elif model.p is not None:
+        graph.set_p(model.p)
+    elif len(model.ends):
+        raise InputError("p is missing, and the network does not hold its links' reliabilities")
+    return graph
+
+
+def refuse_failing_relays(method: str) -> None:
+    if method == "backtracking":
+        raise InputError(
+            "method 'backtracking' cannot take failing nodes that are not terminals; "
+            "every other method can"
+        )

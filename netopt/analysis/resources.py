@@ -1,0 +1,75 @@
+"""Defaults for threads, memory and seeds, and the control that enforces the limits."""
+
+import math
+import os
+from functools import cache
+from pathlib import Path
+
+from netopt._core.control import Control
+from netopt.model import checks
+
+_DEFAULT_MEMORY = 2**31
+_MOST_THREADS = 256
+
+
+def _container_limit(*paths: str) -> float:
+    """The first number in a control group's file, over the second if there is one."""
+    for path in paths:
+        try:
+            limit, *period = map(float, Path(path).read_text().split())
+        except (OSError, ValueError):
+            continue
+        return limit / period[0] if period else limit
+    return math.inf
+
+
+@cache
+def _core_quota() -> float:
+    return _container_limit("/sys/fs/cgroup/cpu.max")
+
+
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(1, math.ceil(min(cores or 1, _core_quota())))
+
+
+@cache
+def _machine_memory() -> float:
+    limit = _container_limit(
+        "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
+    )
+    if hasattr(os, "sysconf"):
+        limit = min(limit, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    return limit
+
+
+@cache
+def default_memory(workspaces: int = 1) -> int:
+    """Bytes for each of several workspaces: together they stay within half of the machine."""
+    return int(min(_DEFAULT_MEMORY, _machine_memory() / 2 / workspaces))
+
+
+def thread_count(threads: int | None) -> int:
+    if threads is not None:
+        threads = checks.whole_number(threads, "threads", least=1)
+    return min(threads or usable_cores(), _MOST_THREADS)
+
+
+def make_control(time_limit: float | None, threads: int, max_memory: float | None) -> Control:
+    seconds = math.inf if time_limit is None else checks.positive(time_limit, "time_limit")
+    if max_memory is None:
+        return Control(seconds, threads, default_memory())
+    return Control(seconds, threads, int(min(checks.positive(max_memory, "max_memory"), 2**62)))
+
+
+def control_for_designs(time_limit: float | None, threads: int | None) -> Control:
+    """Every thread may be solving a design of its own, so they share the memory out."""
+    count = thread_count(threads)
+    return make_control(time_limit, count, default_memory(count))
+
+
+def checked_seed(seed: int | None) -> int:
+    """Draws one where none is given, so that every result can name the seed that repeats it."""
+    if seed is None:
+        return int.from_bytes(os.urandom(4))
+    return checks.whole_number(seed, "seed", most=2**64 - 1)

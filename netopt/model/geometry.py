@@ -1,0 +1,71 @@
+"""Coordinates, and the lengths of links between them."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netopt.errors import InputError
+from netopt.model.checks import MAX_AMOUNT, Floats, Label, shown
+
+EARTH_RADIUS_KM = 6371.0088
+
+# Column and attribute names, as `spelling` gives them.
+LONGITUDE_NAMES = ("lon", "longitude", "long", "lng")
+LATITUDE_NAMES = ("lat", "latitude")
+
+
+def are_degrees(points: Floats) -> NDArray[np.bool_]:
+    """For each (lon, lat), whether it is on the globe or missing."""
+    return ~((np.abs(points[:, 0]) > 360) | (np.abs(points[:, 1]) > 90))  # type: ignore[no-any-return]
+
+
+def checked_coordinates(values: object, nodes: Sequence[Label], geographic: bool) -> Floats:
+    """An (n, 2) array of (x, y) or (lon, lat), with NaN where a node has none."""
+    try:
+        points = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("coordinates must be pairs of numbers") from None
+    if points.shape != (len(nodes), 2):
+        raise InputError(f"coordinates must have the shape ({len(nodes)}, 2), not {points.shape}")
+    for node in np.flatnonzero((np.abs(points) > MAX_AMOUNT).any(axis=1)):
+        raise InputError(f"the coordinates of node {shown(nodes[node])} are not finite")
+    if geographic:
+        for node in np.flatnonzero(~are_degrees(points)):
+            lon, lat = points[node]
+            raise InputError(
+                f"node {shown(nodes[node])} has longitude {lon:g} and latitude {lat:g}, which are "
+                "not degrees; check their order, or give them as x and y"
+            )
+    points[np.isnan(points).any(axis=1)] = np.nan
+    return points
+
+
+def all_pairs(count: int) -> NDArray[np.int32]:
+    """(0, 1), (0, 2) ... (1, 2) ..."""
+    return np.column_stack(np.triu_indices(count, 1)).astype(np.int32)
+
+
+def distances(points: Floats, ends: NDArray[np.int32], geographic: bool) -> Floats:
+    """Euclidean lengths, or great-circle lengths in km; NaN where an end has no coordinates.
+
+    NumPy's trigonometry rounds differently from one instruction set to the next, and a seed must
+    give one result on all of them, so `math` is used.
+    """
+    if geographic:
+        radians = [(math.radians(lon), math.radians(lat)) for lon, lat in points.tolist()]
+        points = np.array(
+            [
+                (math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat))
+                for lon, lat in radians
+            ]
+        )
+    squares = np.zeros(len(ends))
+    for axis in points.T:
+        squares += (axis[ends[:, 0]] - axis[ends[:, 1]]) ** 2
+    straight = np.sqrt(squares)
+    if not geographic:
+        return straight
+    half_chords = np.minimum(straight / 2, 1).tolist()
+    return 2 * EARTH_RADIUS_KM * np.fromiter(map(math.asin, half_chords), float, len(ends))

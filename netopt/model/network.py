@@ -1,0 +1,246 @@
+"""Nodes and undirected links."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from netopt.errors import InputError, did_you_mean
+from netopt.model import checks
+from netopt.model.checks import MAX_LINKS, MAX_NODES, Floats, Label, shown
+from netopt.model.frozen import Frozen
+from netopt.model.geometry import checked_coordinates
+from netopt.model.interchange import is_networkx, networkx_parts
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+NetworkLike: TypeAlias = "Network | nx.Graph[Any] | Iterable[Sequence[Label]] | NDArray[Any]"
+LinkP: TypeAlias = float | str | ArrayLike
+NodeP: TypeAlias = float | str | Mapping[Any, float] | ArrayLike
+Attributes: TypeAlias = Mapping[str, Sequence[object]]
+
+
+class NumberedLinks(NamedTuple):
+    """Links given by the positions of their ends in `nodes`, by a caller that has checked them."""
+
+    ends: NDArray[np.int32]
+
+
+class Network(Frozen):
+    """Nodes and undirected links, which may be parallel, with what is known about them.
+
+    `nodes` is needed only to fix the order or to add nodes without links. Without it, whole numbers
+    are sorted and other labels come in order of appearance. `p`, `terminals` and `node_p` are the
+    defaults for `netopt.reliability`. `notes` tells what a file reader had to decide.
+    """
+
+    nodes: tuple[Label, ...]
+    ends: NDArray[np.int32]
+    p: Floats | None
+    terminals: tuple[Label, ...]
+    node_p: Floats | None
+    coordinates: Floats | None
+    geographic: bool
+    link_attributes: dict[str, tuple[object, ...]]
+    node_attributes: dict[str, tuple[object, ...]]
+    name: str
+    notes: tuple[str, ...]
+
+    _uncompared = ("notes",)
+
+    def __init__(
+        self,
+        links: Iterable[Sequence[Label]] | NDArray[Any] | NumberedLinks,
+        nodes: Iterable[Label] | None = None,
+        *,
+        p: LinkP | None = None,
+        terminals: Iterable[Label] | None = None,
+        node_p: NodeP | None = None,
+        coordinates: ArrayLike | None = None,
+        geographic: bool = False,
+        link_attributes: Attributes | None = None,
+        node_attributes: Attributes | None = None,
+        name: str = "",
+        notes: Iterable[str] = (),
+    ) -> None:
+        labels, ends = _number_links(links, None if nodes is None else _checked_nodes(nodes))
+        if not labels:
+            raise InputError("the network has no nodes")
+        checks.within_limit(len(labels), MAX_NODES, "nodes")
+        self._fill(
+            nodes=labels,
+            ends=ends,
+            link_attributes=_columns(link_attributes, len(ends), "link"),
+            node_attributes=_columns(node_attributes, len(labels), "node"),
+            geographic=bool(geographic) and coordinates is not None,
+            name=checks.text(name, "name"),
+            notes=tuple(notes),
+        )
+        self._fill(
+            p=None if p is None else self._link_p(p),
+            terminals=labels if terminals is None else self._terminals(terminals),
+            node_p=None if node_p is None else self._node_p(node_p),
+            coordinates=None
+            if coordinates is None
+            else checked_coordinates(coordinates, labels, self.geographic),
+        )
+
+    @cached_property
+    def links(self) -> tuple[tuple[Label, Label], ...]:
+        """The ends of each link, as labels."""
+        return tuple((self.nodes[a], self.nodes[b]) for a, b in self.ends.tolist())
+
+    def __repr__(self) -> str:
+        title = f"{self.name!r}: " if self.name else ""
+        return f"<Network {title}{len(self.nodes)} nodes, {len(self.ends)} links>"
+
+    def _with(self, **changes: Any) -> Network:
+        fields = self._fields()
+        fields["links"] = NumberedLinks(fields.pop("ends"))
+        return Network(**(fields | changes))
+
+    @cached_property
+    def _numbers(self) -> dict[Label, int]:
+        return {node: number for number, node in enumerate(self.nodes)}
+
+    def _number_of(self, node: object, role: str) -> int:
+        return _look_up(self._numbers, checks.label(node, f"a {role}"), role)
+
+    def _describe_link(self, index: int) -> str:
+        a, b = self.ends[index]
+        return f"link {index} ({shown(self.nodes[a])} - {shown(self.nodes[b])})"
+
+    def _describe_node(self, index: int) -> str:
+        return f"node {shown(self.nodes[index])}"
+
+    def _link_column(self, name: str) -> tuple[object, ...]:
+        column = _attribute(self.link_attributes, name, "link") if len(self.ends) else ()
+        for index, value in enumerate(column):
+            if value is None:
+                raise InputError(f"{self._describe_link(index)} has no attribute {name!r}")
+        return column
+
+    def _link_p(self, p: LinkP) -> Floats:
+        if isinstance(p, str):
+            return checks.probabilities(
+                self._link_column(p), len(self.ends), f"attribute {p!r}", self._describe_link
+            )
+        return checks.probabilities(p, len(self.ends), "p", self._describe_link)
+
+    def _node_p(self, node_p: NodeP) -> Floats | None:
+        """None where no node fails. A node that a mapping or an attribute omits does not fail."""
+        values: object = node_p
+        if isinstance(node_p, str):
+            column = _attribute(self.node_attributes, node_p, "node")
+            values = [1.0 if value is None else value for value in column]
+        elif isinstance(node_p, Mapping):
+            given = {self._number_of(node, "node in node_p"): p for node, p in node_p.items()}
+            values = [given.get(number, 1.0) for number in range(len(self.nodes))]
+        chances = checks.probabilities(values, len(self.nodes), "node_p", self._describe_node)
+        return None if chances.min() == 1 else chances
+
+    def _terminals(self, terminals: Iterable[Label]) -> tuple[Label, ...]:
+        """In node order, each once."""
+        if terminals is self.nodes:
+            return self.nodes
+        if isinstance(terminals, str | bytes) or not np.iterable(terminals):
+            raise InputError(f"terminals must be a list of nodes, not {shown(terminals)}")
+        numbers = sorted({self._number_of(node, "terminal") for node in terminals})
+        if not numbers:
+            raise InputError("terminals is empty; leave it out to make every node a terminal")
+        return tuple(self.nodes[number] for number in numbers)
+
+
+def as_network(network: NetworkLike) -> Network:
+    if isinstance(network, Network):
+        return network
+    if is_networkx(network):
+        return Network(**networkx_parts(network))
+    return Network(network)
+
+
+def _look_up(numbers: Mapping[Label, int], node: Label, role: str) -> int:
+    try:
+        return numbers[node]
+    except KeyError:
+        raise InputError(f"unknown {role}: {shown(node)}{did_you_mean(node, numbers)}") from None
+
+
+def _attribute(columns: Mapping[str, tuple[object, ...]], name: str, kind: str) -> tuple[Any, ...]:
+    if name not in columns:
+        raise InputError(f"no {kind} has the attribute {name!r}{did_you_mean(name, columns)}")
+    return columns[name]
+
+
+def _columns(given: Attributes | None, count: int, kind: str) -> dict[str, tuple[object, ...]]:
+    columns = {name: tuple(values) for name, values in (given or {}).items()}
+    for name, values in columns.items():
+        if len(values) != count:
+            raise InputError(f"attribute {name!r} has {len(values)} values for {count} {kind}s")
+    return columns
+
+
+def _checked_nodes(nodes: Iterable[Label]) -> tuple[Label, ...]:
+    if isinstance(nodes, str | bytes) or not np.iterable(nodes):
+        raise InputError(f"nodes must be a list of labels, not {shown(nodes)}")
+    numbers: dict[Label, int] = {}
+    for index, node in enumerate(nodes):
+        if type(node) not in (str, int):
+            node = checks.label(node, f"node {index}")
+        if numbers.setdefault(node, index) != index:
+            raise InputError(f"duplicate node {shown(node)}: at {numbers[node]} and at {index}")
+    return tuple(numbers)
+
+
+def _number_links(
+    links: Any, nodes: tuple[Label, ...] | None
+) -> tuple[tuple[Label, ...], NDArray[np.int32]]:
+    if isinstance(links, NumberedLinks) and nodes is not None:
+        checks.within_limit(len(links.ends), MAX_LINKS, "links")
+        return nodes, links.ends
+    if isinstance(links, str | bytes) or not np.iterable(links):
+        raise InputError(
+            f"links must be pairs of nodes, not {shown(links)}; netopt.load_network reads files"
+        )
+    if isinstance(links, np.ndarray) and links.size:
+        if links.ndim != 2 or links.shape[1] != 2:
+            raise InputError(f"an array of links must have the shape (m, 2), not {links.shape}")
+        checks.within_limit(len(links), MAX_LINKS, "links")
+        if nodes is None and links.dtype.kind in "iu":
+            labels, positions = np.unique(np.asarray(links).ravel(), return_inverse=True)
+            return tuple(labels.tolist()), positions.astype(np.int32).reshape(-1, 2)
+        links = links.tolist()
+
+    flat = _flat_ends(links)
+    if nodes is None:
+        met: list[Any] = list(dict.fromkeys(flat))
+        nodes = tuple(sorted(met) if all(type(node) is int for node in met) else met)
+    numbers = {node: number for number, node in enumerate(nodes)}
+    try:
+        return nodes, np.fromiter(map(numbers.__getitem__, flat), np.int32).reshape(-1, 2)
+    except KeyError as unknown:
+        (node,) = unknown.args
+        raise InputError(
+            f"link {flat.index(node) // 2} names the unknown node {shown(node)}"
+            f"{did_you_mean(node, nodes)}"
+        ) from None
+
+
+def _flat_ends(links: Iterable[Any]) -> list[Label]:
+    flat: list[Label] = []
+    for index, pair in enumerate(links):
+        if index == MAX_LINKS:
+            checks.within_limit(index + 1, MAX_LINKS, "or more links")
+        try:
+            a, b = () if isinstance(pair, str | bytes | dict) else pair
+        except (TypeError, ValueError):
+            raise InputError(f"link {index} must be a pair of nodes, not {shown(pair)}") from None
+        for end in (a, b):
+            plain = type(end) is str or type(end) is int
+            flat.append(end if plain else checks.label(end, f"an end of link {index}"))
+    return flat

@@ -1,0 +1,219 @@
+"""What the reliability functions and the searches return."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netopt.model.checks import Floats, Label, Levels
+from netopt.model.frozen import Frozen
+from netopt.model.network import Network, NumberedLinks
+from netopt.model.problem import Problem
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+STATUSES = ("optimal", "feasible", "not-found", "infeasible")
+
+
+@dataclass(frozen=True, init=False)
+class ReliabilityResult:
+    """The chance that the terminals are connected.
+
+    `unreliability` is computed in its own right, so it keeps its digits where `value` rounds to 1.
+    The intervals are 95% ones, and have no width where the result is exact.
+    """
+
+    value: float
+    unreliability: float
+    exact: bool
+    method: str
+    samples: int
+    low: float
+    high: float
+    unreliability_low: float
+    unreliability_high: float
+    seed: int | None
+
+    def __init__(
+        self,
+        value: float,
+        unreliability: float,
+        method: str,
+        samples: int = 0,
+        interval: tuple[float, float] | None = None,
+        seed: int | None = None,
+    ) -> None:
+        """`interval` bounds the unreliability of an estimate; without one the result is exact."""
+        least, most = interval or (unreliability, unreliability)
+        # One update is several times quicker than a frozen dataclass's own way.
+        self.__dict__.update(
+            value=value,
+            unreliability=unreliability,
+            exact=interval is None,
+            method=method,
+            samples=samples,
+            low=value if interval is None else min(value, 1 - most),
+            high=value if interval is None else max(value, 1 - least),
+            unreliability_low=least,
+            unreliability_high=most,
+            seed=seed,
+        )
+
+    def __float__(self) -> float:
+        return self.value
+
+
+class Evaluation(NamedTuple):
+    """One value for each design. Where `exact` is false, `feasible` rests on the estimate."""
+
+    cost: Floats
+    reliability: Floats
+    unreliability: Floats
+    feasible: NDArray[np.bool_]
+    exact: NDArray[np.bool_]
+
+
+class Generation(NamedTuple):
+    """The best design known when a generation ended. Generation 0 is the first population."""
+
+    generation: int
+    cost: float
+    reliability: float
+    unreliability: float
+    feasible: bool
+    evaluations: int
+
+
+class BuiltLink(NamedTuple):
+    """A link of a design. `existing` is the level that it had before, or 0."""
+
+    source: Label
+    target: Label
+    level: int
+    length: float
+    cost: float
+    reliability: float
+    type_name: str
+    existing: int
+
+
+class DesignResult(Frozen):
+    """A design, and how it was found.
+
+    status:       "optimal" and "infeasible" are proved. "feasible" meets the goal, exactly or by the
+                  lower end of its interval. With "not-found" the design is the nearest miss, and
+                  with "infeasible" the most reliable that there is.
+    lower_bound:  no design that meets the goal costs less; with a budget, none has a lower
+                  unreliability. It is 0 where nothing was proved.
+    settings:     the arguments of `optimize` that, with `method` and `seed`, reproduce the result.
+    """
+
+    problem: Problem
+    levels: Levels
+    status: str
+    cost: float
+    reliability: float
+    unreliability: float
+    exact: bool
+    low: float
+    high: float
+    lower_bound: float
+    method: str
+    seed: int
+    stopped_by: str
+    history: tuple[Generation, ...]
+    seconds: float
+    settings: dict[str, Any]
+    version: str
+
+    _uncompared = ("seconds",)
+
+    def __init__(self, **fields: Any) -> None:
+        """Takes every field by name. Results come from `optimize` and `load_result`."""
+        if wrong := fields.keys() ^ set(self._field_names):
+            raise TypeError(f"missing or unknown fields of a DesignResult: {sorted(wrong)}")
+        self._fill(**fields)
+
+    @property
+    def feasible(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    @cached_property
+    def links(self) -> tuple[BuiltLink, ...]:
+        """The links of the design, in candidate order."""
+        problem = self.problem
+        costs, reliabilities = problem._catalog.link_values(self.levels)
+        return tuple(
+            BuiltLink(
+                problem.nodes[problem.network.ends[link, 0]],
+                problem.nodes[problem.network.ends[link, 1]],
+                int(self.levels[link]),
+                float(problem.lengths[link]),
+                float(costs[link]),
+                float(reliabilities[link]),
+                problem.types_of(link)[self.levels[link] - 1].name,
+                int(problem.existing[link]),
+            )
+            for link in np.flatnonzero(self.levels).tolist()
+        )
+
+    def to_network(self) -> Network:
+        """The design with its reliabilities and terminals, ready for `netopt.reliability`."""
+        columns = BuiltLink._fields[2:]
+        return self.problem.network._with(
+            links=NumberedLinks(self.problem.network.ends[self.levels > 0]),
+            p=[link.reliability for link in self.links],
+            link_attributes={key: [getattr(link, key) for link in self.links] for key in columns},
+            name=self.problem.name,
+        )
+
+    def to_networkx(self) -> nx.Graph[Any]:
+        """A Graph, or a MultiGraph if links are parallel, with the fields of `links` on its edges."""
+        import networkx as nx
+
+        sites = self.problem.network
+        pairs = {frozenset(link[:2]) for link in self.links}
+        graph: nx.Graph[Any] = nx.Graph() if len(pairs) == len(self.links) else nx.MultiGraph()
+        graph.graph.update(
+            name=self.problem.name,
+            status=self.status,
+            cost=self.cost,
+            reliability=self.reliability,
+            exact=self.exact,
+        )
+        terminals = set(sites.terminals)
+        axes = ("lon", "lat") if sites.geographic else ("x", "y")
+        for number, node in enumerate(sites.nodes):
+            data: dict[str, object] = {"terminal": node in terminals}
+            if sites.coordinates is not None and not np.isnan(sites.coordinates[number, 0]):
+                data.update(zip(axes, sites.coordinates[number].tolist(), strict=True))
+            if sites.node_p is not None:
+                data["reliability"] = float(sites.node_p[number])
+            graph.add_node(node, **data)
+        for link in self.links:
+            data = link._asdict()
+            graph.add_edge(data.pop("source"), data.pop("target"), **data)
+        return graph
+
+    def __repr__(self) -> str:
+        relation = "=" if self.exact else "~"
+        return (
+            f"<DesignResult {self.status}: cost={self.cost:.10g}, "
+            f"reliability{relation}{self.reliability!r}, {np.count_nonzero(self.levels)} links>"
+        )
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a search. `result` is the best design so far.
+
+    It is a KeyboardInterrupt, so it also ends a loop of searches that does not catch it.
+    """
+
+    def __init__(self, result: DesignResult) -> None:
+        super().__init__(result)
+        self.result = result

@@ -1,0 +1,132 @@
+"""Hypothesis strategies. They shrink towards few nodes, few links and round numbers."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from netopt.errors import InputError
+from netopt.model import checks
+from netopt.model.link_type import LinkType
+from netopt.model.network import Network
+from netopt.model.problem import Problem, checked_problem
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import DrawFn, SearchStrategy
+
+_ROUND_CHANCES = (0.5, 0.9, 0.99, 1.0, 0.0, 1 - 1e-5, 1e-3)
+
+
+def _chances() -> SearchStrategy[float]:
+    from hypothesis import strategies as st
+
+    return st.sampled_from(_ROUND_CHANCES) | st.integers(1, 999).map(lambda n: n / 1000)
+
+
+def _draw_links(
+    draw: DrawFn, nodes: int, least: int, most: int, loops: bool, value: SearchStrategy[Any]
+) -> list[tuple[tuple[int, int], Any]]:
+    """Each link carries its own value, so that the shrinker can delete the two together."""
+    from hypothesis import strategies as st
+
+    pairs = [(a, b) for b in range(nodes) for a in range(b)]
+    # Left to chance, nearly all graphs would be too sparse to get past the reductions.
+    simple = draw(st.booleans()) and bool(pairs)
+    if simple:
+        most = min(most, len(pairs))
+    elif loops:
+        pairs += [(node, node) for node in range(nodes)]
+    least = max(least, most - draw(st.integers(0, most))) if simple else least
+    link = st.tuples(st.sampled_from(pairs), value)
+    unique_by = (lambda drawn: drawn[0]) if simple else None
+    return draw(st.lists(link, min_size=least, max_size=most, unique_by=unique_by))
+
+
+def _draw_roles(draw: DrawFn, nodes: int, terminals: bool, failing_nodes: bool) -> dict[str, Any]:
+    from hypothesis import strategies as st
+
+    roles: dict[str, Any] = {}
+    if terminals and draw(st.booleans()):
+        roles["terminals"] = draw(st.sets(st.integers(0, nodes - 1), min_size=1))
+    if failing_nodes:
+        roles["node_p"] = draw(st.dictionaries(st.integers(0, nodes - 1), _chances(), max_size=3))
+    return roles
+
+
+def networks(
+    *, max_nodes: int = 6, max_links: int = 10, terminals: bool = True, failing_nodes: bool = False
+) -> SearchStrategy[Network]:
+    """Networks that hold their own `p`, on the nodes 0, 1, 2 and so on.
+
+    They may be disconnected, and have parallel links, self-loops, and p of 0 or 1. With `terminals`
+    false, all nodes are terminals.
+    """
+    from hypothesis import strategies as st
+
+    checks.whole_number(max_nodes, "max_nodes", least=1)
+    checks.whole_number(max_links, "max_links")
+
+    @st.composite
+    def network(draw: DrawFn) -> Network:
+        nodes = draw(st.integers(1, max_nodes))
+        links = _draw_links(draw, nodes, 0, max_links, True, _chances())
+        roles = _draw_roles(draw, nodes, terminals, failing_nodes)
+        return Network([ends for ends, _ in links], range(nodes), p=[p for _, p in links], **roles)
+
+    return network()
+
+
+def problems(
+    *,
+    max_sites: int = 5,
+    max_links: int = 7,
+    max_types: int = 2,
+    budget: bool = False,
+    extras: bool = True,
+) -> SearchStrategy[Problem]:
+    """Problems with a floor, or with a budget. They need not be feasible.
+
+    `extras` allows relays, failing nodes, fixed costs, links' own types and existing links.
+    """
+    from hypothesis import strategies as st
+
+    checks.whole_number(max_sites, "max_sites", least=2)
+    checks.whole_number(max_links, "max_links", least=1)
+    checks.whole_number(max_types, "max_types", least=1)
+    fixed = st.sampled_from([0, 0, 3]) if extras else st.just(0)
+    menus = st.lists(
+        st.builds(LinkType, _chances(), st.integers(0, 9), fixed), min_size=1, max_size=max_types
+    )
+
+    @st.composite
+    def problem(draw: DrawFn) -> Problem:
+        sites = draw(st.integers(2, max_sites))
+        links = _draw_links(draw, sites, 1, max_links, False, st.tuples(st.integers(0, 9), fixed))
+        options = _draw_roles(draw, sites, extras, extras and draw(st.booleans()))
+        if extras:
+            some_link = st.integers(0, len(links) - 1)
+            options["own_types"] = draw(st.dictionaries(some_link, menus, max_size=1))
+            options["existing"] = draw(st.dictionaries(some_link, st.just(1), max_size=2))
+        if budget:
+            options["budget"] = draw(st.integers(0, 150))
+        return Problem(
+            Network([ends for ends, _ in links], range(sites)),
+            draw(menus),
+            None if budget else draw(_chances()),
+            lengths=[length for _, (length, _) in links],
+            fixed_costs=[fixed_cost for _, (_, fixed_cost) in links],
+            **options,
+        )
+
+    return problem()
+
+
+def designs(problem: Problem) -> SearchStrategy[tuple[int, ...]]:
+    """The levels of any design that the problem allows, feasible or not."""
+    from hypothesis import strategies as st
+
+    catalog = checked_problem(problem)._catalog
+    if len(problem.lengths) > 5000:
+        raise InputError("Hypothesis cannot draw designs of more than 5,000 candidates")
+    return st.tuples(
+        *(st.sampled_from(catalog.allowed_levels(link)) for link in range(len(problem.lengths)))
+    )
