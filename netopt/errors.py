@@ -1,6 +1,9 @@
 """The exceptions that every layer raises."""
 
-from collections.abc import Iterable
+import contextlib
+import importlib
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 
 class NetoptError(Exception):
@@ -26,3 +29,28 @@ def did_you_mean(word: object, known: Iterable[object]) -> str:
     by_spelling = {str(option).casefold(): option for option in known}
     nearest = difflib.get_close_matches(str(word).casefold(), by_spelling, n=1, cutoff=0.6)
     return f"; did you mean {by_spelling[nearest[0]]!r}?" if nearest else ""
+
+
+@contextlib.contextmanager
+def located(place: object) -> Iterator[None]:
+    """Puts a place, such as a file or a key, before the message of any error that passes."""
+    try:
+        yield
+    except NetoptError as error:
+        if place != "":
+            error.args = (f"{place}: {error}",)
+        raise
+
+
+class MissingExtraError(NetoptError, ImportError):
+    """An optional dependency is not installed."""
+
+
+def require(module: str, extra: str, purpose: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MissingExtraError(
+            f"{purpose} needs {module.partition('.')[0]}, which netopt's extra [{extra}] installs: "
+            f'in its source folder, run pip install ".[{extra}]"'
+        ) from error

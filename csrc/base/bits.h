@@ -42,13 +42,23 @@ static inline int lowest_bit(uint64_t word)
 #endif
 }
 
+/* `word` must not be zero. */
+static inline int highest_bit(uint64_t word)
+{
+#if HAVE_GNU_C
+    return 63 - __builtin_clzll(word);
+#else
+    int bit = 0;
+    while (word >>= 1)
+        bit++;
+    return bit;
+#endif
+}
+
 /* The least b >= 1 with 2^b >= count. */
 static inline int bits_to_hold(size_t count)
 {
-    int bits = 1;
-    while (((size_t)1 << bits) < count)
-        bits++;
-    return bits;
+    return count <= 2 ? 1 : highest_bit(count - 1) + 1;
 }
 
 /* Multiplicative hashing into a table of 2^bits places. */

@@ -7,13 +7,13 @@
 #include <stdint.h>
 
 typedef struct {
-    double deadline;             /* on the monotonic clock; infinite for none */
-    size_t max_memory;           /* bytes, for each workspace */
+    double deadline;   /* on the monotonic clock; infinite for none */
+    size_t max_memory; /* bytes, for each workspace */
     int threads;
-    int (*interrupted)(void *);  /* asked now and then, and only on the calling thread */
+    int (*interrupted)(void *); /* asked now and then, and only on the calling thread */
     void *context;
-    double next_question;        /* when to ask `interrupted` again */
-    int64_t stop;                /* shared between threads; once set it stays set */
+    double next_question; /* when to ask `interrupted` again */
+    int64_t stop;         /* shared between threads; once set it stays set */
 } Control;
 
 bool control_should_stop(Control *control, bool on_calling_thread);

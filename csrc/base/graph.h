@@ -99,8 +99,8 @@ static inline int32_t degree_of(const Adjacency *adjacency, int32_t node)
     return adjacency->start[node + 1] - adjacency->start[node];
 }
 
-#define FOR_ARCS(arc, adjacency, from)                                       \
-    for (const Arc *arc = (adjacency)->arcs + (adjacency)->start[from],      \
+#define FOR_ARCS(arc, adjacency, from)                                              \
+    for (const Arc *arc = (adjacency)->arcs + (adjacency)->start[from],             \
                    *arc##_end = (adjacency)->arcs + (adjacency)->start[(from) + 1]; \
          arc < arc##_end; arc++)
 

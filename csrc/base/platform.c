@@ -57,6 +57,16 @@ int64_t shared_read(int64_t *counter)
     return shared_add(counter, 0);
 }
 
+void *shared_pointer(void **place)
+{
+    return InterlockedCompareExchangePointer(place, NULL, NULL);
+}
+
+static bool store_if_null(void **place, void *pointer)
+{
+    return !InterlockedCompareExchangePointer(place, pointer, NULL);
+}
+
 #else
 #include <pthread.h>
 #include <stdatomic.h>
@@ -135,7 +145,25 @@ int64_t shared_read(int64_t *counter)
     return atomic_load((_Atomic int64_t *)counter);
 }
 
+void *shared_pointer(void **place)
+{
+    return atomic_load((_Atomic(void *) *)place);
+}
+
+static bool store_if_null(void **place, void *pointer)
+{
+    void *expected = NULL;
+    return atomic_compare_exchange_strong((_Atomic(void *) *)place, &expected, pointer);
+}
+
 #endif
+
+void *publish_once(void **place, void *memory)
+{
+    if (!store_if_null(place, memory))
+        free(memory);
+    return shared_pointer(place);
+}
 
 Thread *thread_start(void (*body)(void *), void *argument)
 {

@@ -1,4 +1,4 @@
-/* All that the core asks of the operating system: a clock, threads and two atomic operations. */
+/* All that the core asks of the operating system: a clock, threads and atomic operations. */
 #ifndef NETOPT_PLATFORM_H
 #define NETOPT_PLATFORM_H
 
@@ -17,5 +17,9 @@ bool thread_try_join(Thread *thread);
 /* Returns the value from before the addition. */
 int64_t shared_add(int64_t *counter, int64_t amount);
 int64_t shared_read(int64_t *counter);
+
+void *shared_pointer(void **place);
+/* Stores memory from malloc if the place is still NULL, else frees it. Returns what is there. */
+void *publish_once(void **place, void *memory);
 
 #endif

@@ -4,17 +4,17 @@
 
 typedef enum {
     STATUS_OK = 0,
-    STATUS_STOPPED,       /* the deadline passed, or the user interrupted */
-    STATUS_TOO_HARD,      /* past the work limit, or past what the engine can represent */
-    STATUS_MEMORY_LIMIT,  /* past the workspace's own limit */
-    STATUS_OUT_OF_MEMORY  /* the system refused an allocation */
+    STATUS_STOPPED,      /* the deadline passed, or the user interrupted */
+    STATUS_TOO_HARD,     /* past the work limit, or past what the engine can represent */
+    STATUS_MEMORY_LIMIT, /* past the workspace's own limit */
+    STATUS_OUT_OF_MEMORY /* the system refused an allocation */
 } Status;
 
-#define TRY(call)                           \
-    do {                                    \
-        Status tried_ = (call);             \
-        if (tried_ != STATUS_OK)            \
-            return tried_;                  \
+#define TRY(call)                \
+    do {                         \
+        Status tried_ = (call);  \
+        if (tried_ != STATUS_OK) \
+            return tried_;       \
     } while (0)
 
 #endif

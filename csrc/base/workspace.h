@@ -27,10 +27,10 @@ typedef struct {
 typedef struct {
     Control *control;
     bool on_calling_thread;
-    int64_t work;        /* only grows */
-    int64_t next_check;  /* the value of `work` at which the control is next consulted */
-    Status shortage;     /* set by a failed `take`, and cleared by `release` */
-    size_t held;         /* bytes in chunks and buffers */
+    int64_t work;       /* only grows */
+    int64_t next_check; /* the value of `work` at which the control is next consulted */
+    Status shortage;    /* set by a failed `take`, and cleared by `release` */
+    size_t held;        /* bytes in chunks and buffers */
     Mark top;
     Buffer chunks[MAX_CHUNKS];
     Buffer buffers[BUFFER_COUNT];

@@ -20,7 +20,8 @@ static Status sample_plainly(Workspace *space, const Graph *graph, int64_t sampl
     TRY(count_failures(space, &sampler, seed, 0, samples, &count));
     double total = (double)samples, failures = (double)count.failures;
     *assessment = (Assessment){{(total - failures) / total, failures / total},
-                               sqrt((failures + 1) * (total - failures + 1) / total) / total, false};
+                               sqrt((failures + 1) * (total - failures + 1) / total) / total,
+                               false};
     return STATUS_OK;
 }
 

@@ -2,6 +2,15 @@
 
 #include <string.h>
 
+double terminal_hazard(const Catalog *catalog)
+{
+    double hazard = 0;
+    for (int32_t node = 0; catalog->nodes && node < catalog->node_count; node++)
+        if (must_reach(catalog, node))
+            hazard += hazard_of(catalog->nodes[node]);
+    return hazard;
+}
+
 int best_level(const Catalog *catalog, int32_t link)
 {
     int best = catalog->links[link].existing;
@@ -27,7 +36,7 @@ static int32_t next_built(const uint8_t *levels, int32_t from, int32_t count)
     return from;
 }
 
-#define FOR_BUILT(link, levels, count) \
+#define FOR_BUILT(link, levels, count)                                \
     for (int32_t link = next_built(levels, 0, count); link < (count); \
          link = next_built(levels, link + 1, count))
 

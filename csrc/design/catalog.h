@@ -13,10 +13,10 @@ typedef struct {
 } LinkType;
 
 typedef struct {
-    int32_t a, b;       /* never the same node */
-    int32_t menu;       /* where its types begin in `Catalog.types` */
-    uint8_t top_level;  /* the number of its types; at least 1 */
-    uint8_t existing;   /* the level that is built already, or 0 */
+    int32_t a, b;      /* never the same node */
+    int32_t menu;      /* where its types begin in `Catalog.types` */
+    uint8_t top_level; /* the number of its types; at least 1 */
+    uint8_t existing;  /* the level that is built already, or 0 */
     double length, fixed_cost;
 } Candidate;
 
@@ -26,8 +26,8 @@ typedef struct {
     const LinkType *types;
     uint8_t *terminal; /* as in Graph */
     Chance *nodes;
-    double most_down;  /* the greatest unreliability that meets the floor */
-    double budget;     /* infinite where the cheapest design is wanted */
+    double most_down; /* the greatest unreliability that meets the floor */
+    double budget;    /* infinite where the cheapest design is wanted */
 } Catalog;
 
 static inline bool has_budget(const Catalog *catalog)
@@ -76,6 +76,25 @@ static inline bool is_allowed(const Catalog *catalog, int32_t link, int level)
     return !existing || level == existing ||
            reliability_at(catalog, link, level) > reliability_at(catalog, link, existing);
 }
+
+/* A hazard is -log R: hazards of independent parts add.
+ * That of R = 0 is finite, so that differences and ratios of hazards are always numbers. */
+#define DISCONNECTED 1e9
+
+static inline double hazard_of(Chance chance)
+{
+    if (chance.down < 0.5)
+        return -log1p(-chance.down);
+    return chance.up > 0 ? -log(chance.up) : DISCONNECTED;
+}
+
+static inline Chance chance_of_hazard(double hazard)
+{
+    return (Chance){exp(-hazard), -expm1(-hazard)};
+}
+
+/* The part of every design's hazard that comes from the terminals' own failures. */
+double terminal_hazard(const Catalog *catalog);
 
 /* The most reliable level, and of equals the cheapest. */
 int best_level(const Catalog *catalog, int32_t link);

@@ -36,8 +36,9 @@ Status find_blocks(Workspace *space, const Graph *kernel, const Adjacency *adjac
             Visit *next = &visits[arc.node];
             if (!next->time) {
                 time++;
-                *next = (Visit){time, time, node, adjacency->start[arc.node], pending_count,
-                                kernel->terminal[arc.node]};
+                *next = (Visit){time,          time,
+                                node,          adjacency->start[arc.node],
+                                pending_count, kernel->terminal[arc.node]};
                 pending[pending_count++] = arc.link;
                 node = arc.node;
             } else if (next->time < visit->time && arc.node != visit->parent) {

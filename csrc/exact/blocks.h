@@ -6,13 +6,13 @@
 #include "base/graph.h"
 
 typedef struct {
-    bool connected;    /* whether the terminals are joined when everything works */
+    bool connected; /* whether the terminals are joined when everything works */
     int32_t count;
-    int32_t *start;    /* block i is links[start[i]] up to links[start[i + 1]] */
+    int32_t *start; /* block i is links[start[i]] up to links[start[i + 1]] */
     int32_t *links;
-    uint8_t *needed;   /* terminals, and the cut nodes between them */
-    Chance cut_nodes;  /* that the needed nodes are all up */
-    int32_t *renamed;  /* scratch for `extract_block`; -1 between calls */
+    uint8_t *needed;  /* terminals, and the cut nodes between them */
+    Chance cut_nodes; /* that the needed nodes are all up */
+    int32_t *renamed; /* scratch for `extract_block`; -1 between calls */
 } Blocks;
 
 Status find_blocks(Workspace *space, const Graph *kernel, const Adjacency *adjacency,

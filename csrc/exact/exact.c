@@ -6,6 +6,7 @@
 #include "base/bits.h"
 #include "exact/blocks.h"
 #include "exact/frontier.h"
+#include "exact/narrow.h"
 #include "exact/order.h"
 #include "exact/reduce.h"
 #include "exact/subsets.h"
@@ -14,7 +15,7 @@
 #define MOST_ROUNDS 4
 /* The frontier's estimate can be this many times too high, so a try is worth it up to there. */
 #define ESTIMATE_SLACK 4
-#define LEAST_FRONTIER_WORK_PER_LINK 150
+#define LEAST_FRONTIER_WORK_PER_LINK 110
 
 typedef struct {
     Workspace *space;
@@ -30,12 +31,15 @@ static Status try_frontier(Solver *solver, const Graph *block, const Adjacency *
 {
     Workspace *space = solver->space;
     Order order;
-    TRY(find_order(space, block, adjacency, allowance, &order));
+    TRY(find_order(space, block, adjacency, slopes != NULL, allowance, &order));
     if (order.work > slack * allowance)
         return STATUS_TOO_HARD;
     Plan plan;
     TRY(make_plan(space, block, adjacency, order.nodes, &plan));
-    TRY(frontier_solve(space, &plan, space->work + (int64_t)allowance, result, slopes));
+    if (plan.width <= NARROW_WIDTH && !plan.has_relays && !slopes)
+        TRY(narrow_solve(space, &plan, result));
+    else
+        TRY(frontier_solve(space, &plan, space->work + (int64_t)allowance, result, slopes));
     solver->job->engines_used |= ENGINE_FRONTIER;
     return STATUS_OK;
 }
@@ -55,10 +59,10 @@ static Status run_engine(Solver *solver, const Graph *block, const Adjacency *ad
     if (engines & ENGINE_FRONTIER && allowance > 0 &&
         !(subsets_fit && by_subsets < LEAST_FRONTIER_WORK_PER_LINK * block->link_count)) {
         Mark mark = space->top;
-        status = subsets_fit
-                     ? try_frontier(solver, block, adjacency, 2 * by_subsets, 0.5, result, slopes)
-                     : try_frontier(solver, block, adjacency, allowance, ESTIMATE_SLACK, result,
-                                    slopes);
+        status =
+            subsets_fit
+                ? try_frontier(solver, block, adjacency, 2 * by_subsets, 0.5, result, slopes)
+                : try_frontier(solver, block, adjacency, allowance, ESTIMATE_SLACK, result, slopes);
         release(space, mark);
         if (status == STATUS_MEMORY_LIMIT)
             free_buffers(space);

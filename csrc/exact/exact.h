@@ -1,4 +1,5 @@
-/* Exact reliability: reduces a graph, splits it into blocks and gives each to the cheaper engine. */
+/* Exact reliability: reduces a graph, splits it into blocks and gives each to the cheaper engine.
+ */
 #ifndef NETOPT_EXACT_H
 #define NETOPT_EXACT_H
 

@@ -6,8 +6,8 @@
 #include "exact/partition.h"
 #include "exact/state_table.h"
 
-#define BATCH 128             /* lookups are gathered, so that their cache misses overlap */
-#define PREFETCH_FROM 20000   /* states; fewer stay in the cache anyway */
+#define BATCH 128           /* lookups are gathered, so that their cache misses overlap */
+#define PREFETCH_FROM 20000 /* states; fewer stay in the cache anyway */
 #define WORK_PER_STATE 7
 #define TO_FAILURE UINT32_MAX
 #define TO_SUCCESS (UINT32_MAX - 1)
@@ -71,7 +71,8 @@ static ALWAYS_INLINE Fate apply(const Op *op, OpKind kind, StateKey *key, bool f
     if (!flagged)
         return companions ? MOVES : FAILS;
     uint32_t marked = key->flags >> leader & 1;
-    key->flags = (key->flags & ~(1u << leader | 0x10000u << slot)) | marked << heir_among(companions);
+    key->flags = (key->flags & ~(1u << leader | 0x10000u << slot)) | marked
+                                                                         << heir_among(companions);
     /* Success is noticed as soon as it happens, so a terminal group that closes has failed. */
     return companions ? MOVES : marked ? FAILS : STAYS;
 }
@@ -132,13 +133,6 @@ static Status fail_lone_states(Sweep *sweep, const Op *op)
     }
     sweep->outcome.down += lost;
     return STATUS_OK;
-}
-
-/* The probability that an operation takes effect, and that it does not. */
-static Chance effect_of(const Op *op)
-{
-    bool on_failure = op->kind == OP_DETACH || op->kind == OP_DOWN;
-    return on_failure ? (Chance){op->chance.down, op->chance.up} : op->chance;
 }
 
 static ALWAYS_INLINE Status run_op(Sweep *sweep, const Op *op, OpKind kind, bool flagged)

@@ -3,13 +3,14 @@
 #include "base/bits.h"
 #include "base/heap.h"
 #include "base/random.h"
+#include "exact/narrow.h"
 
 #define GREEDY_WORK_PER_LINK 45
 #define BEAM_WORK_PER_NODE 250
 #define MOST_GREEDY_TRIES 24
 #define EFFORT_SHARE 0.2
 #define MOST_EFFORT 4e9
-#define HOPELESS_EXCESS 300 /* more than a broader beam ever gains */
+#define HOPELESS_EXCESS 300  /* more than a broader beam ever gains */
 #define MOST_BEAM_NODES 8192 /* each prefix holds a set of nodes, so the search is quadratic */
 
 typedef struct {
@@ -28,14 +29,15 @@ typedef struct {
     Heap heap;
 } Greedy;
 
-static WidthCosts width_costs(const Graph *graph)
+static WidthCosts width_costs(const Graph *graph, bool for_slopes)
 {
     bool relays = false, failing = false;
     for (int32_t node = 0; node < graph->node_count; node++) {
         relays |= !is_terminal(graph, node);
         failing |= can_fail(graph, node);
     }
-    /* A sparse frontier takes about the Catalan number of partitions at most, a dense one Bell's. */
+    /* A sparse frontier takes about the Catalan number of partitions at most, a dense one Bell's.
+     */
     double density = (double)graph->link_count / graph->node_count;
     double crowding = 0.12 * MIN(MAX(density - 1.8, 0), 2);
     int widest = MAX_WIDTH - failing;
@@ -43,6 +45,8 @@ static WidthCosts width_costs(const Graph *graph)
     double states = 1;
     for (int width = 0; width <= MAX_WIDTH + 1; width++) {
         costs.at[width] = width <= widest ? 40 + 7 * states : INFINITY;
+        if (width <= NARROW_WIDTH && !relays && !for_slopes)
+            costs.at[width] = narrow_work(width);
         if (width > 0)
             states *= MIN(1.6 + 0.25 * width, 3.2) + crowding * width + 0.7 * relays + failing;
     }
@@ -118,11 +122,12 @@ static double effort_worth(const Order *order, double work_ceiling)
     return MIN(EFFORT_SHARE * MIN(order->work, work_ceiling), MOST_EFFORT);
 }
 
-Status find_order(Workspace *space, const Graph *graph, const Adjacency *adjacency,
+Status find_order(Workspace *space, const Graph *graph, const Adjacency *adjacency, bool for_slopes,
                   double work_ceiling, Order *order)
 {
     int32_t nodes = graph->node_count;
-    Greedy greedy = {.adjacency = adjacency, .node_count = nodes, .costs = width_costs(graph)};
+    Greedy greedy = {
+        .adjacency = adjacency, .node_count = nodes, .costs = width_costs(graph, for_slopes)};
     greedy.progress = TAKE(space, Progress, nodes);
     greedy.heap.entries = TAKE(space, HeapEntry, graph->link_count + nodes + 1);
     int32_t *trial = TAKE(space, int32_t, nodes);
@@ -140,7 +145,8 @@ Status find_order(Workspace *space, const Graph *graph, const Adjacency *adjacen
     Random random = {0};
     int64_t began = space->work, greedy_work = GREEDY_WORK_PER_LINK * (int64_t)graph->link_count;
     for (int attempt = 0; attempt < MOST_GREEDY_TRIES; attempt++) {
-        double work = greedy_order(&greedy, start, attempt % 2 ? &random : NULL, order->work, trial);
+        double work =
+            greedy_order(&greedy, start, attempt % 2 ? &random : NULL, order->work, trial);
         TRY(spend(space, greedy_work));
         if (work < order->work) {
             SWAP(int32_t *, trial, order->nodes);
@@ -153,7 +159,8 @@ Status find_order(Workspace *space, const Graph *graph, const Adjacency *adjacen
             return STATUS_OK;
     }
     for (int32_t breadth = 8; nodes <= MOST_BEAM_NODES && breadth <= 8192; breadth *= 4) {
-        double effort = (double)(space->work - began) + (double)BEAM_WORK_PER_NODE * nodes * breadth;
+        double effort =
+            (double)(space->work - began) + (double)BEAM_WORK_PER_NODE * nodes * breadth;
         bool hopeless = breadth > 128 && order->work > HOPELESS_EXCESS * work_ceiling;
         if (hopeless || effort > effort_worth(order, work_ceiling))
             break;

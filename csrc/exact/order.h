@@ -26,7 +26,7 @@ static inline double entry_work(const WidthCosts *costs, int width, int back_lin
 
 /* The graph must be simple and connected. The search spends a fraction of the work that it expects
  * the engine to need, or of `work_ceiling` if that is less. */
-Status find_order(Workspace *space, const Graph *graph, const Adjacency *adjacency,
+Status find_order(Workspace *space, const Graph *graph, const Adjacency *adjacency, bool for_slopes,
                   double work_ceiling, Order *order);
 
 /* Replaces `order` if a beam search of this breadth finds a better one. */

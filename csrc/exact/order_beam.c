@@ -30,12 +30,12 @@ typedef struct {
     const Adjacency *adjacency;
     const WidthCosts *costs;
     double work_to_beat;
-    size_t words;          /* in one set of entered nodes */
+    size_t words; /* in one set of entered nodes */
     Prefix *prefixes, *next_prefixes;
     uint64_t *sets, *next_sets;
     Child *children;
     int32_t child_count, child_capacity;
-    int32_t *by_set;       /* open-addressed child numbers plus one */
+    int32_t *by_set; /* open-addressed child numbers plus one */
     int table_bits;
     int32_t *back_links, *closes, *met; /* zero between calls of `expand` */
     Heap heap;
@@ -50,7 +50,10 @@ static void add_child(Beam *beam, int32_t parent, int32_t node, int back_links, 
 {
     const Prefix *prefix = &beam->prefixes[parent];
     int32_t waiting = degree_of(beam->adjacency, node) - back_links;
-    Child child = {{parent, node}, prefix->work, 0, prefix->set_hash ^ scramble((uint64_t)node + 1),
+    Child child = {{parent, node},
+                   prefix->work,
+                   0,
+                   prefix->set_hash ^ scramble((uint64_t)node + 1),
                    prefix->open_links + waiting - back_links};
     child.work += entry_work(beam->costs, prefix->width, back_links, closes);
     if (child.work >= beam->work_to_beat)
@@ -163,8 +166,8 @@ Status improve_order_by_beam(Workspace *space, const Graph *graph, const Adjacen
     beam.table_bits = bits_to_hold(2 * (size_t)beam.child_capacity);
     beam.prefixes = TAKE_ZEROED(space, Prefix, breadth);
     beam.next_prefixes = TAKE(space, Prefix, breadth);
-    beam.sets = TAKE_ZEROED(space, uint64_t, beam.words * (size_t)breadth);
-    beam.next_sets = TAKE(space, uint64_t, beam.words * (size_t)breadth);
+    beam.sets = TAKE_ZEROED(space, uint64_t, beam.words *(size_t)breadth);
+    beam.next_sets = TAKE(space, uint64_t, beam.words *(size_t)breadth);
     beam.children = TAKE(space, Child, beam.child_capacity);
     beam.by_set = TAKE_ZEROED(space, int32_t, (size_t)1 << beam.table_bits);
     beam.back_links = TAKE_ZEROED(space, int32_t, nodes);
@@ -183,7 +186,8 @@ Status improve_order_by_beam(Workspace *space, const Graph *graph, const Adjacen
             add_child(&beam, 0, node, 0, 0);
 
     for (int32_t position = 0; position < nodes; position++) {
-        int32_t kept = keep_best_children(&beam, breadth, steps + (size_t)position * (size_t)breadth);
+        int32_t kept =
+            keep_best_children(&beam, breadth, steps + (size_t)position * (size_t)breadth);
         if (kept == 0)
             return STATUS_OK;
         for (int32_t i = 0; i < kept; i++)

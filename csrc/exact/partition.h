@@ -1,7 +1,7 @@
 /* A partition of the frontier's sixteen slots, packed in a word.
  *
- * Each slot's four bits name the lowest slot of its group, its leader. That form is unique, so equal
- * partitions are equal words, and a slot that is not in use is simply a group of one. */
+ * Each slot's four bits name the lowest slot of its group, its leader. That form is unique, so
+ * equal partitions are equal words, and a slot that is not in use is simply a group of one. */
 #ifndef NETOPT_PARTITION_H
 #define NETOPT_PARTITION_H
 

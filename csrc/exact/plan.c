@@ -17,9 +17,16 @@ typedef struct {
 static void emit(Planner *planner, OpKind kind, int slot, int other_slot, int32_t link,
                  Chance chance)
 {
-    planner->plan->ops[planner->plan->count++] = (Op){
-        (uint8_t)kind, (uint8_t)slot, (uint8_t)other_slot, planner->terminals_to_come == 0, link,
-        chance};
+    Plan *plan = planner->plan;
+    int width = highest_bit(planner->used_slots) + 1;
+    plan->width = MAX(plan->width, width);
+    plan->ops[plan->count++] = (Op){(uint8_t)kind,
+                                    (uint8_t)slot,
+                                    (uint8_t)other_slot,
+                                    (uint8_t)width,
+                                    planner->terminals_to_come == 0,
+                                    link,
+                                    chance};
 }
 
 static void leave(Planner *planner, int32_t node)
@@ -78,7 +85,7 @@ Status make_plan(Workspace *space, const Graph *graph, const Adjacency *adjacenc
                  const int32_t *order, Plan *plan)
 {
     int32_t nodes = graph->node_count;
-    *plan = (Plan){TAKE(space, Op, graph->link_count + 2 * nodes), 0, false};
+    *plan = (Plan){TAKE(space, Op, graph->link_count + 2 * nodes), 0, 0, false};
     Planner planner = {.graph = graph, .adjacency = adjacency, .plan = plan};
     planner.slot = TAKE(space, int8_t, nodes);
     planner.waiting = TAKE(space, int32_t, nodes);

@@ -14,14 +14,23 @@ typedef enum {
 
 typedef struct {
     uint8_t kind, slot, other_slot;
+    uint8_t width; /* no slot from this one up is in use */
     bool all_terminals_in;
     int32_t link; /* -1 where the operation is not about a link */
     Chance chance;
 } Op;
 
+/* The probability that an operation takes effect, and that it does not. */
+static inline Chance effect_of(const Op *op)
+{
+    bool on_failure = op->kind == OP_DETACH || op->kind == OP_DOWN;
+    return on_failure ? (Chance){op->chance.down, op->chance.up} : op->chance;
+}
+
 typedef struct {
     Op *ops;
     int32_t count;
+    int width;
     bool has_relays; /* without any, every group holds a terminal and no marks are kept */
 } Plan;
 

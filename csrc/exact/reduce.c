@@ -21,8 +21,10 @@ typedef struct {
     bool for_slopes;
     LiveLink *links;
     LiveNode *nodes;
-    int32_t *seats;   /* link numbers, node by node; a new link takes the seats of those it replaces */
-    int32_t *by_ends; /* open-addressed link numbers plus one; entries of dead links are stepped over */
+    int32_t
+        *seats; /* link numbers, node by node; a new link takes the seats of those it replaces */
+    int32_t
+        *by_ends; /* open-addressed link numbers plus one; entries of dead links are stepped over */
     int table_bits;
     int32_t *queue, queued;
     int32_t terminals;

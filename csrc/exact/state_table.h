@@ -1,7 +1,7 @@
 /* The frontier's states: a dense array that operations scan, and an open-addressed index into it.
  *
- * Functions take `flagged` as a constant, so that the compiler leaves out the flags where every node
- * is a terminal. */
+ * Functions take `flagged` as a constant, so that the compiler leaves out the flags where every
+ * node is a terminal. */
 #ifndef NETOPT_STATE_TABLE_H
 #define NETOPT_STATE_TABLE_H
 
@@ -14,7 +14,8 @@
 
 typedef struct {
     uint64_t partition;
-    uint32_t flags; /* bit s: the group led by slot s holds a terminal; bit 16 + s: slot s is down */
+    uint32_t
+        flags; /* bit s: the group led by slot s holds a terminal; bit 16 + s: slot s is down */
 } StateKey;
 
 typedef struct {
@@ -81,8 +82,8 @@ static ALWAYS_INLINE Status make_room(Workspace *space, StateTable *table, uint3
             return STATUS_TOO_HARD;
         TRY(reserve(space, BUFFER_STATES, count * sizeof(State)));
         table->states = (State *)space->buffers[BUFFER_STATES].bytes;
-        table->capacity = (uint32_t)MIN(space->buffers[BUFFER_STATES].size / sizeof(State),
-                                        MOST_STATES);
+        table->capacity =
+            (uint32_t)MIN(space->buffers[BUFFER_STATES].size / sizeof(State), MOST_STATES);
         if (flagged) {
             TRY(reserve(space, BUFFER_FLAGS, table->capacity * sizeof(uint32_t)));
             table->flags = (uint32_t *)space->buffers[BUFFER_FLAGS].bytes;

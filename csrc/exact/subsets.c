@@ -28,10 +28,10 @@ typedef struct {
     int nodes;
     uint32_t everyone, terminals;
     Chance link[MOST_SUBSET_NODES][MOST_SUBSET_NODES];
-    Wide *all_fail;   /* W(S) */
+    Wide *all_fail; /* W(S) */
     double *conn;
-    Wide *alone;      /* conn(T) P(v has a link to T) / W(T), for the current v */
-    Wide *with_top;   /* conn(U + v) / W(U) */
+    Wide *alone;    /* conn(T) P(v has a link to T) / W(T), for the current v */
+    Wide *with_top; /* conn(U + v) / W(U) */
 } Subsets;
 
 static inline double power_of_two(int64_t exponent)
@@ -136,8 +136,8 @@ static double sealed(const Subsets *subsets, uint32_t set, bool nodes_fail)
     double chance = 1;
     for (int node = 0; node < subsets->nodes; node++) {
         Chance own = node_chance(subsets->graph, node);
-        chance *= set >> node & 1 ? own.up
-                                  : own.down + own.up * cut_between(subsets, set, 1u << node);
+        chance *=
+            set >> node & 1 ? own.up : own.down + own.up * cut_between(subsets, set, 1u << node);
     }
     return chance;
 }
@@ -161,7 +161,8 @@ static Status find_slopes(Workspace *space, const Subsets *subsets, bool nodes_f
         uint32_t count = 0, chosen = 0;
         do {
             uint32_t far = missing | chosen;
-            terms[count++] = subsets->conn[far] * cut_between(subsets, near, far) * seal[near | far];
+            terms[count++] =
+                subsets->conn[far] * cut_between(subsets, near, far) * seal[near | far];
             chosen = (chosen - relays) & relays;
         } while (chosen);
         TRY(spend(space, 8 * (int64_t)count + subsets->nodes * subsets->nodes / 2));

@@ -5,18 +5,18 @@
  *     VECTOR         an unsigned 64-bit integer, or a vector of them
  *     ANY_SET(v)     whether a VECTOR has any bit set
  *
- * A block is PARTS vectors. Each of its eight words has a xoshiro256++ generator of its own, and all
- * eight advance together, which is why every width draws the same bits. */
+ * A block is PARTS vectors. Each of its eight words has a xoshiro256++ generator of its own, and
+ * all eight advance together, which is why every width draws the same bits. */
 
 #define PARTS ((int)(BLOCK_WORDS * sizeof(uint64_t) / sizeof(VECTOR)))
-#define FOR_PARTS for (int part = 0; part < PARTS; part++)
+#define FOR_PARTS(part) for (int part = 0; part < PARTS; part++)
 
 typedef struct {
     VECTOR s0, s1, s2, s3;
 } KERNEL(Generator);
 
 /* Settles, at each digit, the undecided samples whose random bit is 0: they take that digit. */
-TARGET static ALWAYS_INLINE void KERNEL(play_digits)(KERNEL(Generator) *generator, uint64_t digits,
+TARGET static ALWAYS_INLINE void KERNEL(play_digits)(KERNEL(Generator) * generator, uint64_t digits,
                                                      int count, VECTOR *undecided, VECTOR *ones)
 {
     KERNEL(Generator) g = *generator;
@@ -39,14 +39,14 @@ TARGET static ALWAYS_INLINE void KERNEL(play_digits)(KERNEL(Generator) *generato
 }
 
 /* Sets each bit of `up` with exactly the coin's probability. */
-TARGET static ALWAYS_INLINE void KERNEL(toss)(KERNEL(Generator) *generators, const Coin *coin,
+TARGET static ALWAYS_INLINE void KERNEL(toss)(KERNEL(Generator) * generators, const Coin *coin,
                                               VECTOR *up)
 {
     const VECTOR zero = {0};
     VECTOR undecided[PARTS], ones[PARTS], any = zero;
     uint64_t digits = coin->digits;
     double later_digits = coin->later_digits;
-    FOR_PARTS {
+    FOR_PARTS(part) {
         undecided[part] = ~zero;
         ones[part] = zero;
         KERNEL(play_digits)(&generators[part], digits, FIRST_DIGITS, &undecided[part], &ones[part]);
@@ -57,12 +57,12 @@ TARGET static ALWAYS_INLINE void KERNEL(toss)(KERNEL(Generator) *generators, con
         if (played % 64 == 0)
             digits = next_digits(&later_digits);
         any = zero;
-        FOR_PARTS {
+        FOR_PARTS(part) {
             KERNEL(play_digits)(&generators[part], digits, 2, &undecided[part], &ones[part]);
             any |= undecided[part];
         }
     }
-    FOR_PARTS
+    FOR_PARTS(part)
         up[part] = ones[part] ^ coin->flip;
 }
 
@@ -75,7 +75,7 @@ TARGET static ALWAYS_INLINE bool KERNEL(sweep)(const Sampler *sampler, const VEC
     int32_t count = sampler->link_count;
     for (int32_t i = step > 0 ? 0 : count - 1; count-- > 0; i += step) {
         VECTOR *a = reached + (size_t)ends[i].a * PARTS, *b = reached + (size_t)ends[i].b * PARTS;
-        FOR_PARTS {
+        FOR_PARTS(part) {
             VECTOR at_a = a[part], at_b = b[part];
             VECTOR crossing = (at_a ^ at_b) & works[(size_t)i * PARTS + (size_t)part];
             a[part] = at_a | crossing;
@@ -94,7 +94,7 @@ TARGET static Status KERNEL(sample_block)(Workspace *space, const Sampler *sampl
 {
     const VECTOR zero = {0};
     KERNEL(Generator) generators[PARTS];
-    FOR_PARTS {
+    FOR_PARTS(part) {
         size_t word = (size_t)part * BLOCK_WORDS / PARTS;
         memcpy(&generators[part].s0, &seeds[0][word], sizeof(VECTOR));
         memcpy(&generators[part].s1, &seeds[1][word], sizeof(VECTOR));
@@ -108,11 +108,11 @@ TARGET static Status KERNEL(sample_block)(Workspace *space, const Sampler *sampl
         for (int32_t node = 0; node < sampler->node_count; node++)
             KERNEL(toss)(generators, &sampler->node_coins[node], reached + (size_t)node * PARTS);
         for (int32_t i = 0; i < sampler->link_count; i++)
-            FOR_PARTS
+            FOR_PARTS(part)
                 works[i * PARTS + part] &= reached[sampler->ends[i].a * PARTS + part] &
                                            reached[sampler->ends[i].b * PARTS + part];
     } else {
-        FOR_PARTS
+        FOR_PARTS(part)
             reached[part] = ~zero;
     }
     memset(reached + PARTS, 0, sizeof(VECTOR) * PARTS * (size_t)(sampler->node_count - 1));
@@ -123,10 +123,10 @@ TARGET static Status KERNEL(sample_block)(Workspace *space, const Sampler *sampl
         TRY(spend(space, 2 * sweep_work));
 
     VECTOR all[PARTS];
-    FOR_PARTS
+    FOR_PARTS(part)
         all[part] = ~zero;
     for (int32_t i = 0; i < sampler->terminal_count; i++)
-        FOR_PARTS
+        FOR_PARTS(part)
             all[part] &= reached[sampler->terminals[i] * PARTS + part];
     memcpy(joined, all, sizeof all);
     return STATUS_OK;

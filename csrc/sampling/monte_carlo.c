@@ -51,7 +51,8 @@ Status prepare_sampler(Workspace *space, const Graph *graph, Simd simd, Sampler 
             }
             if (position[arc->node] > at) {
                 sampler->ends[sampler->link_count] = (Ends){at, position[arc->node]};
-                sampler->link_coins[sampler->link_count++] = coin_for(graph->links[arc->link].chance);
+                sampler->link_coins[sampler->link_count++] =
+                    coin_for(graph->links[arc->link].chance);
             }
         }
     }
@@ -71,7 +72,7 @@ Status count_failures(Workspace *space, const Sampler *sampler, uint64_t seed, i
     }
     Mark mark = space->top;
     void *memory = TAKE(space, uint64_t,
-                        BLOCK_WORDS * ((size_t)sampler->link_count + (size_t)sampler->node_count));
+                        BLOCK_WORDS *((size_t)sampler->link_count + (size_t)sampler->node_count));
     TRY(space->shortage);
     BlockKernel kernel = kernel_for(sampler->simd);
     for (int64_t block = first_block; samples > 0; block++) {
@@ -79,7 +80,7 @@ Status count_failures(Workspace *space, const Sampler *sampler, uint64_t seed, i
         uint64_t seeds[4][BLOCK_WORDS], joined[BLOCK_WORDS];
         for (int i = 0; i < 4 * BLOCK_WORDS; i++)
             seeds[i / BLOCK_WORDS][i % BLOCK_WORDS] = random_word(&random);
-        TRY(kernel(space, sampler, (const uint64_t(*)[BLOCK_WORDS])seeds, memory, joined));
+        TRY(kernel(space, sampler, (const uint64_t (*)[BLOCK_WORDS])seeds, memory, joined));
         for (int word = 0; word < BLOCK_WORDS && samples > 0; word++) {
             int used = (int)MIN(samples, 64);
             count->failures += count_bits(~joined[word] << (64 - used));
@@ -102,7 +103,8 @@ static Status count_share(void *context, Workspace *space, int64_t index)
 {
     Run *run = context;
     int64_t skipped = index * run->blocks_per_task;
-    int64_t samples = MIN(run->blocks_per_task * BLOCK_SAMPLES, run->samples - skipped * BLOCK_SAMPLES);
+    int64_t samples =
+        MIN(run->blocks_per_task * BLOCK_SAMPLES, run->samples - skipped * BLOCK_SAMPLES);
     Count count = {0, 0};
     Status status =
         count_failures(space, run->sampler, run->seed, run->first_block + skipped, samples, &count);

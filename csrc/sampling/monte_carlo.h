@@ -17,9 +17,9 @@ Simd widest_simd(void);
 
 /* The binary digits of whichever of p and 1 - p is the smaller. */
 typedef struct {
-    uint64_t digits;      /* the first 64 */
-    double later_digits;  /* the rest, as a fraction */
-    uint64_t flip;        /* all ones where the digits are those of failure */
+    uint64_t digits;     /* the first 64 */
+    double later_digits; /* the rest, as a fraction */
+    uint64_t flip;       /* all ones where the digits are those of failure */
 } Coin;
 
 typedef struct {

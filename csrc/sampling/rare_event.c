@@ -21,7 +21,8 @@ static void merge_tally(Tally *tally, const Tally *more)
         return;
     double largest = MAX(tally->largest, more->largest);
     double own = tally->largest / largest, other = more->largest / largest;
-    tally->scaled_squares = tally->scaled_squares * own * own + more->scaled_squares * other * other;
+    tally->scaled_squares =
+        tally->scaled_squares * own * own + more->scaled_squares * other * other;
     tally->largest = largest;
     tally->sum += more->sum;
 }
@@ -44,7 +45,8 @@ static Suspicion suspicion_of(Chance chance, double power)
     double raised = threshold / TWO_TO_32;
     if (raised >= 1)
         return (Suspicion){(uint64_t)1 << 32, chance};
-    return (Suspicion){(uint64_t)threshold, {(raised - chance.down) / raised, chance.down / raised}};
+    return (Suspicion){(uint64_t)threshold,
+                       {(raised - chance.down) / raised, chance.down / raised}};
 }
 
 static void set_power(RareSampler *sampler, double power)
@@ -144,7 +146,8 @@ static Status mostly_cut(Workspace *space, const RareSampler *sampler, uint64_t 
 }
 
 /* Whether what is left of a sample is nearly always quick to solve. */
-static Status mostly_easy(Workspace *space, const RareSampler *sampler, Random *random, bool *answer)
+static Status mostly_easy(Workspace *space, const RareSampler *sampler, Random *random,
+                          bool *answer)
 {
     int64_t links = sampler->graph->link_count;
     int64_t samples = MIN(PILOT_SAMPLES, 4 + 2000000 / (links + 1));
@@ -226,8 +229,12 @@ static Status tally_share(void *context, Workspace *space, int64_t index)
 Status tally_samples_in_parallel(Control *control, const RareSampler *sampler, uint64_t seed,
                                  int64_t first, int64_t samples, Tally *tally)
 {
-    Run run = {sampler, seed, first, first + samples,
-               1 + LINK_SAMPLES_PER_TASK / (sampler->graph->link_count + 64), NULL};
+    Run run = {sampler,
+               seed,
+               first,
+               first + samples,
+               1 + LINK_SAMPLES_PER_TASK / (sampler->graph->link_count + 64),
+               NULL};
     Status status = STATUS_OK;
     while (run.first < run.end && status == STATUS_OK) {
         int64_t tasks = MIN(MOST_TASKS_AT_ONCE, (run.end - run.first - 1) / run.per_task + 1);

@@ -1,8 +1,8 @@
 /* An unbiased estimate of an unreliability that is too small to be seen by plain sampling.
  *
  * A failure of probability q is split in two: becoming suspect, with q' = q^power, and a suspect's
- * failing, with q / q'. A sample draws the suspects, contracts all other links, and solves the small
- * graph that is left exactly. */
+ * failing, with q / q'. A sample draws the suspects, contracts all other links, and solves the
+ * small graph that is left exactly. */
 #ifndef NETOPT_RARE_EVENT_H
 #define NETOPT_RARE_EVENT_H
 
@@ -29,7 +29,8 @@ typedef struct {
     Suspicion *nodes; /* NULL where the graph has no node chances */
 } RareSampler;
 
-/* Chooses the power, from pilot samples that are not used again. `graph` must outlive the sampler. */
+/* Chooses the power, from pilot samples that are not used again. `graph` must outlive the sampler.
+ */
 Status prepare_rare_sampler(Workspace *space, const Graph *graph, uint64_t seed,
                             RareSampler *sampler);
 

@@ -8,6 +8,7 @@ from netopt._core.native cimport (
     Candidate,
     LinkType,
     best_level,
+    design_cost,
     is_allowed,
     price_at,
     reliability_at,
@@ -58,6 +59,21 @@ cdef class Catalog:
         for link in range(self.native.link_count):
             levels[link] = <uint8_t>best_level(&self.native, link)
         return design
+
+    def dearest_cost(self):
+        cdef double total = 0, dearest
+        cdef int32_t link
+        cdef int level
+        for link in range(self.native.link_count):
+            dearest = 0
+            for level in range(1, self.native.links[link].top_level + 1):
+                if is_allowed(&self.native, link, level):
+                    dearest = max(dearest, price_at(&self.native, link, level))
+            total += dearest
+        return total
+
+    def cost_of(self, const uint8_t[::1] levels not None):
+        return design_cost(&self.native, &levels[0])
 
     def allowed_levels(self, int32_t link):
         return [

@@ -41,6 +41,10 @@ cdef class Control:
     def seconds_left(self):
         return self.native.deadline - monotonic_seconds()
 
+    @property
+    def threads(self):
+        return self.native.threads
+
     def portion(self, double share, int threads=0):
         """A control with only this share of the time that is left, and perhaps other threads."""
         cdef double seconds = share * (self.native.deadline - monotonic_seconds())

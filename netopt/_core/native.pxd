@@ -188,3 +188,37 @@ cdef extern from "design/assess.h" nogil:
 
     Status assess(Workspace *space, const CGraph *graph, const AssessPolicy *policy,
                   uint64_t seed, Assessment *assessment)
+
+
+cdef extern from "search/improve.h" nogil:
+    ctypedef struct Atlas:
+        pass
+
+    ctypedef struct Child:
+        uint8_t *levels
+        const uint8_t *mate
+        uint64_t seed
+        int64_t work
+        int64_t exact_limit
+        double weight
+        Assessment assessment
+        double cost
+        bint done
+        int64_t trials
+
+    Status build_atlas(Workspace *space, const CCatalog *catalog, Atlas *atlas)
+    Status make_child(Workspace *space, const Atlas *atlas, Child *child)
+
+
+cdef extern from "proof/branch.h" nogil:
+    ctypedef struct Proof:
+        uint8_t *levels
+        bint has_design
+        double cost
+        Chance chance
+        double lower_bound
+        bint finished
+        int64_t nodes
+
+    Status prove_up_to(Workspace *space, const CCatalog *catalog, double threshold,
+                       int64_t most_nodes, Proof *proof)

@@ -31,10 +31,14 @@ _EFFORT = {
 
 
 class Goal(NamedTuple):
-    """Sampling ends at `samples` or at `rel_error`, whichever comes first."""
+    """Sampling ends at `samples` or at `rel_error`, whichever comes first.
+
+    With neither, it aims at the default error, and ends after `effort` times the default effort.
+    """
 
     samples: int | None = None
     rel_error: float | None = None
+    effort: float = 1.0
 
 
 class Solved(NamedTuple):
@@ -82,7 +86,7 @@ def estimate(
         method = _choose_method(graph, control, seed)
     sampler = (MonteCarlo if method == "monte-carlo" else RareEvents)(graph, control, seed)
     effort, size = _EFFORT[method], graph.link_count + 16
-    default_samples = max(int(effort.default / size), effort.first_samples // 32)
+    default_samples = max(int(goal.effort * effort.default / size), effort.first_samples // 32)
     open_ended = goal.samples is None and goal.rel_error is not None
     most = goal.samples or (int(effort.most / size) if open_ended else default_samples)
     rel_error = goal.rel_error or (None if goal.samples else DEFAULT_REL_ERROR)

@@ -52,12 +52,8 @@ def graph_of(
     )
     if type(p) is float and 0 <= p <= 1:
         graph.set_common_p(p)
-    elif p is not None:
-        graph.set_p(model._link_p(p))
-    elif model.p is not None:
-        graph.set_p(model.p)
-    elif len(model.ends):
-        raise InputError("p is missing, and the network does not hold its links' reliabilities")
+    else:
+        graph.set_p(model._own_p() if p is None else model._link_p(p))
     return graph
 
 

@@ -55,7 +55,7 @@ def rare_event_interval(
 ) -> tuple[float, float]:
     """Fay and Feuer's gamma interval for a skewed mean, with room for what was never sampled.
 
-    Its upper end allows for one more sample as large as the largest. A cut of probability c turns up
+    Its upper end allows for one more sample as large as the largest. A cut of chance c turns up
     in a share c ** power of the samples, which bounds the probability of one that has not. The
     lower end allows for unseen samples of zero, which matters where all that were seen are equal.
     """

@@ -32,7 +32,7 @@ def site_network(
         nodes, coordinates = list(coordinates), list(coordinates.values())
     if not np.iterable(coordinates):
         raise InputError(f"coordinates must be pairs of numbers, not {shown(coordinates)}")
-    points = coordinates if hasattr(coordinates, "shape") else list(coordinates)
+    points: Any = coordinates if hasattr(coordinates, "shape") else list(coordinates)
     names = list(range(len(points)) if nodes is None else nodes)
     pairs = every_pair(len(names)) if links is None else links
     return Network(pairs, names, coordinates=points, geographic=geographic)
@@ -50,7 +50,9 @@ def matrix_candidates(values: ArrayLike, nodes: Iterable[Label] | None) -> tuple
         raise InputError(f"there are {len(names)} nodes for a matrix of {len(matrix)} rows")
     ends = every_pair(len(matrix)).ends
     there, back = matrix[ends[:, 0], ends[:, 1]], matrix[ends[:, 1], ends[:, 0]]
-    for pair in np.flatnonzero(~np.isclose(there, back, rtol=1e-9, atol=0, equal_nan=True)):
+    for pair in np.flatnonzero(
+        ~np.isclose(there, back, rtol=1e-9, atol=0, equal_nan=True)
+    ).tolist():
         a, b = (shown(names[end]) for end in ends[pair])
         raise InputError(
             f"the distance matrix is not symmetric: {a} to {b} is {there[pair]:.12g}, "

@@ -135,9 +135,9 @@ def _each(
     except ValueError:
         array = np.empty(0, object)
     if array.ndim == 1 and array.dtype.kind in "fiu" and not hasattr(values, "mask"):
-        array = array.astype(np.float64)
-        if count == 0 or (array.min() >= 0 and array.max() <= most):
-            return array + 0.0
+        plain: Floats = array.astype(np.float64) + 0.0
+        if count == 0 or (plain.min() >= 0 and plain.max() <= most):
+            return plain
     return np.array([check(item, f"{what} of {place(i)}") for i, item in enumerate(values)], float)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netopt._core.catalog import Catalog
 from netopt._core.graph import Graph, graph_from_ends
@@ -11,14 +12,29 @@ from netopt.model.link_type import LinkType
 from netopt.model.network import Network
 
 
-def compile_network(network: Network, terminals: Sequence[Label], node_p: Floats | None) -> Graph:
-    """A graph whose link reliabilities are still to be set."""
-    graph = graph_from_ends(len(network.nodes), network.ends)
+def compile_network(
+    network: Network,
+    terminals: Sequence[Label],
+    node_p: Floats | None,
+    only: NDArray[np.bool_] | None = None,
+) -> Graph:
+    """A graph of all links, or of `only` some, whose reliabilities are still to be set."""
+    graph = graph_from_ends(
+        len(network.nodes), network.ends if only is None else network.ends[only]
+    )
     mask = None
     if len(terminals) < len(network.nodes):
         mask = np.zeros(len(network.nodes), np.uint8)
         mask[[network._numbers[terminal] for terminal in terminals]] = 1
     graph.set_nodes(mask, node_p)
+    return graph
+
+
+def compile_design(network: Network, reliabilities: Floats) -> Graph:
+    """The candidates with these reliabilities, less those that never work."""
+    works = reliabilities > 0
+    graph = compile_network(network, network.terminals, network.node_p, works)
+    graph.set_p(reliabilities[works])
     return graph
 
 

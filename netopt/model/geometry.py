@@ -18,7 +18,7 @@ LATITUDE_NAMES = ("lat", "latitude")
 
 def are_degrees(points: Floats) -> NDArray[np.bool_]:
     """For each (lon, lat), whether it is on the globe or missing."""
-    return ~((np.abs(points[:, 0]) > 360) | (np.abs(points[:, 1]) > 90))  # type: ignore[no-any-return]
+    return ~((np.abs(points[:, 0]) > 360) | (np.abs(points[:, 1]) > 90))
 
 
 def checked_coordinates(values: object, nodes: Sequence[Label], geographic: bool) -> Floats:
@@ -29,10 +29,10 @@ def checked_coordinates(values: object, nodes: Sequence[Label], geographic: bool
         raise InputError("coordinates must be pairs of numbers") from None
     if points.shape != (len(nodes), 2):
         raise InputError(f"coordinates must have the shape ({len(nodes)}, 2), not {points.shape}")
-    for node in np.flatnonzero((np.abs(points) > MAX_AMOUNT).any(axis=1)):
+    for node in np.flatnonzero((np.abs(points) > MAX_AMOUNT).any(axis=1)).tolist():
         raise InputError(f"the coordinates of node {shown(nodes[node])} are not finite")
     if geographic:
-        for node in np.flatnonzero(~are_degrees(points)):
+        for node in np.flatnonzero(~are_degrees(points)).tolist():
             lon, lat = points[node]
             raise InputError(
                 f"node {shown(nodes[node])} has longitude {lon:g} and latitude {lat:g}, which are "
@@ -64,8 +64,9 @@ def distances(points: Floats, ends: NDArray[np.int32], geographic: bool) -> Floa
     squares = np.zeros(len(ends))
     for axis in points.T:
         squares += (axis[ends[:, 0]] - axis[ends[:, 1]]) ** 2
-    straight = np.sqrt(squares)
+    straight: Floats = np.sqrt(squares)
     if not geographic:
         return straight
     half_chords = np.minimum(straight / 2, 1).tolist()
-    return 2 * EARTH_RADIUS_KM * np.fromiter(map(math.asin, half_chords), float, len(ends))
+    half_angles: Floats = np.fromiter(map(math.asin, half_chords), np.float64, len(ends))
+    return half_angles * (2 * EARTH_RADIUS_KM)

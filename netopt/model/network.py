@@ -104,12 +104,54 @@ class Network(Frozen):
         fields["links"] = NumberedLinks(fields.pop("ends"))
         return Network(**(fields | changes))
 
+    def _overridden(
+        self, p: LinkP | None, terminals: Iterable[Label] | None, node_p: NodeP | None
+    ) -> Network:
+        """With the arguments of `reliability` in place of its own; None keeps its own."""
+        given = {"p": p, "terminals": terminals, "node_p": node_p}
+        return self._with(**{key: value for key, value in given.items() if value is not None})
+
+    def _own_p(self) -> Floats:
+        if self.p is None and len(self.ends):
+            raise InputError("p is missing, and the network does not hold its links' reliabilities")
+        return np.empty(0) if self.p is None else self.p
+
     @cached_property
     def _numbers(self) -> dict[Label, int]:
         return {node: number for number, node in enumerate(self.nodes)}
 
     def _number_of(self, node: object, role: str) -> int:
-        return _look_up(self._numbers, checks.label(node, f"a {role}"), role)
+        number = self._numbers.get(checks.label(node, f"a {role}"))
+        if number is None:
+            raise InputError(f"unknown {role}: {shown(node)}{did_you_mean(node, self.nodes)}")
+        return number
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, list[Label]]:
+        found: dict[str, list[Label]] = {}
+        for node in self.nodes:
+            found.setdefault(_spelling(node), []).append(node)
+        return found
+
+    def _named(self, name: object, role: str) -> Label:
+        """A node as a file or a flag names it, where 7 may be "7" and letter case may differ."""
+        node = checks.label(name, f"a {role}")
+        if (
+            node not in self._numbers
+            and len(matches := self._by_spelling.get(_spelling(node), [])) == 1
+        ):
+            return matches[0]
+        return self.nodes[self._number_of(node, role)]
+
+    def _site_data(self, index: int) -> dict[str, object]:
+        """A node's coordinates and reliability, under the names that files give them."""
+        data: dict[str, object] = {}
+        if self.coordinates is not None and not np.isnan(self.coordinates[index, 0]):
+            axes = ("lon", "lat") if self.geographic else ("x", "y")
+            data.update(zip(axes, self.coordinates[index].tolist(), strict=True))
+        if self.node_p is not None:
+            data["reliability"] = float(self.node_p[index])
+        return data
 
     def _describe_link(self, index: int) -> str:
         a, b = self.ends[index]
@@ -164,11 +206,10 @@ def as_network(network: NetworkLike) -> Network:
     return Network(network)
 
 
-def _look_up(numbers: Mapping[Label, int], node: Label, role: str) -> int:
-    try:
-        return numbers[node]
-    except KeyError:
-        raise InputError(f"unknown {role}: {shown(node)}{did_you_mean(node, numbers)}") from None
+def _spelling(node: Label) -> str:
+    import unicodedata
+
+    return unicodedata.normalize("NFC", str(node)).strip().casefold()
 
 
 def _attribute(columns: Mapping[str, tuple[object, ...]], name: str, kind: str) -> tuple[Any, ...]:
@@ -237,7 +278,7 @@ def _flat_ends(links: Iterable[Any]) -> list[Label]:
         if index == MAX_LINKS:
             checks.within_limit(index + 1, MAX_LINKS, "or more links")
         try:
-            a, b = () if isinstance(pair, str | bytes | dict) else pair
+            a, b = [] if isinstance(pair, str | bytes | dict) else pair
         except (TypeError, ValueError):
             raise InputError(f"link {index} must be a pair of nodes, not {shown(pair)}") from None
         for end in (a, b):

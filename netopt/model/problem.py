@@ -27,10 +27,6 @@ if TYPE_CHECKING:
 # Sums of prices round differently in different orders, and that must not break a budget.
 _BUDGET_TOLERANCE = 1e-12
 _FLOOR_TOLERANCE = 1e-12
-_ARGUMENTS = (
-    "network link_types min_reliability budget lengths terminals node_p fixed_costs own_types "
-    "existing name"
-).split()
 
 
 class Problem(Frozen):
@@ -79,7 +75,7 @@ class Problem(Frozen):
         checks.within_limit(len(given.nodes), checks.MAX_SITES, "sites")
         if count == 0:
             raise InputError("the problem has no candidate links")
-        for loop in np.flatnonzero(given.ends[:, 0] == given.ends[:, 1]):
+        for loop in np.flatnonzero(given.ends[:, 0] == given.ends[:, 1]).tolist():
             raise InputError(f"{given._describe_link(loop)} joins a site to itself")
         if min_reliability is None and budget is None:
             raise InputError("the problem needs a goal: min_reliability or budget")
@@ -105,7 +101,7 @@ class Problem(Frozen):
             },
             name=given.name if name is None else checks.text(name, "name"),
         )
-        for link in np.flatnonzero(self._top_levels == 0):
+        for link in np.flatnonzero(self._top_levels == 0).tolist():
             raise InputError(f"there is no link type for {given._describe_link(link)}")
         self._fill(existing=self._existing_levels(existing))
 
@@ -152,7 +148,7 @@ class Problem(Frozen):
         length: str | None = None,
         **keywords: Any,
     ) -> Problem:
-        """The graph's edges, less its self-loops, are the candidates. `length` names an attribute."""
+        """The graph's edges, less self-loops, are the candidates. `length` names an attribute."""
         import networkx as nx
 
         if not isinstance(graph, nx.Graph):
@@ -160,7 +156,8 @@ class Problem(Frozen):
         if loops := list(nx.selfloop_edges(graph)):
             graph = graph.copy()
             graph.remove_edges_from(loops)
-        return cls(graph, link_types, min_reliability, **({"lengths": length} | _known(keywords)))
+        keywords.setdefault("lengths", length)
+        return cls(graph, link_types, min_reliability, **_known(keywords))
 
     def replace(self, **changes: Any) -> Problem:
         """A copy with some arguments changed. Setting one goal alone clears the other."""
@@ -265,10 +262,10 @@ class Problem(Frozen):
     def _checked_designs(self, designs: object, what: str) -> Levels:
         """A new (designs, candidates) array of levels that the problem allows."""
         rows = self._levels_in_range(designs, what)
-        for link in np.flatnonzero(self.existing):
+        for link in np.flatnonzero(self.existing).tolist():
             allowed: NDArray[np.bool_] = np.zeros(256, bool)
             allowed[self._catalog.allowed_levels(link)] = True
-            for row in np.flatnonzero(~allowed[rows[:, link]]):
+            for row in np.flatnonzero(~allowed[rows[:, link]]).tolist():
                 raise InputError(
                     f"{what}: design {row} has level {rows[row, link]} for "
                     f"{self.network._describe_link(link)}, which exists at level "
@@ -306,6 +303,7 @@ def checked_problem(problem: object) -> Problem:
 
 
 def _known(keywords: dict[str, Any]) -> dict[str, Any]:
-    for key in keywords.keys() - _ARGUMENTS:
-        raise InputError(f"a problem has no argument {key!r}{did_you_mean(key, _ARGUMENTS)}")
+    arguments = {*Problem._field_names, "terminals", "node_p"}
+    for key in keywords.keys() - arguments:
+        raise InputError(f"a problem has no argument {key!r}{did_you_mean(key, arguments)}")
     return keywords

@@ -105,9 +105,10 @@ class BuiltLink(NamedTuple):
 class DesignResult(Frozen):
     """A design, and how it was found.
 
-    status:       "optimal" and "infeasible" are proved. "feasible" meets the goal, exactly or by the
-                  lower end of its interval. With "not-found" the design is the nearest miss, and
-                  with "infeasible" the most reliable that there is.
+    status:       "optimal" and "infeasible" are proved. "feasible" meets the goal, exactly or by
+                  the lower end of its interval. With "not-found" the design is the nearest miss,
+                  and with "infeasible" the most reliable that there is.
+    low, high:    the 95% interval of the reliability, and likewise of the unreliability.
     lower_bound:  no design that meets the goal costs less; with a budget, none has a lower
                   unreliability. It is 0 where nothing was proved.
     settings:     the arguments of `optimize` that, with `method` and `seed`, reproduce the result.
@@ -122,6 +123,8 @@ class DesignResult(Frozen):
     exact: bool
     low: float
     high: float
+    unreliability_low: float
+    unreliability_high: float
     lower_bound: float
     method: str
     seed: int
@@ -173,7 +176,7 @@ class DesignResult(Frozen):
         )
 
     def to_networkx(self) -> nx.Graph[Any]:
-        """A Graph, or a MultiGraph if links are parallel, with the fields of `links` on its edges."""
+        """A Graph, or a MultiGraph if links are parallel. Edges have the fields of `links`."""
         import networkx as nx
 
         sites = self.problem.network
@@ -187,14 +190,8 @@ class DesignResult(Frozen):
             exact=self.exact,
         )
         terminals = set(sites.terminals)
-        axes = ("lon", "lat") if sites.geographic else ("x", "y")
         for number, node in enumerate(sites.nodes):
-            data: dict[str, object] = {"terminal": node in terminals}
-            if sites.coordinates is not None and not np.isnan(sites.coordinates[number, 0]):
-                data.update(zip(axes, sites.coordinates[number].tolist(), strict=True))
-            if sites.node_p is not None:
-                data["reliability"] = float(sites.node_p[number])
-            graph.add_node(node, **data)
+            graph.add_node(node, terminal=node in terminals, **sites._site_data(number))
         for link in self.links:
             data = link._asdict()
             graph.add_edge(data.pop("source"), data.pop("target"), **data)
@@ -211,9 +208,11 @@ class DesignResult(Frozen):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended a search. `result` is the best design so far.
 
-    It is a KeyboardInterrupt, so it also ends a loop of searches that does not catch it.
+    It is a KeyboardInterrupt, so it also ends a loop of searches that does not catch it. From
+    `pareto`, `front` is the part of the front that was finished.
     """
 
-    def __init__(self, result: DesignResult) -> None:
+    def __init__(self, result: DesignResult, front: tuple[DesignResult, ...] = ()) -> None:
         super().__init__(result)
         self.result = result
+        self.front = front

@@ -1,0 +1,311 @@
+/* A node is bounded from two sides: its cost by the relaxation, and its reliability by its top
+ * design, in which every link has its highest option left. Nothing assumes two-connectivity. */
+#include "proof/branch.h"
+
+#include "base/bits.h"
+#include "base/heap.h"
+#include "exact/exact.h"
+#include "proof/relaxation.h"
+
+#define TIGHTENING_ROUNDS 2
+#define ROOT_STEPS 300
+#define NODE_STEPS 6
+/* A design is better only by more than this share, which is well above what rounding can do. */
+#define LEAST_GAIN 1e-10
+#define ROUNDING 1e-12
+#define TOP_WORK_PER_LINK 1500 /* a top design that takes more is too dense to tell anything */
+#define LEAF_WORK 20000000000
+
+typedef struct {
+    int32_t link;
+    Range second; /* what is left to try */
+    int32_t trail_length;
+} Fork;
+
+typedef struct {
+    Workspace *space;
+    const Catalog *catalog;
+    Proof *proof;
+    Domain domain;
+    Relaxation relaxation;
+    double threshold;
+    double most_cost;
+    Chance least_chance;
+
+    uint8_t *top_levels;
+    int32_t *top_links;
+    double *slopes, *graph_slopes; /* dR/dp in the top design: by candidate, and by its own links */
+    bool top_known; /* whether `slopes` and `top_chance` are those of `top_version` */
+    int64_t top_version;
+    Chance top_chance;
+    Heap heap;
+    Fork *forks;
+} Tree;
+
+/* The objective that a design must reach to count as better than the present one. */
+static double objective_to_beat(const Tree *tree)
+{
+    const Proof *proof = tree->proof;
+    if (!proof->has_design)
+        return INFINITY;
+    if (has_budget(tree->catalog))
+        return proof->chance.up > 0 ? hazard_of(proof->chance) * (1 - LEAST_GAIN) : -log(DBL_MIN);
+    return proof->cost - MAX(tree->domain.price_step * (1 - 1e-3), LEAST_GAIN * proof->cost);
+}
+
+static void set_caps(Tree *tree)
+{
+    const Catalog *catalog = tree->catalog;
+    double cap = MIN(tree->threshold, objective_to_beat(tree)),
+           most_down = MIN(catalog->most_down, 1);
+    tree->most_cost = has_budget(catalog) ? catalog->budget : cap;
+    tree->least_chance =
+        has_budget(catalog) ? chance_of_hazard(cap) : (Chance){1 - most_down, most_down};
+}
+
+/* How much reliability a design can lose and still pass, from whichever side has the digits. With
+ * `tolerant`, rounding can never turn the sign against the design. */
+static double spare(const Tree *tree, Chance chance, bool tolerant)
+{
+    Chance least = tree->least_chance;
+    double allowance = tolerant ? ROUNDING * MIN(chance.up, chance.down) : 0;
+    if (least.down < 0.5)
+        return least.down - chance.down + allowance;
+    /* A floor is tested on the unreliability, which has no digits beyond these. */
+    return chance.up - least.up + allowance +
+           (tolerant && !has_budget(tree->catalog) ? DBL_EPSILON : 0);
+}
+
+static Status evaluate_top(Tree *tree)
+{
+    Domain *domain = &tree->domain;
+    if (tree->top_version == domain->top_version)
+        return STATUS_OK;
+    tree->top_version = domain->top_version;
+    int32_t count = 0;
+    for (int32_t link = 0; link < tree->catalog->link_count; link++) {
+        tree->top_levels[link] = domain->options[domain->ranges[link].high].level;
+        if (tree->top_levels[link])
+            tree->top_links[count++] = link;
+    }
+    Mark mark = tree->space->top;
+    Graph graph;
+    ExactJob job = {.engines = ENGINE_ANY, .work_limit = TOP_WORK_PER_LINK * (int64_t)(count + 8)};
+    TRY(design_graph(tree->space, tree->catalog, tree->top_levels, &graph));
+    Status status = exact_solve(tree->space, &graph, &job, &tree->top_chance, tree->graph_slopes);
+    release(tree->space, mark);
+    tree->top_known = status == STATUS_OK;
+    for (int32_t i = 0; i < count && tree->top_known; i++)
+        tree->slopes[tree->top_links[i]] = tree->graph_slopes[i];
+    return status == STATUS_TOO_HARD ? STATUS_OK : status;
+}
+
+/* R is linear in each link, so the slopes tell exactly how far each can fall on its own. */
+static void remove_weak_options(Tree *tree, double room)
+{
+    Domain *domain = &tree->domain;
+    for (int32_t link = 0; link < tree->catalog->link_count; link++) {
+        Range range = domain->ranges[link];
+        double top = domain->options[range.high].up;
+        while (range.low < range.high &&
+               tree->slopes[link] * (top - domain->options[range.low].up) > room)
+            range.low++;
+        narrow(domain, link, range);
+    }
+}
+
+/* Lowering links from the top design is like failing each again, independently, with a chance d.
+ * The network then fails if one of its links that are bridges at that moment does. The chance of
+ * that is at least `share` times the sum of their d, where share = (1 - prod(1 - d)) / sum(d) is
+ * least for the greatest d. So the single losses add up to at most room / share, and a fractional
+ * knapsack bounds what can be saved. */
+static double least_cost_by_losses(Tree *tree, double room)
+{
+    const Domain *domain = &tree->domain;
+    double top_cost = 0, all_d = 0, most_d = 0, none_fails = 1;
+    tree->heap.count = 0;
+    for (int32_t link = 0; link < tree->catalog->link_count; link++) {
+        Range range = domain->ranges[link];
+        const Option *top = &domain->options[range.high];
+        top_cost += top->price;
+        if (range.low == range.high)
+            continue;
+        double d = 1 - domain->options[range.low].up / top->up, best_rate = INFINITY;
+        all_d += d;
+        most_d = MAX(most_d, d);
+        none_fails *= 1 - d;
+        for (int32_t option = range.low; option < range.high; option++)
+            best_rate = MIN(best_rate, (top->up - domain->options[option].up) /
+                                           (top->price - domain->options[option].price));
+        heap_push(&tree->heap, key_of_double(tree->slopes[link] * best_rate), link);
+    }
+    double loss_left =
+        all_d > 0 ? room * all_d / MAX(1 - none_fails - ROUNDING, most_d) * (1 + 1e-6) : 0;
+    double cost = top_cost;
+    while (tree->heap.count > 0) {
+        HeapEntry entry = heap_pop(&tree->heap);
+        Range range = domain->ranges[entry.item];
+        double rate, saving = domain->options[range.high].price - domain->options[range.low].price;
+        memcpy(&rate, &entry.key, sizeof rate);
+        if (rate * saving > loss_left) {
+            cost -= loss_left / rate;
+            break;
+        }
+        cost -= saving;
+        loss_left -= rate * saving;
+    }
+    return cost - ROUNDING * top_cost;
+}
+
+/* Judges the one design that is left as `evaluate` would. */
+static Status judge_leaf(Tree *tree)
+{
+    Proof *proof = tree->proof;
+    for (int32_t link = 0; link < tree->catalog->link_count; link++)
+        tree->top_levels[link] = tree->domain.options[tree->domain.ranges[link].high].level;
+    double cost = design_cost(tree->catalog, tree->top_levels);
+    Mark mark = tree->space->top;
+    Graph graph;
+    Chance chance;
+    ExactJob job = {.engines = ENGINE_ANY, .work_limit = LEAF_WORK};
+    TRY(design_graph(tree->space, tree->catalog, tree->top_levels, &graph));
+    TRY(exact_solve(tree->space, &graph, &job, &chance, NULL));
+    release(tree->space, mark);
+    bool passes = has_budget(tree->catalog) ? spare(tree, chance, false) >= 0
+                                            : chance.down <= tree->catalog->most_down;
+    if (passes && cost <= tree->most_cost) {
+        memcpy(proof->levels, tree->top_levels, (size_t)tree->catalog->link_count);
+        proof->has_design = true;
+        proof->cost = cost;
+        proof->chance = chance;
+        set_caps(tree);
+    }
+    return STATUS_OK;
+}
+
+/* The link with the most cost and the most reliability at stake; -1 where all are settled. */
+static int32_t choose_link(const Tree *tree)
+{
+    const Domain *domain = &tree->domain;
+    int32_t chosen = -1;
+    double most = -1;
+    for (int32_t link = 0; link < tree->catalog->link_count; link++) {
+        Range range = domain->ranges[link];
+        if (range.low == range.high)
+            continue;
+        const Option *low = &domain->options[range.low], *high = &domain->options[range.high];
+        double stake = high->price - low->price;
+        if (tree->top_known)
+            stake *= tree->slopes[link] * (high->up - low->up);
+        if (stake > most) {
+            most = stake;
+            chosen = link;
+        }
+    }
+    return chosen;
+}
+
+/* Narrows the domain until the bounds have nothing more to say. `alive` tells whether it may still
+ * hold a design within the caps; `cost_bound` is a bound for such designs. */
+static Status tighten(Tree *tree, int steps, bool *alive, double *cost_bound)
+{
+    *alive = false;
+    for (int round = 0; round < TIGHTENING_ROUNDS; round++) {
+        TRY(bound_cost(tree->space, &tree->relaxation, tree->most_cost, round ? 2 : steps,
+                       cost_bound));
+        if (*cost_bound > tree->most_cost)
+            return STATUS_OK;
+        int32_t trail_length = tree->domain.trail_length;
+        TRY(evaluate_top(tree));
+        if (tree->top_known) {
+            double room = spare(tree, tree->top_chance, true);
+            if (room < 0)
+                return STATUS_OK;
+            remove_weak_options(tree, room);
+            if (least_cost_by_losses(tree, room) > tree->most_cost)
+                return STATUS_OK;
+        }
+        if (tree->domain.trail_length == trail_length)
+            break;
+    }
+    *alive = true;
+    return STATUS_OK;
+}
+
+static Status explore(Tree *tree, int64_t most_nodes)
+{
+    Domain *domain = &tree->domain;
+    Proof *proof = tree->proof;
+    for (int32_t depth = 0;;) {
+        bool alive, is_root = proof->nodes == 0;
+        double cost_bound;
+        if (proof->nodes++ >= most_nodes)
+            return STATUS_TOO_HARD;
+        TRY(spend(tree->space, 10 * (int64_t)tree->catalog->link_count));
+        TRY(tighten(tree, is_root ? ROOT_STEPS : NODE_STEPS, &alive, &cost_bound));
+        if (is_root && alive && !has_budget(tree->catalog))
+            proof->lower_bound = cost_bound;
+        if (is_root && alive && has_budget(tree->catalog) && tree->top_known)
+            proof->lower_bound = MIN(hazard_of(tree->top_chance) * (1 - ROUNDING), tree->threshold);
+
+        int32_t link = alive ? choose_link(tree) : -1;
+        if (link >= 0) {
+            /* Whether a link is built matters more than how well. */
+            Range range = domain->ranges[link];
+            int32_t split =
+                domain->options[range.low].up == 0 ? range.low : (range.low + range.high) / 2;
+            tree->forks[depth++] = (Fork){link, {range.low, split}, domain->trail_length};
+            narrow(domain, link, (Range){split + 1, range.high});
+            continue;
+        }
+        if (alive)
+            TRY(judge_leaf(tree));
+        if (depth == 0)
+            return STATUS_OK;
+        Fork fork = tree->forks[--depth];
+        restore(domain, fork.trail_length);
+        narrow(domain, fork.link, fork.second);
+    }
+}
+
+Status prove_up_to(Workspace *space, const Catalog *catalog, double threshold, int64_t most_nodes,
+                   Proof *proof)
+{
+    proof->lower_bound = 0;
+    proof->nodes = 0;
+    proof->finished =
+        proof->has_design && (has_budget(catalog) ? proof->chance.down : proof->cost) == 0;
+    if (proof->finished)
+        return STATUS_OK;
+
+    int32_t links = catalog->link_count;
+    Tree tree = {.space = space, .catalog = catalog, .proof = proof, .top_version = -1};
+    TRY(open_domain(space, catalog, &tree.domain));
+    tree.top_levels = TAKE(space, uint8_t, links);
+    tree.top_links = TAKE(space, int32_t, links);
+    tree.slopes = TAKE(space, double, links);
+    tree.graph_slopes = TAKE(space, double, links);
+    tree.heap.entries = TAKE(space, HeapEntry, links);
+    tree.forks = TAKE(space, Fork, tree.domain.option_count);
+    TRY(space->shortage);
+
+    /* The cost of the top design bounds them all, and gives the relaxation something to aim at. */
+    double dearest = 0;
+    for (int32_t link = 0; link < links; link++)
+        dearest += tree.domain.options[tree.domain.ranges[link].high].price;
+    double greatest = has_budget(catalog) ? DISCONNECTED : dearest * (1 + LEAST_GAIN);
+    tree.threshold = MIN(threshold, greatest);
+    set_caps(&tree);
+    double most_hazard = hazard_of(tree.least_chance), own_hazard = terminal_hazard(catalog);
+    /* A floor very near 0 is held as an unreliability near 1, with too few digits to bound by. */
+    most_hazard = most_hazard > 10 ? DISCONNECTED : MAX(most_hazard * (1 + 1e-9) - own_hazard, 0);
+    TRY(open_relaxation(space, &tree.domain, tree.most_cost, most_hazard, &tree.relaxation));
+    TRY(explore(&tree, most_nodes));
+
+    proof->finished = tree.threshold >= MIN(objective_to_beat(&tree), greatest);
+    double best = !proof->has_design    ? INFINITY
+                  : has_budget(catalog) ? hazard_of(proof->chance)
+                                        : proof->cost;
+    proof->lower_bound = MIN(MAX(proof->lower_bound, tree.threshold), best);
+    return STATUS_OK;
+}

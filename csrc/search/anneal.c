@@ -1,0 +1,92 @@
+#include "base/bits.h"
+#include "search/steps.h"
+
+#define STAGES 200 /* the heat and the weight are adjusted once a stage */
+#define STAGES_BETWEEN_REFRESHES 25
+#define REWIRING_SHARE 0.8
+#define LEVEL_HEAT 0.1 /* a change of level is a smaller matter than a rewiring */
+#define WEIGHT_STEP 1.015
+
+/* Lists a random site and its neighbours, nearest first, and returns how many there are. */
+static int32_t choose_region(Walker *walker, int32_t size, int32_t *region, uint8_t *inside)
+{
+    const Draft *draft = &walker->draft;
+    int32_t sites = draft->catalog->node_count, count = 0;
+    if (size >= sites || !draft->count) {
+        for (; count < sites; count++)
+            region[count] = count;
+        return count;
+    }
+    region[count++] =
+        draft->catalog->links[draft->built[random_below(&walker->random, draft->count)]].a;
+    inside[region[0]] = 1;
+    for (int32_t at = 0; at < count && count < size; at++) {
+        int taken = 0;
+        FOR_ARCS(arc, &draft->atlas->near, region[at]) {
+            if ((taken++ < 5 || draft->levels[arc->link]) && !inside[arc->node] && count < size) {
+                inside[arc->node] = 1;
+                region[count++] = arc->node;
+            }
+        }
+    }
+    return count;
+}
+
+static Status step(Walker *walker, const int32_t *region, int32_t region_size, double heat)
+{
+    Draft *draft = &walker->draft;
+    Random *random = &walker->random;
+    int32_t site = region[random_below(random, region_size)];
+    double slack = heat * random_exponential(random);
+    if (!draft->atlas->has_choice_of_level || !draft->count ||
+        random_chance(random, REWIRING_SHARE)) {
+        uint64_t before = draft->hash;
+        propose_rewiring(&walker->mover, site);
+        TRY(try_changes(walker, slack));
+        return draft->hash == before ? STATUS_OK : fit_levels(walker);
+    }
+    if (draft->degree[site] > 0 && random_below(random, 2)) {
+        int32_t arc = draft->links.start[site] + random_below(random, draft->degree[site]);
+        propose_levels(&walker->mover, draft->links.arcs[arc].link);
+        slack *= LEVEL_HEAT;
+    } else {
+        /* Levels far away follow the weight, so the region does not bear the goal alone. */
+        propose_levels(&walker->mover, draft->built[random_below(random, draft->count)]);
+        slack = 0;
+    }
+    return try_changes(walker, slack);
+}
+
+/* Reliability gets dearer while the floor is missed, or while budget is left. */
+static void adapt_weight(Walker *walker)
+{
+    bool dearer = meets_goal(walker, standing_of(walker)) == has_budget(walker->draft.catalog);
+    double weight = dearer ? walker->weight * WEIGHT_STEP : walker->weight / WEIGHT_STEP;
+    walker->weight = MIN(MAX(weight, 1e-6 * walker->price_scale), 1e9 * walker->price_scale);
+}
+
+Status anneal(Walker *walker, Annealing plan)
+{
+    Workspace *space = walker->space;
+    Mark mark = space->top;
+    int32_t sites = walker->draft.catalog->node_count;
+    int32_t *region = TAKE(space, int32_t, sites);
+    uint8_t *inside = TAKE_ZEROED(space, uint8_t, sites);
+    TRY(space->shortage);
+    int32_t region_size = choose_region(walker, plan.region_size, region, inside);
+
+    double heat = plan.first_heat * walker->price_scale;
+    double cooling = pow(plan.last_heat / plan.first_heat, 1.0 / STAGES);
+    int64_t began = space->work;
+    for (int stage = 1; stage <= STAGES; stage++) {
+        while (space->work - began < plan.work / STAGES * stage)
+            TRY(step(walker, region, region_size, heat));
+        adapt_weight(walker);
+        heat *= cooling;
+        /* Left alone, the search would learn to weaken the cuts that the model does not see. */
+        if (!walker->verified && stage % STAGES_BETWEEN_REFRESHES == 0)
+            TRY(refresh(walker));
+    }
+    release(space, mark);
+    return fit_levels(walker);
+}

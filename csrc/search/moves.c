@@ -1,0 +1,255 @@
+#include "search/moves.h"
+
+#include <stddef.h>
+
+/* A walk is spelt with a letter for each step: d drops a link of the current site and crosses it,
+ * a builds one, c builds the link back to the first site, and s jumps back there. */
+static const struct {
+    const char *steps;
+    int share;
+} WALKS[] = {
+    {"a", 5},     {"d", 5},      {"da", 16}, /* move one end of a link */
+    {"dad", 8},   {"ada", 7},    {"adc", 4}, /* put a site into a link */
+    {"dadc", 15},                            /* exchange the ends of two links */
+    {"dada", 7},  {"dasa", 4},   {"dasd", 2}, {"dadad", 4},
+    {"adada", 2}, {"dadadc", 8}, {"xadc", 8}, /* x takes the first site out from between two
+                                                 neighbours; here it is moved */
+    {"xa", 2},    {"xasa", 3},
+};
+
+Status open_mover(Workspace *space, Draft *draft, Random *random, Mover *mover)
+{
+    int32_t sites = draft->catalog->node_count;
+    *mover = (Mover){.draft = draft, .random = random};
+    mover->distance = TAKE(space, double, sites);
+    mover->arrival = TAKE(space, int32_t, sites);
+    mover->heap.entries = TAKE(space, HeapEntry, draft->atlas->near.start[sites] + 1);
+    return space->shortage;
+}
+
+static bool is_usable(const Catalog *catalog, int32_t link, int level)
+{
+    return level <= catalog->links[link].top_level && reliability_at(catalog, link, level) > 0 &&
+           is_allowed(catalog, link, level);
+}
+
+int random_level(Mover *mover, int32_t link)
+{
+    const Catalog *catalog = mover->draft->catalog;
+    int level = 1 + random_below(mover->random, catalog->links[link].top_level);
+    return is_usable(catalog, link, level) ? level : mover->draft->atlas->best[link];
+}
+
+void build_link(Mover *mover, int32_t link)
+{
+    if (!is_usable(mover->draft->catalog, link, mover->recent_level) ||
+        (!mover->by_paths && random_below(mover->random, 4) == 0))
+        mover->recent_level = random_level(mover, link);
+    set_level(mover->draft, link, mover->recent_level);
+}
+
+static bool is_pending(const Draft *draft, int32_t link)
+{
+    for (int32_t i = 0; i < draft->pending_count; i++)
+        if (draft->pending[i].link == link)
+            return true;
+    return false;
+}
+
+/* Each step returns the site where it ends, or -1 where it cannot be taken. */
+
+static int32_t build_between(Mover *mover, int32_t from, int32_t to)
+{
+    const Draft *draft = mover->draft;
+    if (from == to)
+        return -1;
+    if (mover->by_paths)
+        return build_path(mover, from, to);
+    int32_t chosen = -1, seen = 0;
+    for (int32_t link = draft->atlas->between[from * draft->catalog->node_count + to]; link >= 0;
+         link = draft->atlas->next_parallel[link])
+        if (!draft->levels[link] && !is_pending(draft, link) &&
+            (seen++ == 0 || random_below(mover->random, seen) == 0))
+            chosen = link;
+    if (chosen < 0)
+        return -1;
+    build_link(mover, chosen);
+    return to;
+}
+
+/* Mostly one of the cheapest, but any candidate at all now and then. */
+static const Arc *random_candidate(Mover *mover, int32_t site)
+{
+    const Atlas *atlas = mover->draft->atlas;
+    const Adjacency *list = random_below(mover->random, 32) ? &atlas->near : &atlas->all;
+    int32_t count = degree_of(list, site);
+    double rank = random_unit(mover->random);
+    if (list == &atlas->near && count > 6)
+        rank *= random_unit(mover->random);
+    return count ? &list->arcs[list->start[site] + (int32_t)(rank * count)] : NULL;
+}
+
+static int32_t random_site_in_use(Mover *mover)
+{
+    const Draft *draft = mover->draft;
+    const Candidate *link =
+        &draft->catalog->links[draft->built[random_below(mover->random, draft->count)]];
+    return random_below(mover->random, 2) ? link->a : link->b;
+}
+
+static int32_t build_from(Mover *mover, int32_t site)
+{
+    const Draft *draft = mover->draft;
+    if (mover->by_paths)
+        return build_path(mover, site, -1);
+    for (int attempt = 0; attempt < 4; attempt++) {
+        const Arc *arc = random_candidate(mover, site);
+        if (arc && !draft->levels[arc->link] && draft->atlas->best[arc->link] &&
+            is_in_use(draft, arc->node) && !is_pending(draft, arc->link)) {
+            build_link(mover, arc->link);
+            return arc->node;
+        }
+    }
+    return draft->atlas->has_relays && draft->count
+               ? build_between(mover, site, random_site_in_use(mover))
+               : -1;
+}
+
+static int32_t drop_from(Mover *mover, int32_t site)
+{
+    Draft *draft = mover->draft;
+    int32_t degree = draft->degree[site];
+    for (int32_t i = 0, first = random_below(mover->random, degree); i < degree; i++) {
+        Arc arc = draft->links.arcs[draft->links.start[site] + (first + i) % degree];
+        if (draft->catalog->links[arc.link].existing || is_pending(draft, arc.link))
+            continue;
+        mover->recent_level = draft->levels[arc.link];
+        if (!set_level(draft, arc.link, 0))
+            return -1;
+        bool goes_on = mover->by_paths && !must_reach(draft->catalog, arc.node) &&
+                       draft->degree[arc.node] == 1 && random_below(mover->random, 6);
+        int32_t further = goes_on ? drop_from(mover, arc.node) : -1;
+        return further >= 0 ? further : arc.node;
+    }
+    return -1;
+}
+
+static int32_t bypass(Mover *mover, int32_t site)
+{
+    int32_t a = drop_from(mover, site), b = a >= 0 ? drop_from(mover, site) : -1;
+    return b >= 0 && build_between(mover, a, b) >= 0 ? site : -1;
+}
+
+static bool walk(Mover *mover, const char *steps, int32_t first)
+{
+    for (int32_t site = first; *steps; steps++) {
+        site = *steps == 'd'   ? drop_from(mover, site)
+               : *steps == 'a' ? build_from(mover, site)
+               : *steps == 'c' ? build_between(mover, site, first)
+               : *steps == 'x' ? bypass(mover, site)
+                               : first;
+        if (site < 0)
+            return false;
+    }
+    return true;
+}
+
+/* Hands some or all of a site's links to an unused relay nearby. A site that keeps links, or is a
+ * terminal, is then joined to the relay. */
+static bool shift_to_relay(Mover *mover, int32_t site)
+{
+    Draft *draft = mover->draft;
+    const Arc *near = random_candidate(mover, site);
+    if (!near || is_in_use(draft, near->node))
+        return false;
+    bool all = !must_reach(draft->catalog, site) && random_below(mover->random, 3);
+    for (int32_t links = all ? draft->degree[site] : 2; links > 0; links--) {
+        int32_t other = drop_from(mover, site);
+        if (other < 0 || build_between(mover, near->node, other) < 0)
+            return false;
+    }
+    return all || build_between(mover, site, near->node) >= 0;
+}
+
+static void finish(Mover *mover, bool complete)
+{
+    Draft *draft = mover->draft;
+    if (!complete)
+        undo_changes(draft);
+    for (int32_t i = draft->pending_count - 1; i >= 0 && draft->atlas->has_relays; i--) {
+        prune_from(draft, draft->catalog->links[draft->pending[i].link].a);
+        prune_from(draft, draft->catalog->links[draft->pending[i].link].b);
+    }
+}
+
+/* Paths matter where few pairs are candidates; elsewhere a direct link is nearly always better. */
+static void begin(Mover *mover, int32_t site)
+{
+    const Draft *draft = mover->draft;
+    bool sparse = 2 * degree_of(&draft->atlas->all, site) < draft->catalog->node_count;
+    mover->by_paths = draft->atlas->has_relays && random_chance(mover->random, sparse ? 0.8 : 0.05);
+    mover->recent_level =
+        draft->degree[site] ? draft->levels[draft->links.arcs[draft->links.start[site]].link] : 0;
+}
+
+void propose_rewiring(Mover *mover, int32_t site)
+{
+    const Draft *draft = mover->draft;
+    if (!is_in_use(draft, site) && draft->count)
+        site = random_site_in_use(mover);
+    begin(mover, site);
+    if (draft->atlas->has_relays && !mover->by_paths && random_below(mover->random, 3) == 0) {
+        bool removes = !must_reach(draft->catalog, site) && random_below(mover->random, 3) == 0;
+        finish(mover, removes ? walk(mover, "x", site) : shift_to_relay(mover, site));
+        return;
+    }
+    size_t kind = 0, kinds = sizeof WALKS / sizeof *WALKS;
+    for (int lot = random_below(mover->random, 100); kind + 1 < kinds && lot >= WALKS[kind].share;)
+        lot -= WALKS[kind++].share;
+    finish(mover, walk(mover, WALKS[kind].steps, site));
+}
+
+void propose_addition(Mover *mover, int32_t site)
+{
+    begin(mover, site);
+    finish(mover, walk(mover, "a", site));
+}
+
+/* Sets the level of the links that follow one through relays, as far as the next junction. */
+static void spread_level(Draft *draft, int32_t link, int32_t site, int level)
+{
+    while (draft->degree[site] == 2 && !must_reach(draft->catalog, site)) {
+        const Arc *arcs = draft->links.arcs + draft->links.start[site];
+        Arc next = arcs[arcs[0].link == link];
+        if (draft->levels[next.link] == level || !is_usable(draft->catalog, next.link, level) ||
+            !set_level(draft, next.link, level))
+            return;
+        link = next.link;
+        site = next.node;
+    }
+}
+
+void propose_levels(Mover *mover, int32_t link)
+{
+    Draft *draft = mover->draft;
+    const Candidate *candidate = &draft->catalog->links[link];
+    int level = random_level(mover, link);
+    if (level == draft->levels[link])
+        level = random_level(mover, link);
+    set_level(draft, link, level);
+    if (draft->atlas->has_relays && random_below(mover->random, 4) == 0) {
+        spread_level(draft, link, candidate->a, level);
+        spread_level(draft, link, candidate->b, level);
+    }
+    while (random_below(mover->random, 5) < 2) {
+        /* A neighbour can take over a link's duty, and any link can take over its share of risk. */
+        int32_t site = random_below(mover->random, 2) ? candidate->a : candidate->b;
+        int32_t other = random_below(mover->random, 2)
+                            ? draft->built[random_below(mover->random, draft->count)]
+                            : draft->links
+                                  .arcs[draft->links.start[site] +
+                                        random_below(mover->random, draft->degree[site])]
+                                  .link;
+        set_level(draft, other, random_level(mover, other));
+    }
+}

@@ -1,0 +1,85 @@
+"""Reading files within the size limit, and writing them so that a crash loses nothing."""
+
+import contextlib
+import os
+import stat
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import BinaryIO, TypeAlias
+
+from netopt.errors import InputError, LimitError
+
+FilePath: TypeAlias = str | os.PathLike[str]
+MAX_FILE_BYTES = 256 * 2**20
+
+
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"a file's path must be text or a Path, not {path!r:.60}")
+    return Path(path)
+
+
+def check_size(size: int, what: object) -> None:
+    if size > MAX_FILE_BYTES:
+        raise LimitError(f"{what} is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+
+
+def read_bytes(path: FilePath) -> bytes:
+    try:
+        with as_path(path).open("rb") as file:
+            check_size(os.fstat(file.fileno()).st_size, path)
+            # A pipe or a device has no size to ask for.
+            data = bytearray()
+            while piece := file.read(2**20):
+                data += piece
+                check_size(len(data), path)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    return bytes(data)
+
+
+@contextlib.contextmanager
+def _temporary_beside(path: FilePath) -> Iterator[tuple[BinaryIO, Path, Path]]:
+    """Yields an open temporary file, its path, and the file that `path` leads to."""
+    target = Path(os.path.realpath(as_path(path)))
+    temporary = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
+    try:
+        if target.exists() and not target.is_file():
+            raise InputError(f"cannot write {path}: it is a folder or a device")
+        if not target.parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"cannot write {path}: it is read-only")
+        with temporary.open("xb") as file:
+            yield file, temporary, target
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from error
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def check_writable(path: FilePath) -> None:
+    """Raises what `write_atomically` would, and leaves the file as it is."""
+    with _temporary_beside(path):
+        pass
+
+
+def checked_suffix(path: FilePath, suffixes: Collection[str]) -> str:
+    """The extension of a file that can be written."""
+    suffix = as_path(path).suffix.casefold()
+    if suffix not in suffixes:
+        raise InputError(f"cannot write {path}: its extension must be one of {', '.join(suffixes)}")
+    check_writable(path)
+    return suffix
+
+
+def write_atomically(path: FilePath, content: bytes) -> None:
+    with _temporary_beside(path) as (file, temporary, target):
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+        file.close()
+        if target.exists():
+            temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+        temporary.replace(target)

@@ -1,0 +1,120 @@
+"""The default search, and the greedy baseline that shares its compiled construction."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from netopt._core.improve import Improver
+from netopt.model.checks import Levels
+from netopt.search.members import RELIABILITY, UNRELIABILITY, WEIGHT, Members, beats, best_first
+from netopt.search.strategy import Setting, State, Step, Strategy
+
+_POPULATION = 8
+# Without a limit, the search ends after three stalls or after this many generations.
+_MOST_GENERATIONS = 150
+_GREEDY_RESTARTS = 8
+_GREEDY_GENERATIONS = 100
+
+
+def _exact_limit(child_work: int) -> int:
+    """A child is sampled where solving it would take a good part of the time spent on it."""
+    return max(20_000_000, child_work // 2)
+
+
+class _Breeder(Strategy):
+    def __init__(self, setting: Setting) -> None:
+        self._setting = setting
+        self._problem = problem = setting.problem
+        self._improver = Improver(problem._catalog, setting.control)
+        # Relays add to the choice of routes, but far less than terminals add to a design.
+        self._size = (len(problem.terminals) * 3 + min(len(problem.nodes), 100)) / 4
+        # In the core's units of work, each roughly a nanosecond.
+        self._child_work = int(min(1e4 * self._size**2, 4e5 * self._size, 1.5e8))
+        self._exact_limit = _exact_limit(self._child_work)
+
+    def _newcomers(self, count: int, initial: Levels) -> Members:
+        """The compiled code builds a design greedily from what each starts with."""
+        designs = np.tile(self._problem.existing, (count, 1))
+        designs[: len(initial)] = initial[:count]
+        return Members.unscored(designs)
+
+    def _improve(
+        self, parents: Members, mates: Levels | None, work: int, rng: np.random.Generator
+    ) -> tuple[Members, int]:
+        """The children, in their parents' places. One that a stop cut short is still unscored."""
+        children = Members(parents.levels.copy(), parents.scores.copy())
+        seeds = rng.integers(2**64, size=parents.size, dtype=np.uint64)
+        done, trials = self._improver.improve(*children, mates, seeds, work, self._exact_limit)
+        children.scores[~done] = parents.scores[~done]
+        return children, trials
+
+    def _best_of(self, members: Members) -> Members:
+        scored = members.take(members.scores[:, WEIGHT] > 0)
+        return scored.take(best_first(self._problem, scored)[:1])
+
+
+class Greedy(_Breeder):
+    """Independent restarts of a randomised greedy construction."""
+
+    def step(self, generation: int, state: State | None, best: Members) -> Step:
+        initial = self._setting.initial[: 0 if state else None]
+        starts = self._newcomers(_GREEDY_RESTARTS, initial)
+        designs, trials = self._improve(starts, None, 0, self._setting.random(generation))
+        return Step(State(designs.take([]), {}), self._best_of(designs), trials)
+
+    def is_done(self, generation: int, improved_at: int, state: State) -> bool:
+        return generation >= _GREEDY_GENERATIONS
+
+
+class Memetic(_Breeder):
+    """Each member has one child a generation, which replaces it only by beating it.
+
+    So no design takes the population over, and good parts spread only through crossover. Twins give
+    way to newcomers, and a population that has stalled is started again.
+    """
+
+    def step(self, generation: int, state: State | None, best: Members) -> Step:
+        rng = self._setting.random(generation)
+        if state is None:
+            # Plain greedy designs come quickly, so that even a short run has something to show.
+            starts = self._newcomers(_POPULATION, self._setting.initial)
+            members, trials = self._improve(starts, None, 0, rng)
+            state = State(Members.unscored(members.levels), {"stalled": 0})
+            return Step(state, self._best_of(members), trials)
+
+        stalled = state.counters["stalled"]
+        parents = self._renewed(state.members, stalled >= self._patience)
+        mates = (np.arange(_POPULATION) + rng.integers(1, _POPULATION, _POPULATION)) % _POPULATION
+        children, trials = self._improve(parents, parents.levels[mates], self._child_work, rng)
+
+        before, after = self._best_of(parents), self._best_of(children)
+        advanced = not before.size or beats(self._problem, after, before)
+        return Step(State(children, {"stalled": 0 if advanced else stalled + 1}), after, trials)
+
+    def is_done(self, generation: int, improved_at: int, state: State) -> bool:
+        return generation - improved_at >= 3 * self._patience or generation >= _MOST_GENERATIONS
+
+    def corrected(self, state: State, checked: Members) -> State:
+        """A member that was lucky with its samples would otherwise lead for ever."""
+        levels, scores = state.members.levels, state.members.scores.copy()
+        rows = (levels == checked.levels[0]).all(axis=1)
+        for column in (RELIABILITY, UNRELIABILITY):
+            scores[rows, column] = checked.scores[0, column]
+        return State(Members(levels, scores), state.counters)
+
+    @property
+    def _patience(self) -> int:
+        return int(7 + self._size / 10)
+
+    def _renewed(self, members: Members, restart: bool) -> Members:
+        newcomers = self._newcomers(_POPULATION, self._setting.initial[:0])
+        seen: set[bytes] = set()
+        for row in [] if restart else best_first(self._problem, members):
+            wiring = np.packbits(members.levels[row] > 0).tobytes()
+            if wiring not in seen:
+                newcomers.levels[row], newcomers.scores[row] = (
+                    members.levels[row],
+                    members.scores[row],
+                )
+            seen.add(wiring)
+        return newcomers

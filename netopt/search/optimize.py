@@ -1,0 +1,188 @@
+"""The search for the cheapest design, or the most reliable one within a budget."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netopt._version import __version__
+from netopt.analysis.resources import checked_seed, control_for_designs
+from netopt.errors import InputError, OutOfTimeError
+from netopt.files import FilePath, check_writable
+from netopt.model import checks
+from netopt.model.checks import Levels
+from netopt.model.problem import Problem, checked_problem
+from netopt.model.results import DesignResult, Generation, Interrupted
+from netopt.search.branch_and_bound import BranchAndBound
+from netopt.search.ceiling import is_quick_to_solve
+from netopt.search.checkpoint import Checkpoint
+from netopt.search.ga import ChapterGA
+from netopt.search.members import EXACT
+from netopt.search.memetic import Greedy, Memetic
+from netopt.search.params import GAParams
+from netopt.search.progress import generation_reporter, progress_bar
+from netopt.search.run import Limits, Run
+from netopt.search.strategy import Setting, Strategy
+
+METHODS = ("memetic", "ga", "greedy", "branch-and-bound")
+
+
+def optimize(
+    problem: Problem,
+    *,
+    method: str = "memetic",
+    params: GAParams | None = None,
+    generations: int | None = None,
+    time_limit: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    initial: DesignResult | Iterable[DesignResult] | ArrayLike | None = None,
+    callback: Callable[[Generation], object] | None = None,
+    progress: bool = False,
+    checkpoint: FilePath | None = None,
+) -> DesignResult:
+    """Finds the cheapest design that meets the floor, or the most reliable one within the budget.
+
+    method:       "memetic", the best search; "ga", the chapter's, with `params`; "greedy"; or
+                  "branch-and-bound", which proves its answer and suits small problems.
+    generations, time_limit:  the search runs to whichever comes first. With neither it stops by
+                  itself, and the result depends on the seed alone.
+    initial:      designs to start from: levels, rows of levels, or results. None of them is better
+                  than the result.
+    callback:     gets each Generation, and stops the search by returning true.
+    checkpoint:   a file in which the search is kept, and from which it goes on if the file exists.
+                  `generations` counts from the first start.
+
+    Ctrl-C raises `netopt.Interrupted`, which holds the best design so far.
+    """
+    began = time.monotonic()
+    control = control_for_designs(time_limit, threads)
+    settings = checked_settings(method, params, generations, time_limit)
+    designs = _initial_designs(checked_problem(problem), initial)
+    settings["initial"] = designs.tolist()
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, not {checks.shown(callback)}")
+    given_seed = None if seed is None else checked_seed(seed)
+
+    store = saved = None
+    if checkpoint is not None:
+        store = Checkpoint(checkpoint, problem, {"method": method, "params": settings["params"]})
+        saved = store.read(given_seed)
+        check_writable(checkpoint)
+    setting = Setting(problem, control, saved.seed if saved else checked_seed(given_seed), designs)
+    run = Run(setting, store, saved)
+
+    try:
+        with progress_bar(method, progress) as update:
+            report = generation_reporter(update, generations, time_limit)
+
+            def on_generation(latest: Generation) -> object:
+                if progress:
+                    report(latest)
+                return callback and callback(latest)
+
+            limits = Limits(settings["generations"], control.seconds_left < math.inf, on_generation)
+            stopped_by = run.search(lambda: _strategy(method, params, setting), limits)
+    except OutOfTimeError:
+        if control.seconds_left > 0:
+            raise
+        stopped_by = "time_limit"
+    except KeyboardInterrupt:
+        stopped_by = "interrupt"
+    finally:
+        run.save()
+    result = _result(run, setting, method, stopped_by, settings, time.monotonic() - began)
+    if stopped_by == "interrupt":
+        raise Interrupted(result)
+    return result
+
+
+def checked_settings(
+    method: str, params: GAParams | None, generations: int | None, time_limit: float | None
+) -> dict[str, Any]:
+    """The settings that shape a result, as JSON can hold them."""
+    checks.one_of(method, "method", METHODS)
+    if params is not None and not isinstance(params, GAParams):
+        raise InputError(f"params must be a netopt.GAParams, not {checks.shown(params)}")
+    if params is not None and method != "ga":
+        raise InputError(f"params is for method 'ga'; method {method!r} needs no tuning")
+    seconds = math.inf if time_limit is None else checks.positive(time_limit, "time_limit")
+    return {
+        "params": dataclasses.asdict(params or GAParams()) if method == "ga" else None,
+        "generations": None
+        if generations is None
+        else checks.whole_number(generations, "generations"),
+        "time_limit": seconds if seconds < math.inf else None,
+    }
+
+
+def _initial_designs(problem: Problem, initial: Any) -> Levels:
+    if initial is None or isinstance(initial, DesignResult):
+        initial = [] if initial is None else [initial]
+    if np.iterable(initial) and not isinstance(initial, np.ndarray):
+        initial = list(initial)
+        for row, item in enumerate(initial):
+            if isinstance(item, DesignResult):
+                if not np.array_equal(item.problem.network.ends, problem.network.ends):
+                    raise InputError("initial: the result is for other candidate links")
+                initial[row] = item.levels
+    return problem._checked_designs(initial, "initial")
+
+
+def _strategy(method: str, params: GAParams | None, setting: Setting) -> Strategy:
+    if method == "ga":
+        params = params or GAParams()
+        is_exact = params.evaluation == "exact" or (
+            params.evaluation == "auto" and is_quick_to_solve(setting.problem, setting.control)
+        )
+        return ChapterGA(setting, params, sampled=not is_exact)
+    if method == "branch-and-bound":
+        return BranchAndBound(setting)
+    return Greedy(setting) if method == "greedy" else Memetic(setting)
+
+
+def _result(
+    run: Run,
+    setting: Setting,
+    method: str,
+    stopped_by: str,
+    settings: dict[str, Any],
+    seconds: float,
+) -> DesignResult:
+    problem, best = setting.problem, run.best
+    last = run.summary(run.latest, best)
+    exact = bool(best.design.scores[0, EXACT])
+    objective = last.cost if problem.budget is None else last.unreliability
+    if stopped_by == "proof":
+        status = "optimal" if last.feasible else "infeasible"
+        lower_bound = objective if last.feasible else math.inf
+    else:
+        status = "feasible" if last.feasible else "not-found"
+        lower_bound = run.latest.lower_bound
+    return DesignResult(
+        problem=problem,
+        levels=best.design.levels[0].copy(),
+        status=status,
+        cost=last.cost,
+        reliability=last.reliability,
+        unreliability=last.unreliability,
+        exact=exact,
+        low=last.reliability if exact else min(last.reliability, 1 - best.high),
+        high=last.reliability if exact else max(last.reliability, 1 - best.low),
+        unreliability_low=best.low,
+        unreliability_high=best.high,
+        lower_bound=min(lower_bound, objective) if last.feasible else lower_bound,
+        method=method,
+        seed=setting.seed,
+        stopped_by=stopped_by,
+        history=(*run.history[: last.generation], last) if last.generation >= 0 else (),
+        seconds=seconds,
+        settings=settings,
+        version=__version__,
+    )

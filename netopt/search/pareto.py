@@ -1,0 +1,104 @@
+"""The trade between cost and reliability."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from netopt.analysis.resources import checked_seed
+from netopt.errors import InputError
+from netopt.model import checks
+from netopt.model.problem import Problem, checked_problem
+from netopt.model.results import DesignResult, Interrupted
+from netopt.search.optimize import optimize
+from netopt.search.progress import progress_bar
+
+# Nearly any design that joins the terminals at all meets this.
+_LOWEST_FLOOR = 1e-9
+# Stands in for the floor of a problem that has none.
+USUAL_FLOOR = 0.99
+
+
+def pareto(
+    problem: Problem,
+    *,
+    points: int = 12,
+    floors: Iterable[float] | None = None,
+    time_limit: float | None = None,
+    seed: int | None = None,
+    progress: bool = False,
+    **keywords: Any,
+) -> list[DesignResult]:
+    """Designs along the cost/reliability front, cheapest first. None dominates another.
+
+    It searches at each of `floors`. By default those are up to `points` floors, from that of the
+    cheapest connected design to two nines past the problem's own, or as far as can be had.
+    `time_limit` is for the whole front. The other keywords go to `optimize`.
+    """
+    checked_problem(problem)
+    if "checkpoint" in keywords:
+        raise InputError("a checkpoint holds one search, and a front is many")
+    points = checks.whole_number(points, "points", 2, 10**6)
+    seconds = math.inf if time_limit is None else checks.positive(time_limit, "time_limit")
+    deadline, seed = time.monotonic() + seconds, checked_seed(seed)
+    found: list[DesignResult] = []
+
+    def search(floor: float, searches_left: int) -> DesignResult:
+        share = max((deadline - time.monotonic()) / searches_left, 1e-6)
+        start: dict[str, Any] = {"initial": found[-1:]} | keywords
+        found.append(
+            optimize(problem.replace(min_reliability=floor), time_limit=share, seed=seed, **start)
+        )
+        return found[-1]
+
+    try:
+        with progress_bar("pareto", progress) as update:
+            if floors is None:
+                ladder = _ladder(problem, search(_LOWEST_FLOOR, points), points - 1)
+            else:
+                ladder = sorted(checks.probability(floor, "a floor") for floor in floors)
+            for done, floor in enumerate(ladder):
+                update(done / len(ladder), f"reliability {floor:.6g}")
+                if time.monotonic() >= deadline:
+                    break
+                if found and found[-1].feasible and found[-1].low >= floor:
+                    continue
+                result = search(floor, len(ladder) - done)
+                if result.status == "infeasible" or result.stopped_by == "unreachable":
+                    if floors is None and result.exact and result.reliability > 0:
+                        search(
+                            result.reliability, 1 if deadline == math.inf else len(ladder) - done
+                        )
+                    break
+    except Interrupted as interrupt:
+        raise Interrupted(
+            interrupt.result, tuple(_undominated([*found, interrupt.result]))
+        ) from None
+    return _undominated(found)
+
+
+def _ladder(problem: Problem, cheapest: DesignResult, count: int) -> list[float]:
+    """Floors evenly spaced in log(-log R), in which the front is nearly a straight line."""
+    own = problem.min_reliability
+    top = max(1 - (USUAL_FLOOR if own is None else own), 1e-12) / 100
+    if not cheapest.feasible or cheapest.unreliability <= top:
+        return []
+    first = -math.log(cheapest.reliability)
+    floors = np.exp(-np.geomspace(first, -math.log1p(-top), count + 1)[1:])
+    if own is not None and count > 1 and own > cheapest.reliability:
+        floors[np.argmin(np.abs(floors[:-1] - own))] = own
+    return sorted(floors.tolist())
+
+
+def _undominated(results: list[DesignResult]) -> list[DesignResult]:
+    front: list[DesignResult] = []
+    for result in sorted(results, key=lambda result: (result.cost, result.unreliability)):
+        if result.feasible and (
+            not front or result.unreliability < front[-1].unreliability * (1 - 1e-12)
+        ):
+            front.append(result)
+    return front

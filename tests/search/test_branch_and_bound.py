@@ -1,0 +1,133 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from shapes import CHAPTER_TYPES, close, complete, every_design, scattered
+
+import netopt
+from netopt._core.branch import Prover
+from netopt.analysis.resources import control_for_designs
+from netopt.testing import brute_force_design, problems
+
+
+def best_by_enumeration(problem):
+    """The objective of the best design, or infinity if none meets the goal."""
+    found = netopt.evaluate(problem, every_design(problem), method="exact")
+    objective = found.cost if problem.budget is None else found.unreliability
+    return objective[found.feasible].min(initial=math.inf)
+
+
+def search_unaided(problem, threshold=math.inf, most_nodes=2**62):
+    """With no design to start from: the heuristic's would hide a bound that cuts too much."""
+    prover = Prover(problem._catalog, control_for_designs(None, 1), problem.existing.copy(), None)
+    _, finished, bound, _ = prover.search(threshold, most_nodes)
+    if problem.budget is None:
+        return finished, bound, prover.best[0] if prover.best else math.inf
+    return finished, -math.expm1(-bound), prover.best[2] if prover.best else 1.0
+
+
+def assert_sound(problem):
+    optimum = best_by_enumeration(problem)
+    finished, _, found = search_unaided(problem)
+    assert finished
+    assert found == close(optimum, 1e-9)
+    for most_nodes in (1, 5):
+        assert search_unaided(problem, most_nodes=most_nodes)[1] <= optimum * (1 + 1e-12)
+    if 0 < optimum < math.inf and problem.budget is None:
+        assert search_unaided(problem, threshold=optimum * (1 + 1e-12))[2] == close(optimum)
+        assert not search_unaided(problem, threshold=optimum * 0.99)[0]
+
+
+@given(problems(max_links=8))
+def test_cheapest_equals_enumeration(problem):
+    assert_sound(problem)
+
+
+@given(problems(max_links=8, budget=True))
+def test_most_reliable_equals_enumeration(problem):
+    assert_sound(problem)
+
+
+def tight_problem(seed):
+    """Its goal is just that of one of its designs, so a bound has no slack to hide in."""
+    rng = np.random.default_rng(seed)
+    types = [[(0.9, 1)], [(0.95, 1)], [(0.6, 2), (0.9, 3)], CHAPTER_TYPES][seed % 4]
+    sites = int(rng.integers(4, 8))
+    pairs = rng.permutation(complete(sites))[: {1: 13, 2: 8, 3: 7}[len(types)]]
+    lengths = [
+        rng.integers(0, 4, len(pairs)),
+        rng.integers(1, 100, len(pairs)),
+        rng.random(len(pairs)),
+    ]
+    problem = netopt.Problem(
+        netopt.Network(pairs, range(sites)),
+        types,
+        0.5,
+        lengths=lengths[seed % 3],
+        terminals=range(rng.integers(2, sites)) if seed % 5 == 0 else None,
+        node_p=rng.choice([1, 0.98], sites) if seed % 7 == 0 else None,
+    )
+    design = netopt.evaluate(
+        problem, rng.integers(1, len(types) + 1, len(pairs)) * (rng.random(len(pairs)) < 0.8)
+    )
+    if seed % 11 < 3:
+        return problem.replace(budget=design.cost[0])
+    return problem.replace(min_reliability=design.reliability[0])
+
+
+@pytest.mark.parametrize("first_seed", range(0, 400, 100))
+def test_goals_that_are_met_with_nothing_to_spare(first_seed):
+    for seed in range(first_seed, first_seed + 100):
+        assert_sound(tight_problem(seed))
+
+
+@given(problems())
+def test_status_and_bound_from_optimize(problem):
+    optimum = best_by_enumeration(problem)
+    result = netopt.optimize(problem, method="branch-and-bound", seed=1)
+    assert result.status == ("optimal" if optimum < math.inf else "infeasible")
+    assert result.lower_bound == close(optimum, 1e-9)
+    assert (result.cost, result.reliability) == close(
+        brute_force_design(problem, result.levels)[:2]
+    )
+
+
+def test_a_spur_can_be_optimal():
+    links = [*complete(4), (0, 4), (1, 4)]
+    problem = netopt.Problem(links, [(0.95, 1)], 0.9, lengths=[1] * 6 + [50, 60])
+    result = netopt.optimize(problem, method="branch-and-bound", seed=1)
+    assert (result.status, result.cost) == ("optimal", 54)
+
+
+@pytest.mark.parametrize(
+    ("floor", "cost"),
+    [(0.999, 5522), (0.995, 4352), (0.99, 3754), (0.95, 2634), (0.9, 2184), (0.85, 1904)],
+)
+def test_five_node_at_every_floor(floor, cost):
+    problem = netopt.load_example("five-node").replace(min_reliability=floor)
+    assert search_unaided(problem)[2] == cost
+    assert netopt.optimize(problem, seed=1).cost == cost
+
+
+def test_a_stopped_search_has_a_rising_bound_and_claims_nothing():
+    problem = scattered(10)
+    proof_starts = len(netopt.optimize(problem, seed=1).history)
+    early, late = (
+        netopt.optimize(
+            problem, method="branch-and-bound", seed=1, generations=proof_starts + passes
+        )
+        for passes in (0, 2)
+    )
+    assert (early.status, late.status) == ("feasible", "feasible")
+    assert 0 < early.lower_bound < late.lower_bound < late.cost
+
+
+def test_the_link_count_bound_against_every_graph_on_six_nodes():
+    for p in (0.7, 0.9, 0.99):
+        problem = netopt.Problem(complete(6), [(p, 1)], 0.5, lengths=1)
+        found = netopt.evaluate(problem, list(itertools.product((0, 1), repeat=15)))
+        for links in range(5, 11):
+            best = found.reliability[found.cost == links].max()
+            assert search_unaided(problem.replace(min_reliability=best))[2] == links

@@ -1,0 +1,76 @@
+import json
+
+import pytest
+from shapes import scattered
+
+import netopt
+
+PROBLEM = scattered(10)
+SAMPLED = netopt.GAParams(population_size=20, evaluation="monte-carlo")
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {},
+        {"method": "ga"},
+        {"method": "ga", "params": SAMPLED},
+        {"method": "greedy"},
+        {"method": "branch-and-bound"},
+    ],
+    ids=["memetic", "ga", "sampled ga", "greedy", "branch-and-bound"],
+)
+def test_ten_and_ten_more_equal_twenty(tmp_path, keywords):
+    path = tmp_path / "search.json"
+    netopt.optimize(PROBLEM, generations=10, seed=4, checkpoint=path, **keywords)
+    seen = []
+    resumed = netopt.optimize(
+        PROBLEM, generations=20, checkpoint=path, callback=seen.append, **keywords
+    )
+    assert [generation.generation for generation in seen] == list(range(11, 21))
+    assert resumed == netopt.optimize(PROBLEM, generations=20, seed=4, **keywords)
+    assert [file.name for file in tmp_path.iterdir()] == ["search.json"]
+
+
+def test_a_run_cut_short_by_the_clock_loses_nothing_and_resumes_on_course(tmp_path):
+    path = tmp_path / "search.json"
+    cut = netopt.optimize(PROBLEM, time_limit=0.1, seed=4, checkpoint=path)
+    assert netopt.optimize(PROBLEM, generations=0, seed=4, checkpoint=path).cost <= cut.cost
+    generations = len(cut.history) + 1
+    resumed = netopt.optimize(PROBLEM, generations=generations, checkpoint=path, seed=4)
+    assert resumed == netopt.optimize(PROBLEM, generations=generations, seed=4)
+
+
+def test_a_finished_proof_is_not_run_again(tmp_path):
+    keywords = {"method": "branch-and-bound", "checkpoint": tmp_path / "proof"}
+    first = netopt.optimize(scattered(5), **keywords)
+    assert netopt.optimize(scattered(5), callback=pytest.fail, **keywords) == first
+
+
+@pytest.mark.parametrize(
+    ("damage", "keywords", "message"),
+    [
+        (lambda data: data[: len(data) // 2], {}, "damaged"),
+        (lambda data: b"", {}, "damaged"),
+        (lambda data: b"[]", {}, "not a checkpoint"),
+        (lambda data: data.replace(b'"generation": 2', b'"generation": 1'), {}, "checksum"),
+        (lambda data: data.replace(b"checkpoint/1", b"checkpoint/2"), {}, "format"),
+        (bytes, {"problem": scattered(10, seed=1)}, "another problem"),
+        (bytes, {"problem": PROBLEM.replace(min_reliability=0.9)}, "another problem"),
+        (bytes, {"seed": 5}, "another seed"),
+        (bytes, {"method": "ga"}, "another method"),
+    ],
+)
+def test_a_file_that_does_not_fit_is_refused_and_left(tmp_path, damage, keywords, message):
+    path = tmp_path / "search.json"
+    netopt.optimize(PROBLEM, generations=2, seed=4, checkpoint=path)
+    assert json.loads(path.read_text())["format"] == "netopt-checkpoint/1"
+    path.write_bytes(content := damage(path.read_bytes()))
+    with pytest.raises(netopt.InputError, match=message):
+        netopt.optimize(**{"problem": PROBLEM, "checkpoint": path} | keywords)
+    assert path.read_bytes() == content
+
+
+def test_the_path_is_checked_before_the_search(tmp_path):
+    with pytest.raises(netopt.InputError, match="no folder"):
+        netopt.optimize(PROBLEM, checkpoint=tmp_path / "missing" / "file", callback=pytest.fail)
