@@ -1,0 +1,18 @@
+"""The problems that ship with netopt."""
+
+from pathlib import Path
+
+from netopt.io.load import load_problem
+from netopt.model import checks
+from netopt.model.problem import Problem
+
+NAMES = ("europe", "five-node", "source-sink", "ten-node")
+
+
+def example_path(name: str) -> Path:
+    return Path(__file__).with_name(f"{checks.one_of(name, 'the example', NAMES)}.json")
+
+
+def load_example(name: str) -> Problem:
+    """One of "europe", "five-node", "source-sink" and "ten-node"."""
+    return load_problem(example_path(name))

@@ -1,0 +1,1 @@
+"""Files: problems and networks in, results out."""

@@ -1,0 +1,6 @@
+"""Pictures. Each function draws on a Matplotlib Axes, a new one by default, and returns it."""
+
+from netopt.plot.charts import convergence, importance, pareto
+from netopt.plot.maps import design
+
+__all__ = ["convergence", "design", "importance", "pareto"]

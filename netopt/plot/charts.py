@@ -1,0 +1,167 @@
+"""Convergence, the cost/reliability front, and the importance of links."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from netopt import wording
+from netopt.analysis.ranking import RankedLink, ranked_links
+from netopt.errors import InputError
+from netopt.model import checks
+from netopt.model.checks import Floats, Label
+from netopt.model.network import LinkP, NetworkLike, NodeP, as_network
+from netopt.model.results import DesignResult
+from netopt.plot.canvas import COLOURS, add_legend, axes_or_new
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Results = DesignResult | Iterable[DesignResult]
+
+
+def _listed(results: Any) -> list[DesignResult]:
+    found = list(results) if np.iterable(results) else [results]
+    if not found or not all(isinstance(result, DesignResult) for result in found):
+        raise InputError(f"one or more results are needed, not {checks.shown(results)}")
+    return found
+
+
+def _tidy(ax: Axes) -> None:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="0.92")
+    ax.set_axisbelow(True)
+
+
+def _progress(results: list[DesignResult], x: str, objective: str) -> tuple[Floats, Floats]:
+    """Every x at which some run has a record, and each run's best there; NaN before its first."""
+    records = [
+        np.array(
+            [(getattr(g, x), getattr(g, objective)) for g in result.history if g.feasible]
+        ).reshape(-1, 2)
+        for result in results
+    ]
+    steps = np.unique(np.concatenate([record[:, 0] for record in records]))
+    rows = [
+        np.append(math.nan, record[:, 1])[np.searchsorted(record[:, 0], steps, side="right")]
+        for record in records
+    ]
+    return steps, np.array(rows)
+
+
+def convergence(
+    results: Results | Mapping[str, Results], ax: Axes | None = None, *, x: str = "evaluations"
+) -> Axes:
+    """Draws the best feasible cost so far: the mean of each group of runs, and their range.
+
+    Runs are grouped by method, or by a mapping's keys. `x` is "evaluations" or "generation". A
+    group's curve starts once all of its runs have a feasible design.
+    """
+    checks.one_of(x, "x", ("evaluations", "generation"))
+    groups: dict[str, list[DesignResult]] = {}
+    if isinstance(results, Mapping):
+        groups = {label: _listed(group) for label, group in results.items()}
+    else:
+        for result in _listed(results):
+            groups.setdefault(result.method, []).append(result)
+    runs = _listed([run for group in groups.values() for run in group])
+    objective = "cost" if runs[0].problem.budget is None else "unreliability"
+
+    ax = axes_or_new(ax)
+    handles, labels = [], []
+    for (label, group), colour in zip(groups.items(), itertools.cycle(COLOURS)):
+        steps, values = _progress(group, x, objective)
+        handles += ax.step(steps, values.mean(axis=0), where="post", color=colour, linewidth=2)
+        ax.fill_between(
+            steps,
+            values.min(axis=0),
+            values.max(axis=0),
+            step="post",
+            color=colour,
+            alpha=0.15,
+            linewidth=0,
+        )
+        remark = f", mean of {len(group)} runs" if len(group) > 1 else ""
+        if not all(run.feasible for run in group):
+            remark = f": {sum(not run.feasible for run in group)} of {len(group)} found no design"
+        labels.append(wording.printable(label) + remark)
+    has_curve = any(run.feasible and run.history for run in runs)
+    ax.set(xlabel="designs tried" if x == "evaluations" else x, ylabel=f"best {objective}")
+    ax.set_xscale("log" if x == "evaluations" and has_curve else "linear")
+    if objective == "unreliability" and any(run.unreliability > 0 for run in runs):
+        ax.set_yscale("log")
+    _tidy(ax)
+    add_legend(ax, handles, labels)
+    return ax
+
+
+def pareto(front: Results, ax: Axes | None = None) -> Axes:
+    """Draws cost against reliability, on a scale of nines. Estimates are drawn hollow."""
+    results = sorted(_listed(front), key=lambda result: result.cost)
+    ax = axes_or_new(ax)
+    costs = np.array([result.cost for result in results])
+    down = np.array([result.unreliability for result in results])
+    is_perfect = down == 0
+    nines = -np.log10(np.where(is_perfect, 1, down))
+    # A design that cannot fail has no place on the scale, and goes one step above the rest.
+    nines[is_perfect] = top = math.ceil(nines.max()) + 1
+    ax.step(costs, nines, where="post", color=COLOURS[0], linewidth=1.2)
+    faces = [COLOURS[0] if result.exact else "white" for result in results]
+    ax.scatter(costs, nines, facecolor=faces, edgecolor=COLOURS[0], zorder=3)
+
+    stride = math.ceil(top / 9)
+    ticks = {
+        float(n): f"{1 - 10.0**-n:.{n}f}" if n < 9 else f"1 - 1e-{n}" for n in range(0, top, stride)
+    }
+    if top <= 6:
+        ticks |= {n + math.log10(2): f"{1 - 0.5 * 10.0**-n:.{n + 1}f}" for n in range(top - 1)}
+    if is_perfect.any():
+        ticks[top] = "1"
+    near = {
+        at: text
+        for at, text in sorted(ticks.items())
+        if nines.min() - 0.7 <= at <= nines.max() + 0.7
+    }
+    ax.set_yticks(list(near), list(near.values()))
+    ax.xaxis.set_major_formatter(lambda value, _: wording.amount(value))
+    ax.locator_params(axis="x", nbins=6)
+    ax.set(xlabel="cost", ylabel="reliability")
+    ax.set_title(wording.printable(results[0].problem.name), parse_math=False)
+    _tidy(ax)
+    return ax
+
+
+def importance(
+    network: NetworkLike | DesignResult,
+    p: LinkP | None = None,
+    ax: Axes | None = None,
+    *,
+    terminals: Iterable[Label] | None = None,
+    node_p: NodeP | None = None,
+    top: int = 20,
+) -> Axes:
+    """Draws the `top` links of a network or a design, by what making each perfect would gain."""
+    model = network.to_network() if isinstance(network, DesignResult) else as_network(network)
+    ranking = ranked_links(model._overridden(p, terminals, node_p))
+    return draw_ranking(ranking, axes_or_new(ax), checks.whole_number(top, "top", least=1))
+
+
+def draw_ranking(ranking: list[RankedLink], ax: Axes, top: int) -> Axes:
+    shown = ranking[:top]
+    names = [
+        f"{wording.printable(link.source)[:24]} - {wording.printable(link.target)[:24]}"
+        for link in shown
+    ]
+    ax.barh(range(len(shown)), [link.gain for link in shown], color=COLOURS[0])
+    ax.set_yticks(range(len(shown)), names, parse_math=False)
+    ax.set_ylim(max(len(shown), 1) - 0.4, -0.6)
+    ax.set_xlabel("gain in reliability if the link never failed")
+    ax.set_title(f"Links most worth improving ({len(shown)} of {len(ranking)})")
+    ax.locator_params(axis="x", nbins=6)
+    _tidy(ax)
+    ax.grid(visible=False, axis="y")
+    return ax

@@ -1,0 +1,62 @@
+"""Numbers and names as people read them, on a terminal or in a picture."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+
+_MOST_DECIMALS = 18
+_DURATIONS = (("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
+_SECONDS_A_YEAR = 365.25 * 86400
+
+
+def printable(text: object) -> str:
+    """With control characters spelt out, so that a name cannot drive a terminal or break XML."""
+    return "".join(c if c.isprintable() or c == "\xa0" else ascii(c)[1:-1] for c in str(text))
+
+
+def amount(value: float) -> str:
+    if value and not 1e-3 <= abs(value) < 1e15:
+        return f"{value:.6g}"
+    decimals = 2 if abs(value) >= 10 else 5
+    return f"{value:,.{decimals}f}".removesuffix("." + "0" * decimals)
+
+
+def _one_minus(unreliability: float, decimals: int, rounding: str) -> str:
+    return f"{(1 - Decimal(unreliability)).quantize(Decimal(10) ** -decimals, rounding):f}"
+
+
+def chance(reliability: float, unreliability: float, floor: float | None = None) -> str:
+    """With enough digits to tell it from 1, and from the floor."""
+    if unreliability == 0 or reliability < 1e-3:
+        return f"{reliability:.6g}"
+    decimals = max(6, 3 - math.floor(math.log10(unreliability)))
+    if decimals > _MOST_DECIMALS:
+        return f"1 - {unreliability:.4g}"
+    if floor is not None and (gap := abs(reliability - floor)) > 1e-15:
+        decimals = max(decimals, 1 - math.floor(math.log10(gap)))
+    return _one_minus(unreliability, decimals, ROUND_HALF_EVEN)
+
+
+def interval(least_unreliability: float, most_unreliability: float) -> str:
+    """Of the reliability, rounded outwards."""
+    width = max(most_unreliability - least_unreliability, 1e-300)
+    decimals = 1 - math.floor(math.log10(width))
+    if decimals > _MOST_DECIMALS:
+        return f"1 - {most_unreliability:.4g} to 1 - {least_unreliability:.4g}"
+    low = _one_minus(most_unreliability, decimals, ROUND_FLOOR)
+    return f"{low} to {_one_minus(least_unreliability, decimals, ROUND_CEILING)}"
+
+
+def nines(unreliability: float) -> str:
+    """Rounded down, so that 0.99899 is not shown as three nines."""
+    return f"{math.floor(100 * -math.log10(unreliability) + 1e-6) / 100:.2f}"
+
+
+def downtime(unreliability: float) -> str:
+    """In a year, if the reliabilities are availabilities."""
+    seconds = unreliability * _SECONDS_A_YEAR
+    unit, size = next((pair for pair in _DURATIONS if seconds >= 2 * pair[1]), _DURATIONS[-1])
+    return f"{seconds / size:.3g} {unit}"
+
+
+def type_title(name: str, reliability: float) -> str:
+    return f"{printable(name)} ({reliability:.12g})" if name else f"p = {reliability:.12g}"
