@@ -11,7 +11,7 @@ ReliabilityFunction = Callable[[Network], SupportsFloat]
 
 
 def _with_p(network: Network, link: int, p: float) -> Network:
-    chances = [] if network.p is None else network.p.tolist()
+    chances = network._own_p().tolist()
     chances[link] = p
     return network._with(p=chances)
 
@@ -22,7 +22,7 @@ def _relabelled(network: Network) -> Network:
     return Network(
         [(name[b], name[a]) for a, b in reversed(network.links)],
         network.nodes,
-        p=None if network.p is None else network.p[::-1],
+        p=network._own_p()[::-1],
         terminals=[name[node] for node in network.terminals],
         node_p=None if network.node_p is None else network.node_p[::-1],
     )
@@ -39,14 +39,14 @@ def _without(network: Network, link: int, contract: bool) -> Network:
     return Network(
         [(name[network.links[index][0]], name[network.links[index][1]]) for index in others],
         range(len(nodes)),
-        p=None if network.p is None else network.p[others],
+        p=network._own_p()[others],
         terminals=[name[node] for node in network.terminals],
         node_p=None if node_p is None else [node_p[network.nodes.index(node)] for node in nodes],
     )
 
 
 def _check_network(function: ReliabilityFunction, network: Network, tolerance: float) -> None:
-    chances = [] if network.p is None else network.p.tolist()
+    chances = network._own_p().tolist()
 
     def require(law: str, holds: bool, found: str) -> None:
         if not holds:

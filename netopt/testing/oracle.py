@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from netopt.errors import InputError, LimitError
+from netopt.errors import LimitError
 from netopt.model.checks import Label
 from netopt.model.network import LinkP, NetworkLike, NodeP, as_network
 from netopt.model.problem import Problem
@@ -45,11 +45,8 @@ def brute_force(
     node_p: NodeP | None = None,
 ) -> Truth:
     """Goes through every state of the links and nodes. The arguments are those of `reliability`."""
-    given = {"p": p, "terminals": terminals, "node_p": node_p}
-    model = as_network(network)._with(**{k: v for k, v in given.items() if v is not None})
-    if model.p is None and model.links:
-        raise InputError("p is missing, and the network does not hold its links' reliabilities")
-    link_outcomes = _outcomes([] if model.p is None else model.p.tolist())
+    model = as_network(network)._overridden(p, terminals, node_p)
+    link_outcomes = _outcomes(model._own_p().tolist())
     node_outcomes = _outcomes([1] * len(model.nodes) if model.node_p is None else [*model.node_p])
     parts = sum(len(outcomes) > 1 for outcomes in link_outcomes + node_outcomes)
     if parts > _MOST_PARTS:

@@ -1,0 +1,45 @@
+"""Prints the benchmark tables in Markdown. Every comparison first checks that the answers agree."""
+
+import argparse
+from pathlib import Path
+
+from bench import exact, sampling, search, throughput
+
+GROUPS = {
+    "speed": (
+        exact.sndlib,
+        exact.hard,
+        exact.scaling,
+        exact.backbones,
+        sampling.monte_carlo,
+        sampling.rare_events,
+        throughput.evaluate,
+        throughput.batch,
+        throughput.memory,
+        throughput.start_up,
+    ),
+    "search": (
+        search.gaps,
+        search.five_node,
+        search.large,
+        search.proofs,
+        search.shapes,
+        search.chapter_ga,
+    ),
+}
+TABLES = {table.__name__: (table,) for group in GROUPS.values() for table in group}
+
+
+def main() -> None:
+    choices = GROUPS | TABLES
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    parser.add_argument("data", type=Path, help="a folder with problems/ and topologies/")
+    parser.add_argument("--only", nargs="+", choices=choices, default=GROUPS, help="default: all")
+    flags = parser.parse_args()
+    for name in flags.only:
+        for table in choices[name]:
+            table(flags.data)
+
+
+if __name__ == "__main__":
+    main()

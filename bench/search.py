@@ -1,0 +1,201 @@
+"""How cheap the designs are that each method finds, and how far proofs reach."""
+
+import concurrent.futures
+import csv
+import math
+import statistics
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+import netopt
+from bench.measure import duration, isolated, print_table, require_agreement, streamed
+
+Rows = Iterator[Sequence[object]]
+_HEURISTICS = ("memetic", "ga", "greedy")
+_LIMITS = {
+    1: "five-node ten-node source-sink classic-8-28 classic-9-36 classic-10-45 classic-11-55 "
+    "classic-14-21 classic-16-24 classic-20-30",
+    5: "random-20 classic-25-300",
+    10: "nobel-eu germany50-five-terminals",
+    30: "germany50 gabriel-100",
+}
+# By enumeration of all 4^10 designs.
+_FIVE_NODE = {0.999: 5522, 0.995: 4352, 0.99: 3754, 0.95: 2634, 0.9: 2184, 0.85: 1904}
+# best-known.csv has four decimals.
+_ROUNDING = 1e-4
+
+
+def _problem(data: Path, name: str) -> netopt.Problem:
+    return netopt.load_problem(data / "problems" / f"{name}.json")
+
+
+def _best_known(data: Path) -> dict[str, float]:
+    with (data / "problems" / "best-known.csv").open() as file:
+        return {row["problem"]: float(row["cost"]) for row in csv.DictReader(file)}
+
+
+def _checked_cost(result: netopt.DesignResult) -> float:
+    if not result.feasible:
+        return math.inf
+    is_feasible = netopt.evaluate(result.problem, result.levels, method="exact").feasible[0]
+    require_agreement(f"the feasibility of {result}", is_feasible, True)
+    return result.cost
+
+
+def _gaps(costs: Sequence[float], best: float) -> str:
+    """The mean gap, and how many runs reached the best known cost."""
+    found = [cost for cost in costs if cost < math.inf]
+    if not found:
+        return "no design"
+    gap = statistics.fmean(found) / best - 1
+    hits = sum(cost <= best + _ROUNDING for cost in costs)
+    lost = f", {len(costs) - len(found)} without a design" if len(found) < len(costs) else ""
+    return f"{gap if abs(gap) > 1e-7 else 0:.{0 if gap > 1 else 2}%} ({hits}/{len(costs)}){lost}"
+
+
+def _pymoo(problem: netopt.Problem, seconds: float, seeds: range) -> list[float]:
+    """pymoo uses one core, so two seeds run at a time. Each is killed at the time limit."""
+    from bench.peers import pymoo_costs
+
+    def run(seed: int) -> float:
+        return min(streamed(pymoo_costs, problem, seed, seconds=seconds), default=math.inf)
+
+    with concurrent.futures.ThreadPoolExecutor(2) as pool:
+        return list(pool.map(run, seeds))
+
+
+def gaps(data: Path) -> None:
+    best = _best_known(data)
+
+    def rows() -> Rows:
+        for seconds, names in _LIMITS.items():
+            seeds = range(3 if seconds == 30 else 10)
+            for name in names.split():
+                problem = _problem(data, name)
+                costs = [
+                    [
+                        _checked_cost(
+                            netopt.optimize(
+                                problem, method=method, seed=seed, time_limit=seconds, threads=2
+                            )
+                        )
+                        for seed in seeds
+                    ]
+                    for method in _HEURISTICS
+                ]
+                costs.append(_pymoo(problem, seconds, seeds))
+                yield name, f"{seconds} s", *(_gaps(column, best[name]) for column in costs)
+
+    header = ("problem", "limit", *(f"`{method}`" for method in _HEURISTICS), "pymoo")
+    print_table("Mean gap to the best known cost (runs that reached it)", header, rows())
+
+
+def five_node(_: Path) -> None:
+    problem = netopt.load_example("five-node")
+
+    def cell(floor: float) -> str:
+        at_floor = problem.replace(min_reliability=floor)
+        results = (
+            netopt.optimize(at_floor, seed=seed, time_limit=1, threads=2) for seed in range(10)
+        )
+        return _gaps([_checked_cost(result) for result in results], _FIVE_NODE[floor])
+
+    print_table(
+        "five-node at six floors, 1 s", list(map(str, _FIVE_NODE)), [list(map(cell, _FIVE_NODE))]
+    )
+
+
+def chapter_ga(data: Path) -> None:
+    def row(name: str, params: netopt.GAParams, generations: int) -> Sequence[object]:
+        results = [
+            netopt.optimize(
+                _problem(data, name), method="ga", params=params, generations=generations, seed=seed
+            )
+            for seed in range(10)
+        ]
+        gap = _gaps([_checked_cost(result) for result in results], _best_known(data)[name])
+        return (
+            name,
+            params.evaluation,
+            generations,
+            gap,
+            duration(statistics.median(r.seconds for r in results)),
+        )
+
+    cases = [
+        ("ten-node", netopt.GAParams(evaluation="exact"), 1200),
+        ("ten-node", netopt.GAParams(evaluation="monte-carlo"), 1200),
+        ("source-sink", netopt.GAParams(40, 0.8, 0.05, evaluation="exact"), 2000),
+    ]
+    header = ("problem", "evaluation", "generations", "mean gap", "median time")
+    print_table("The chapter's GA, with its parameters", header, (row(*case) for case in cases))
+
+
+def _design(problem: netopt.Problem, method: str) -> netopt.DesignResult:
+    return netopt.optimize(problem, method=method, seed=1, time_limit=60, threads=2)
+
+
+def large(data: Path) -> None:
+    def rows() -> Rows:
+        for sites in (300, 1000):
+            points = np.random.default_rng(1).uniform(0, 1000, (sites, 2))
+            problem = netopt.Problem.from_coordinates(
+                points, _problem(data, "germany50").link_types, 0.95
+            )
+            for method in ("memetic", "greedy"):
+                run = isolated(_design, problem, method)
+                assert run is not None
+                result = run.value
+                basis = "exact" if result.exact else f"at least {result.low:.5f}"
+                figures = f"{result.cost:,.0f}", f"{result.reliability:.5f} ({basis})"
+                yield (
+                    sites,
+                    f"`{method}`",
+                    result.status,
+                    *figures,
+                    duration(run.seconds),
+                    f"{run.megabytes:.0f} MB",
+                )
+
+    header = ("sites", "method", "status", "cost", "reliability", "time", "memory")
+    print_table("Random sites, germany50's link types, floor 0.95, 60 s", header, rows())
+
+
+def proofs(data: Path) -> None:
+    def rows() -> Rows:
+        for name in _LIMITS[1].split():
+            result = netopt.optimize(
+                _problem(data, name), method="branch-and-bound", seed=1, time_limit=60
+            )
+            figures = f"{_checked_cost(result):.6g}", f"{result.lower_bound:.6g}"
+            yield name, result.status, *figures, duration(result.seconds)
+
+    print_table(
+        "Branch and bound, 60 s", ("problem", "status", "cost", "lower bound", "time"), rows()
+    )
+
+
+def shapes(_: Path) -> None:
+    """The chapter's shapes, on cost matrices of our own: it does not print its own."""
+
+    def rows() -> Rows:
+        for sites in range(6, 12):
+            hits, slowest = dict.fromkeys(_HEURISTICS, 0), 0.0
+            for case, (p, floor) in enumerate([(0.9, 0.9), (0.9, 0.95), (0.95, 0.95)] * 5):
+                costs = np.triu(
+                    np.random.default_rng([sites, case]).integers(1, 101, (sites, sites)), 1
+                )
+                problem = netopt.Problem.from_distances(costs + costs.T, [(p, 1)], floor)
+                proof = netopt.optimize(problem, method="branch-and-bound", seed=0)
+                require_agreement("the proof", proof.status == "optimal", True)
+                slowest = max(slowest, proof.seconds)
+                for method in hits:
+                    hits[method] += (
+                        _checked_cost(netopt.optimize(problem, method=method, seed=1)) == proof.cost
+                    )
+            yield sites, *(f"{count}/15" for count in hits.values()), duration(slowest)
+
+    header = ("sites", *(f"`{method}`" for method in _HEURISTICS), "slowest proof")
+    print_table("The chapter's shapes: proved optima reached, with no limit given", header, rows())

@@ -1,0 +1,137 @@
+"""The format netopt-batch/1: a JSON Lines file to which each run is appended as it ends."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import sys
+import time
+from typing import Any, NamedTuple, Self
+
+from netopt.errors import InputError
+from netopt.files import FilePath, as_path, check_writable
+from netopt.io.result_json import outcome_document
+from netopt.model.problem import Problem
+from netopt.model.results import DesignResult
+
+FORMAT = "netopt-batch/1"
+_LINE_START = json.dumps({"format": FORMAT}).encode()[:-1]
+_SECONDS_BETWEEN_SYNCS = 1.0
+
+
+class Entry(NamedTuple):
+    """What the final table needs of a run."""
+
+    feasible: bool
+    cost: float
+    unreliability: float
+    seconds: float
+
+
+def run_key(name: str, problem: Problem, seed: int, settings: dict[str, Any]) -> str:
+    """Changes with the file's name, the problem's content, the seed, and every setting."""
+    plain = json.dumps([name, problem._fingerprint, seed, settings], sort_keys=True)
+    return hashlib.sha256(plain.encode()).hexdigest()[:32]
+
+
+def _entry(record: dict[str, Any]) -> Entry:
+    feasible = record["status"] in ("optimal", "feasible")
+    return Entry(feasible, *(float(record[key]) for key in ("cost", "unreliability", "seconds")))
+
+
+class Journal:
+    """For one process at a time. `finished` holds runs by key, but none that failed."""
+
+    def __init__(self, path: FilePath) -> None:
+        self._path = as_path(path)
+        self.finished: dict[str, Entry] = {}
+        self.damaged_lines = 0
+        self._errors: set[tuple[str, str]] = set()
+        self._next_sync = 0.0
+
+    def __enter__(self) -> Self:
+        check_writable(self._path)
+        self._file = self._path.open("a+b")
+        try:
+            self._lock()
+            self._read()
+        except BaseException:
+            self._file.close()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._file:
+            os.fsync(self._file.fileno())
+
+    def add_result(self, key: str, source: str, result: DesignResult) -> None:
+        goal = {"min_reliability": result.problem.min_reliability, "budget": result.problem.budget}
+        record = outcome_document(result) | {"format": FORMAT, "key": key, "problem": source} | goal
+        self._append(record)
+        self.finished[key] = _entry(record)
+
+    def add_error(self, key: str, source: str, seed: int | None, message: str) -> None:
+        if (key, message) not in self._errors:
+            self._errors.add((key, message))
+            self._append(
+                {
+                    "format": FORMAT,
+                    "status": "error",
+                    "error": message,
+                    "seed": seed,
+                    "key": key,
+                    "problem": source,
+                }
+            )
+
+    def _append(self, record: dict[str, Any]) -> None:
+        try:
+            self._file.write(json.dumps(record, allow_nan=False).encode() + b"\n")
+            self._file.flush()
+            if time.monotonic() >= self._next_sync:
+                os.fsync(self._file.fileno())
+                self._next_sync = time.monotonic() + _SECONDS_BETWEEN_SYNCS
+        except OSError as error:
+            raise InputError(f"cannot write {self._path}: {error.strerror}") from error
+
+    def _lock(self) -> None:
+        if sys.platform == "win32":
+            return
+        import fcntl
+
+        # Unlike flock, this lock does not pass to forked workers, so it ends with this process.
+        try:
+            fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise InputError(f"another batch is writing to {self._path}") from None
+
+    def _read(self) -> None:
+        self._file.seek(0)
+        start = self._file.read(len(_LINE_START)).rstrip(b"\0\n")
+        if not _LINE_START.startswith(start):
+            raise InputError(
+                f"{self._path} is not a file of the format {FORMAT!r}, and is left as it is"
+            )
+        self._file.seek(0)
+        line, is_whole = b"\n", True
+        for line in self._file:
+            is_whole = not line.strip() or self._take_in(line)
+            self.damaged_lines += not is_whole and line.endswith(b"\n")
+        if line.endswith(b"\n"):
+            return
+        if is_whole:
+            self._file.write(b"\n")
+        else:
+            self._file.truncate(self._file.tell() - len(line))
+
+    def _take_in(self, line: bytes) -> bool:
+        try:
+            record = json.loads(line)
+            if record["status"] == "error":
+                self._errors.add((record["key"], record["error"]))
+            else:
+                self.finished[record["key"]] = _entry(record)
+        except (ValueError, LookupError, TypeError, RecursionError, OverflowError):
+            return False
+        return True

@@ -1,0 +1,94 @@
+"""Problems x floors x seeds, from Python."""
+
+from __future__ import annotations
+
+import contextlib
+import inspect
+import itertools
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+
+from netopt.analysis.resources import checked_seed
+from netopt.batch.runner import Job, run_jobs, share_cores
+from netopt.errors import InputError, did_you_mean
+from netopt.model import checks
+from netopt.model.problem import Problem, checked_problem
+from netopt.model.results import DesignResult
+from netopt.search.optimize import checked_settings, optimize
+from netopt.search.progress import progress_bar
+
+
+def optimize_many(
+    problems: Problem | Iterable[Problem],
+    seeds: Iterable[int] = range(10),
+    *,
+    floors: Iterable[float] | None = None,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    threads: int | None = None,
+    progress: bool = False,
+    **keywords: Any,
+) -> list[DesignResult]:
+    """Runs `optimize` for every problem, floor and seed. The results come in that order.
+
+    floors:    values of min_reliability, in place of each problem's own goal.
+    executor:  any concurrent.futures.Executor, such as Dask's `client.get_executor()`. By default
+               the searches run in one local process for each core.
+    workers:   how many searches run at a time. With an executor, say so if it is more than 500.
+
+    The other keywords go to `optimize`. A search that fails does not stop the rest: its error is
+    raised at the end. That error, or a KeyboardInterrupt, has the attribute `results`, a list with
+    None for each search that did not finish.
+    """
+    _check_keywords(keywords)
+    listed = [checked_problem(item) for item in (problems if np.iterable(problems) else [problems])]
+    if floors is not None:
+        floors = _listed(floors, "floors")
+        listed = [problem.replace(min_reliability=floor) for problem in listed for floor in floors]
+    runs = list(itertools.product(listed, [checked_seed(seed) for seed in _listed(seeds, "seeds")]))
+    workers, keywords["threads"] = share_cores(len(runs), executor, workers, threads)
+    jobs = (Job(index, problem, seed, keywords) for index, (problem, seed) in enumerate(runs))
+
+    results: list[Any] = [None] * len(runs)
+    errors: dict[int, Exception] = {}
+    try:
+        with (
+            contextlib.closing(run_jobs(jobs, executor, workers)) as outcomes,
+            progress_bar("batch", progress) as update,
+        ):
+            for done, (job, outcome) in enumerate(outcomes, 1):
+                update(done / len(runs), f"{done} of {len(runs)}")
+                if isinstance(outcome, Exception):
+                    errors[job.tag] = outcome
+                else:
+                    results[job.tag] = outcome
+        for index, error in sorted(errors.items())[:1]:
+            problem, seed = runs[index]
+            error.add_note(
+                f"in search {index}, of {problem!r} with seed {seed}; {len(errors)} failed"
+            )
+            raise error
+    except (Exception, KeyboardInterrupt) as error:
+        vars(error)["results"] = results
+        raise
+    return results
+
+
+def _listed(values: Iterable[Any], what: str) -> list[Any]:
+    if not np.iterable(values):
+        raise InputError(f"{what} must be a list or a range, not {checks.shown(values)}")
+    return list(values)
+
+
+def _check_keywords(keywords: dict[str, Any]) -> None:
+    """A mistake is reported once and at once, and not by every worker."""
+    if "checkpoint" in keywords:
+        raise InputError("a checkpoint holds one search; `netopt batch` resumes many")
+    known = inspect.signature(optimize).parameters.keys() - {"problem", "seed"} | {"seeds"}
+    for key in keywords.keys() - known:
+        raise InputError(f"optimize_many has no argument {key!r}{did_you_mean(key, known)}")
+    limits = (keywords.get(key) for key in ("params", "generations", "time_limit"))
+    checked_settings(keywords.get("method", "memetic"), *limits)

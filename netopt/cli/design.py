@@ -1,0 +1,87 @@
+"""netopt design"""
+
+import argparse
+
+from netopt import plot
+from netopt.cli import flags as shared
+from netopt.cli.summary import print_design
+from netopt.cli.terminal import Exit, print_json, tell, tell_notes, wants_progress
+from netopt.io.load import load_result
+from netopt.io.result_json import result_document
+from netopt.io.save import check_result_path, save
+from netopt.model.results import Interrupted
+from netopt.plot.canvas import check_picture_path, write_picture
+from netopt.search.optimize import optimize
+
+SUMMARY = "Find the cheapest design that meets a reliability, or the most reliable within a budget."
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    shared.add_file(parser, "a problem file, a table of sites or links, a matrix, or a graph file")
+    goal = parser.add_argument_group("goal")
+    goal.add_argument(
+        "--min-reliability", type=shared.chance, metavar="R", help="such as 0.999 or 99.9%%"
+    )
+    goal.add_argument(
+        "--budget",
+        type=shared.number,
+        metavar="COST",
+        help="find the most reliable design at this cost or less",
+    )
+    shared.add_problem(parser)
+    search = shared.add_search(parser, "the search")
+    search.add_argument("--seed", type=shared.count, metavar="N", help="repeats an earlier run")
+    search.add_argument(
+        "--initial",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a saved result to start from",
+    )
+    search.add_argument(
+        "--checkpoint", metavar="FILE", help="keep the search here, and go on from it if it exists"
+    )
+    shared.add_output(parser, ".json, .csv, .graphml or .geojson", "the design")
+
+
+def run(flags: argparse.Namespace) -> int:
+    path = shared.file_of(flags)
+    problem = shared.problem_from(flags, path, flags.min_reliability, flags.budget)
+    tell_notes(problem.network.notes)
+    shared.refuse_overwriting(
+        [path, flags.links, flags.link_types], [*flags.output, flags.plot, flags.checkpoint]
+    )
+    for output in flags.output:
+        check_result_path(output, problem)
+    if flags.plot:
+        check_picture_path(flags.plot)
+    try:
+        result = optimize(
+            problem,
+            seed=flags.seed,
+            initial=[load_result(saved) for saved in flags.initial],
+            checkpoint=flags.checkpoint,
+            progress=wants_progress(),
+            **shared.search_keywords(flags),
+        )
+        status = (
+            Exit.DONE
+            if result.feasible and (result.reliability or problem.budget is None)
+            else Exit.NO_DESIGN
+        )
+    except Interrupted as interrupt:
+        tell("interrupted; this is the best design so far")
+        result, status = interrupt.result, Exit.INTERRUPTED
+
+    # Neither a full disk nor a closed pipe may lose the other copy of a long search's result.
+    try:
+        for output in flags.output:
+            save(result, output)
+        if flags.plot:
+            write_picture(flags.plot, lambda ax: plot.design(result, ax))
+    finally:
+        if flags.json:
+            print_json(result_document(result))
+        else:
+            print_design(result)
+    return status

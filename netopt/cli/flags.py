@@ -1,0 +1,196 @@
+"""The flags that several commands share, and what they make."""
+
+import argparse
+import dataclasses
+import re
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from netopt import examples
+from netopt.errors import InputError
+from netopt.io.load import load_problem
+from netopt.io.numbers import looks_like_number, parse_number
+from netopt.model import checks
+from netopt.model.problem import Problem
+from netopt.search.optimize import METHODS
+from netopt.search.params import GAParams
+
+_BYTE_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
+
+
+def _flag_type(read: Callable[[str], Any]) -> Callable[[str], Any]:
+    def convert(text: str) -> Any:
+        try:
+            return read(text.strip())
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+@_flag_type
+def number(text: str) -> float:
+    return parse_number(text, None if "," in text else ".", "the value")
+
+
+@_flag_type
+def chance(text: str) -> float:
+    return checks.probability(
+        parse_number(text, "," if "," in text else ".", "the value"), "the value"
+    )
+
+
+def chance_or_name(text: str) -> Any:
+    is_number = looks_like_number(text.strip()) or text.casefold() in ("nan", "inf")
+    return chance(text) if is_number else text
+
+
+@_flag_type
+def count(text: str) -> int:
+    return (
+        int(text)
+        if text.isascii() and text.isdigit()
+        else checks.whole_number(number(text), "the value")
+    )
+
+
+@_flag_type
+def byte_count(text: str) -> float:
+    if not (found := re.fullmatch(r"(.+?) ?([kmgt]?)b?", text, re.I)):
+        raise InputError("write a size such as 500MB or 4GB")
+    return float(number(found[1]) * _BYTE_UNITS[found[2].lower()])
+
+
+def add_file(parser: argparse.ArgumentParser, what: str) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("file", nargs="?", help=what)
+    source.add_argument(
+        "--example", choices=examples.NAMES, help="a problem that ships with netopt"
+    )
+
+
+def file_of(flags: argparse.Namespace) -> str:
+    return str(flags.file if flags.example is None else examples.example_path(flags.example))
+
+
+def add_reading(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("input")
+    group.add_argument(
+        "--terminals",
+        nargs="+",
+        metavar="SITE",
+        help="the sites that must stay connected (default: all)",
+    )
+    group.add_argument(
+        "--node-p",
+        type=chance_or_name,
+        metavar="P",
+        help="the chance that a site is up, or an attribute that holds it",
+    )
+    group.add_argument("--encoding", help="of a text file that is not Unicode, such as cp1250")
+    group.add_argument(
+        "--decimal",
+        choices=(".", ","),
+        metavar="MARK",
+        help="the decimal mark, where a table leaves it open",
+    )
+    return group
+
+
+def add_problem(parser: argparse.ArgumentParser) -> Any:
+    group = add_reading(parser)
+    group.add_argument(
+        "--links", metavar="FILE", help="candidate links or a distance matrix, for a table of sites"
+    )
+    group.add_argument(
+        "--all-pairs",
+        action="store_true",
+        help="every pair of sites is a candidate, in place of the file's links",
+    )
+    types = group.add_mutually_exclusive_group()
+    types.add_argument(
+        "--link-type",
+        action="append",
+        metavar="P:COST",
+        help="reliability and cost for each unit of length, such as 0.96:333; :FIXED_COST and "
+        ":NAME may follow; repeat it for each type",
+    )
+    types.add_argument("--link-types", metavar="FILE", help="a table of link types")
+    return group
+
+
+def problem_from(
+    flags: argparse.Namespace, path: str, min_reliability: float | None, budget: float | None = None
+) -> Problem:
+    return load_problem(
+        path,
+        links=flags.links,
+        link_types=flags.link_type or flags.link_types,
+        min_reliability=min_reliability,
+        budget=budget,
+        terminals=flags.terminals,
+        node_p=flags.node_p,
+        all_pairs=flags.all_pairs,
+        encoding=flags.encoding,
+        decimal=flags.decimal,
+    )
+
+
+def add_search(parser: argparse.ArgumentParser, time_is_for: str) -> Any:
+    group = parser.add_argument_group("search")
+    group.add_argument("--method", choices=METHODS, default="memetic", help="default: memetic")
+    group.add_argument(
+        "--time-limit",
+        type=number,
+        metavar="SECONDS",
+        help=f"for {time_is_for} (default: it stops by itself)",
+    )
+    group.add_argument("--generations", type=count, metavar="N", help="stop after so many")
+    group.add_argument("--threads", type=count, metavar="N", help="for one search")
+    tuning = parser.add_argument_group("parameters of --method ga")
+    for field in dataclasses.fields(GAParams):
+        kind = {int: count, float: number, str: str}[field.type]  # type: ignore[index]
+        tuning.add_argument(
+            f"--{field.name.replace('_', '-')}",
+            type=kind,
+            metavar="VALUE",
+            help=f"default: {field.default}",
+        )
+    return group
+
+
+def search_keywords(flags: argparse.Namespace) -> dict[str, Any]:
+    names = (field.name for field in dataclasses.fields(GAParams))
+    given = {name: value for name in names if (value := getattr(flags, name)) is not None}
+    if given and flags.method != "ga":
+        raise InputError(f"--{next(iter(given)).replace('_', '-')} is for --method ga")
+    keywords = {
+        key: getattr(flags, key) for key in ("method", "time_limit", "generations", "threads")
+    }
+    return keywords | {"params": GAParams(**given) if given else None}
+
+
+def add_output(parser: argparse.ArgumentParser, formats: str, picture: str) -> Any:
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "--json", action="store_true", help="print the result as JSON, and nothing else"
+    )
+    group.add_argument(
+        "--output",
+        "-o",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=f"save it as {formats}; may be repeated",
+    )
+    group.add_argument("--plot", metavar="FILE", help=f"draw {picture} as .png or .svg")
+    return group
+
+
+def refuse_overwriting(inputs: Iterable[str | None], outputs: Iterable[str | None]) -> None:
+    taken = {Path(path).resolve(): "an input" for path in inputs if path}
+    for path in filter(None, outputs):
+        if role := taken.get(Path(path).resolve()):
+            raise InputError(f"cannot write {path}: it is also {role}")
+        taken[Path(path).resolve()] = "another output"

@@ -1,0 +1,53 @@
+"""Chooses the command, and turns errors into messages and exit statuses."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from netopt._version import __version__
+from netopt.cli import batch, design, pareto, reliability
+from netopt.cli.terminal import Exit, tell
+from netopt.errors import NetoptError
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="netopt",
+        description="Network reliability, and the cheapest network that meets a target.",
+        epilog="Exit status: 0 done, 1 no design meets the goal, 2 bad input, 130 interrupted.",
+    )
+    parser.add_argument("--version", action="version", version=f"netopt {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in (design, reliability, pareto, batch):
+        name, summary = module.__name__.rpartition(".")[2], module.SUMMARY
+        # An abbreviation that works today would break when a flag is added.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        module.add_flags(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        flags = _parser().parse_args(arguments)
+        status: int = flags.run(flags)
+        sys.stdout.flush()
+    except NetoptError as error:
+        tell(f"error: {error}")
+        return Exit.BAD_INPUT
+    except MemoryError:
+        tell("error: out of memory")
+        return Exit.BAD_INPUT
+    except KeyboardInterrupt:
+        tell("interrupted")
+        return Exit.INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would complain once more at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.DONE
+    return status

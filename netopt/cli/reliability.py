@@ -1,0 +1,118 @@
+"""netopt reliability"""
+
+import argparse
+from pathlib import Path
+
+from netopt.analysis.ranking import RankedLink, ranked_links
+from netopt.analysis.reliability import METHODS, reliability
+from netopt.cli import flags as shared
+from netopt.cli.summary import print_ranking, reliability_facts, size_of
+from netopt.cli.terminal import Exit, print_facts, print_json, tell_notes
+from netopt.errors import InputError, located
+from netopt.files import checked_suffix, write_atomically
+from netopt.io.json_values import label_to_json, to_json
+from netopt.io.load import load_network, named_nodes
+from netopt.io.result_json import reliability_document
+from netopt.io.save import to_csv
+from netopt.plot.canvas import check_picture_path, write_picture
+from netopt.plot.charts import draw_ranking
+
+SUMMARY = "Find the chance that a network stays connected."
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    shared.add_file(parser, "a table or list of links, a graph file, or a saved design")
+    reading = shared.add_reading(parser)
+    reading.add_argument(
+        "--p",
+        type=shared.chance_or_name,
+        help="the chance that a link works, such as 0.999 or 99.9%%, or the column that holds it "
+        "(default: the file's own)",
+    )
+    reading.add_argument(
+        "--sites", metavar="FILE", help="a table of sites, with their reliabilities or roles"
+    )
+    engine = parser.add_argument_group("method")
+    engine.add_argument("--method", choices=METHODS, default="auto", help="default: auto")
+    engine.add_argument(
+        "--samples", type=shared.count, metavar="N", help="stop sampling after so many"
+    )
+    engine.add_argument(
+        "--rel-error",
+        type=shared.number,
+        metavar="E",
+        help="stop sampling at this relative error of the unreliability, such as 1%%",
+    )
+    engine.add_argument(
+        "--seed", type=shared.count, metavar="N", help="repeats an earlier estimate"
+    )
+    engine.add_argument("--threads", type=shared.count, metavar="N", help="default: all cores")
+    engine.add_argument("--time-limit", type=shared.number, metavar="SECONDS")
+    engine.add_argument(
+        "--max-memory",
+        type=shared.byte_count,
+        metavar="SIZE",
+        help="for the exact engines, such as 4GB",
+    )
+    output = shared.add_output(parser, ".json or .csv", "the ranking of the links")
+    output.add_argument(
+        "--importance", action="store_true", help="rank the links most worth improving"
+    )
+    output.add_argument(
+        "--top",
+        type=shared.count,
+        default=20,
+        metavar="N",
+        help="links to show (default: 20); files and --json have all",
+    )
+
+
+def run(flags: argparse.Namespace) -> int:
+    path = shared.file_of(flags)
+    network = load_network(path, sites=flags.sites, encoding=flags.encoding, decimal=flags.decimal)
+    tell_notes(network.notes)
+    with located(path):
+        terminals = flags.terminals and named_nodes(network, flags.terminals)
+        if flags.p is None and network.p is None and len(network.ends):
+            raise InputError(
+                "not every link has a reliability; give one with --p, such as --p 0.99"
+            )
+        network = network._overridden(flags.p, terminals, flags.node_p)
+    shared.refuse_overwriting([path, flags.sites], [*flags.output, flags.plot])
+    suffixes = [checked_suffix(output, (".json", ".csv")) for output in flags.output]
+    if flags.plot:
+        check_picture_path(flags.plot)
+
+    keys = ("method", "samples", "rel_error", "seed", "threads", "time_limit", "max_memory")
+    result = reliability(network, **{key: getattr(flags, key) for key in keys})
+    if not flags.json:
+        interval = None if result.exact else (result.unreliability_low, result.unreliability_high)
+        method = result.method + (
+            "" if result.exact else f", {result.samples:,} samples, seed {result.seed}"
+        )
+        print_facts(
+            f"{network.name or Path(path).name}: {size_of(network, 'links')}",
+            [*reliability_facts(result.value, result.unreliability, interval), ("Method", method)],
+        )
+
+    document = reliability_document(result)
+    table = list(document), [list(document.values())]
+    if flags.importance or flags.plot:
+        with located("ranking the links needs an exact solution"):
+            ranking = ranked_links(network, flags.time_limit, flags.max_memory)
+        table = list(RankedLink._fields), [list(link) for link in ranking]
+        document["importance"] = [
+            link._replace(
+                source=label_to_json(link.source), target=label_to_json(link.target)
+            )._asdict()
+            for link in ranking
+        ]
+        if flags.plot:
+            write_picture(flags.plot, lambda ax: draw_ranking(ranking, ax, flags.top))
+        if flags.importance and not flags.json:
+            print_ranking("Links most worth improving", ranking[: flags.top], result.unreliability)
+    for output, suffix in zip(flags.output, suffixes, strict=True):
+        write_atomically(output, to_csv(*table) if suffix == ".csv" else to_json(document).encode())
+    if flags.json:
+        print_json(document)
+    return Exit.DONE

@@ -1,0 +1,162 @@
+"""A design or a reliability, in the terms that a planner acts on."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+
+from netopt import wording
+from netopt.analysis.ranking import RankedLink, ranked_links
+from netopt.cli.terminal import print_facts, print_table
+from netopt.errors import LimitError
+from netopt.model.network import Network
+from netopt.model.results import BuiltLink, DesignResult
+
+_MOST_LINKS = 200
+_WEAKEST = 5
+_SECONDS_FOR_WEAKEST = 0.15
+_STOPS = {
+    "converged": "it stopped improving",
+    "time_limit": "the time limit",
+    "generations": "the last generation",
+    "interrupt": "an interrupt",
+    "proof": "a finished proof",
+    "limit": "a design too hard to evaluate exactly",
+    "unreachable": "the floor is out of reach",
+}
+
+
+def size_of(network: Network, links_are: str) -> str:
+    relays = len(network.terminals) < len(network.nodes)
+    terminals = f" ({len(network.terminals):,} terminals)" if relays else ""
+    return f"{len(network.nodes):,} sites{terminals}, {len(network.ends):,} {links_are}"
+
+
+def reliability_facts(
+    value: float,
+    unreliability: float,
+    interval: tuple[float, float] | None,
+    floor: float | None = None,
+) -> list[tuple[str, str]]:
+    """`interval` is that of an estimated unreliability."""
+    kind = "exact" if interval is None else f"estimate; 95% interval {wording.interval(*interval)}"
+    facts = [("Reliability", f"{wording.chance(value, unreliability, floor)} ({kind})")]
+    if unreliability == 0 and interval is not None:
+        return [*facts, ("Unreliability", f"no failure was seen; below {interval[1]:.3g}, at 95%")]
+    about = "" if interval is None else "about "
+    nines = f" ({wording.nines(unreliability)} nines)" if unreliability else ""
+    return [
+        *facts,
+        ("Unreliability", f"{about}{unreliability:.{6 if interval is None else 3}g}{nines}"),
+        ("Downtime", f"{about}{wording.downtime(unreliability)} a year"),
+    ]
+
+
+def print_ranking(title: str, ranking: Sequence[RankedLink], unreliability: float) -> None:
+    rows = (
+        (
+            link.source,
+            link.target,
+            f"{link.p:.12g}",
+            f"{link.importance:.4g}",
+            f"{link.gain:.4g}",
+            f"{link.gain / unreliability:.1%}" if unreliability else "",
+        )
+        for link in ranking
+    )
+    print_table(title, ("from", "to", "p", "dR/dp", "gain if perfect", "of downtime"), rows, left=2)
+
+
+def _verdict(result: DesignResult) -> str:
+    has_budget = result.problem.budget is not None
+    if result.feasible and has_budget and result.reliability == 0:
+        proved = "no design" if result.status == "optimal" else "no design found"
+        return f"{result.status}, but {proved} within the budget connects the terminals"
+    if result.status == "optimal":
+        return "optimal (proved)"
+    if result.status == "feasible":
+        return f"feasible (not proved to be the {'most reliable' if has_budget else 'cheapest'})"
+    if result.status == "infeasible":
+        return "infeasible (proved); below is the most reliable design that can be had"
+    return "not-found: no design met the goal; below is the nearest miss"
+
+
+def _design_facts(result: DesignResult) -> list[tuple[str, str]]:
+    problem = result.problem
+    facts = [("Status", _verdict(result))]
+    if problem.min_reliability is not None:
+        facts.append(("Floor", f"{problem.min_reliability!r}"))
+    if problem.budget is not None:
+        facts.append(("Budget", wording.amount(problem.budget)))
+    facts.append(("Cost", wording.amount(result.cost)))
+    if result.status in ("feasible", "not-found") and 0 < result.lower_bound < math.inf:
+        bound = (
+            f"{result.lower_bound:.6g} unreliability"
+            if problem.budget is not None
+            else wording.amount(result.lower_bound)
+        )
+        facts.append(("Lower bound", bound))
+    interval = None if result.exact else (result.unreliability_low, result.unreliability_high)
+    facts += reliability_facts(
+        result.reliability, result.unreliability, interval, problem.min_reliability
+    )
+    generations = max(len(result.history) - 1, 0)
+    stop = _STOPS.get(result.stopped_by, result.stopped_by)
+    search = (
+        f"{result.method}, seed {result.seed}, {generations:,} generations, {result.seconds:.2f} s"
+    )
+    return [*facts, ("Search", f"{search}; ended by: {stop}")]
+
+
+def _kind(link: BuiltLink) -> str:
+    change = (
+        "" if not link.existing else ", existing" if link.existing == link.level else ", upgraded"
+    )
+    return wording.type_title(link.type_name, link.reliability) + change
+
+
+def _print_links(links: Sequence[BuiltLink]) -> None:
+    by_kind: dict[str, list[BuiltLink]] = {}
+    for link in sorted(links, key=lambda link: link.reliability):
+        by_kind.setdefault(_kind(link), []).append(link)
+    listed = [link for group in by_kind.values() for link in group][:_MOST_LINKS]
+    more = (
+        f" (the first {len(listed)} of {len(links):,}; --output saves all)"
+        if len(listed) < len(links)
+        else ""
+    )
+    rows = (
+        (
+            link.source,
+            link.target,
+            _kind(link),
+            wording.amount(link.length),
+            wording.amount(link.cost),
+        )
+        for link in listed
+    )
+    print_table(f"Links{more}", ("from", "to", "type", "length", "cost"), rows, left=3)
+    groups = [*(by_kind.items() if len(by_kind) <= 20 else ()), ("total", list(links))]
+    totals = (
+        (
+            kind,
+            len(group),
+            wording.amount(sum(link.length for link in group)),
+            wording.amount(sum(link.cost for link in group)),
+        )
+        for kind, group in groups
+    )
+    print_table("By type", ("type", "links", "length", "cost"), totals, left=1)
+
+
+def print_design(result: DesignResult) -> None:
+    problem = result.problem
+    print_facts(
+        f"{problem.name or 'Design'}: {size_of(problem.network, 'candidate links')}",
+        _design_facts(result),
+    )
+    if result.links and (result.feasible or len(result.links) <= _MOST_LINKS):
+        _print_links(result.links)
+    if result.exact and result.reliability > 0 < result.unreliability:
+        with contextlib.suppress(LimitError):
+            ranking = ranked_links(result.to_network(), _SECONDS_FOR_WEAKEST)
+            print_ranking("Weakest links", ranking[:_WEAKEST], result.unreliability)

@@ -1,0 +1,87 @@
+"""What has been released stays. Add to tests/released/, and never change what is there."""
+
+import argparse
+import inspect
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from shapes import close
+
+import netopt
+from netopt.cli import main
+from netopt.cli.main import _parser
+
+RELEASED = Path(__file__).with_name("released")
+
+
+def parameters(function):
+    return [
+        f"{'' if p.kind is p.POSITIONAL_OR_KEYWORD else '*'}{p.name}"
+        + ("" if p.default is p.empty else f"={p.default!r}")
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def surface():
+    """Every public name, with its parameters, attributes or flags."""
+    found = {}
+    for module in (netopt, netopt.plot, netopt.testing):
+        for name in module.__all__:
+            value, path = getattr(module, name), f"{module.__name__}.{name}"
+            found[path] = parameters(value) if inspect.isfunction(value) else []
+            if inspect.isclass(value):
+                members = {**getattr(value, "__annotations__", {}), **vars(value)}
+                found[path] = [member for member in members if member[0] != "_"]
+                for member in members:
+                    method = getattr(value, member, None)
+                    if inspect.isroutine(method) and (
+                        member[0] != "_" or member in ("__init__", "__new__")
+                    ):
+                        found[f"{path}.{member}"] = parameters(method)
+    (commands,) = (a for a in _parser()._actions if isinstance(a, argparse._SubParsersAction))
+    for name, command in commands.choices.items():
+        found[f"netopt {name}"] = [
+            flag for action in command._actions for flag in action.option_strings
+        ]
+    return found
+
+
+def test_public_names_and_signatures_are_those_on_record():
+    assert surface() == json.loads((RELEASED / "surface.json").read_text())
+
+
+def test_a_problem_of_format_1():
+    problem = netopt.load_problem(RELEASED / "problem-1.json")
+    assert (problem.name, problem.terminals) == ("harbour", ("Quay", "Depot", "Mast"))
+    assert problem.existing.tolist() == [1, 0, 0, 0, 0, 0, 0]
+    assert problem.types_of(6) == (netopt.LinkType(0.85, 0, 30, "radio"),)
+    assert problem.fixed_costs[3] == 25
+    assert problem.network.node_p.tolist() == [1, 1, 1, 0.99, 1]
+
+
+def test_a_result_of_format_1():
+    result = netopt.load_result(RELEASED / "result-1.json")
+    assert result.problem == netopt.load_problem(RELEASED / "problem-1.json")
+    assert (result.status, result.seed, len(result.history)) == ("feasible", 1, 4)
+    truth = netopt.testing.brute_force_design(result.problem, result.levels)
+    assert (result.cost, result.reliability, result.unreliability) == close(truth)
+
+
+def test_a_batch_file_of_format_1(tmp_path, capsys):
+    path = shutil.copy(RELEASED / "batch-1.jsonl", tmp_path)
+    flags = ["--seeds", "3", "--generations", "3", "--output", path, "--json"]
+    assert main(["batch", str(RELEASED / "problem-1.json"), *flags]) == 0
+    assert json.loads(capsys.readouterr().out)["reused"] == 2
+
+
+@pytest.mark.parametrize("method", ["memetic", "ga"])
+def test_a_checkpoint_of_format_1(tmp_path, method):
+    path, seen = shutil.copy(RELEASED / f"checkpoint-1-{method}.json", tmp_path), []
+    problem = netopt.load_problem(RELEASED / "problem-1.json")
+    result = netopt.optimize(
+        problem, method=method, generations=5, checkpoint=path, callback=seen.append
+    )
+    assert [generation.generation for generation in seen] == [4, 5]
+    assert (result.status, result.seed, len(result.history)) == ("feasible", 1, 6)

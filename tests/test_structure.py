@@ -1,0 +1,67 @@
+"""The floors of the package, and what importing it costs."""
+
+import ast
+import graphlib
+from pathlib import Path
+
+from shapes import run_python
+
+import netopt
+
+PACKAGE = Path(netopt.__file__).parent
+FLOORS = [
+    {"_version", "errors"},
+    {"_core", "files", "wording"},
+    {"model"},
+    {"analysis"},
+    {"search"},
+    {"io", "plot", "batch", "testing", "examples"},
+    {"cli"},
+    {"__init__", "__main__"},
+]
+
+
+def imports():
+    found = {}
+    for path in PACKAGE.rglob("*.py"):
+        nodes = [
+            node
+            for node in ast.walk(ast.parse(path.read_text("utf-8")))
+            if isinstance(node, ast.ImportFrom)
+        ]
+        found[".".join(path.relative_to(PACKAGE).with_suffix("").parts)] = {
+            name.removeprefix("netopt.")
+            for node in nodes
+            for name in (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+            if name.startswith("netopt.")
+        }
+    return found
+
+
+def floor_of(module):
+    (floor,) = (number for number, names in enumerate(FLOORS) if module.partition(".")[0] in names)
+    return floor
+
+
+def test_no_floor_imports_from_above():
+    upward = [(a, b) for a, used in imports().items() for b in used if floor_of(b) > floor_of(a)]
+    assert upward == []
+
+
+def test_no_import_cycle():
+    order = list(graphlib.TopologicalSorter(imports()).static_order())
+    assert order.index("model.network") < order.index("model.problem")
+
+
+def test_numpy_is_the_only_dependency_that_loads_before_use():
+    loaded = run_python(
+        """
+        import sys, netopt, netopt.cli
+        [getattr(netopt, name) for name in netopt.__all__]
+        netopt.testing.brute_force([(0, 1)], 0.5)
+        netopt.optimize(netopt.load_example("five-node"), generations=1)
+        print(*sys.modules)
+        """
+    ).split()
+    assert "numpy" in loaded
+    assert not {"networkx", "rich", "matplotlib", "hypothesis", "openpyxl", "dask"} & set(loaded)
