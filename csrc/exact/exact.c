@@ -14,7 +14,7 @@
 /* Splitting can open new reductions and those new splits, but hardly ever for long. */
 #define MOST_ROUNDS 4
 /* The frontier's estimate can be this many times too high, so a try is worth it up to there. */
-#define ESTIMATE_SLACK 4
+#define ESTIMATE_SLACK 2
 #define LEAST_FRONTIER_WORK_PER_LINK 110
 
 typedef struct {

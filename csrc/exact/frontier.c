@@ -8,7 +8,6 @@
 
 #define BATCH 128           /* lookups are gathered, so that their cache misses overlap */
 #define PREFETCH_FROM 20000 /* states; fewer stay in the cache anyway */
-#define WORK_PER_STATE 7
 #define TO_FAILURE UINT32_MAX
 #define TO_SUCCESS (UINT32_MAX - 1)
 
@@ -87,7 +86,7 @@ static Status begin_batch(Sweep *sweep, uint32_t size)
 {
     if (sweep->taping)
         TRY(reserve(sweep->space, BUFFER_TAPE, (sweep->tape_length + size) * sizeof(Transfer)));
-    TRY(spend(sweep->space, 40 + WORK_PER_STATE * size));
+    TRY(spend(sweep->space, 40 + (int64_t)(work_per_state(sweep->most_states) * size)));
     return sweep->space->work > sweep->work_deadline ? STATUS_TOO_HARD : STATUS_OK;
 }
 

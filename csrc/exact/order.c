@@ -3,6 +3,7 @@
 #include "base/bits.h"
 #include "base/heap.h"
 #include "base/random.h"
+#include "exact/frontier.h"
 #include "exact/narrow.h"
 
 #define GREEDY_WORK_PER_LINK 45
@@ -44,7 +45,7 @@ static WidthCosts width_costs(const Graph *graph, bool for_slopes)
     WidthCosts costs;
     double states = 1;
     for (int width = 0; width <= MAX_WIDTH + 1; width++) {
-        costs.at[width] = width <= widest ? 40 + 7 * states : INFINITY;
+        costs.at[width] = width <= widest ? 40 + work_per_state(states) * states : INFINITY;
         if (width <= NARROW_WIDTH && !relays && !for_slopes)
             costs.at[width] = narrow_work(width);
         if (width > 0)

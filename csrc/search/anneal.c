@@ -1,8 +1,8 @@
 #include "base/bits.h"
 #include "search/steps.h"
 
-#define STAGES 200 /* the heat and the weight are adjusted once a stage */
-#define STAGES_BETWEEN_REFRESHES 25
+#define STAGES 200                   /* the heat and the weight are adjusted once a stage */
+#define WORK_BETWEEN_REFRESHES 20000 /* for each link: some twenty times that of a refresh */
 #define REWIRING_SHARE 0.8
 #define LEVEL_HEAT 0.1 /* a change of level is a smaller matter than a rewiring */
 #define WEIGHT_STEP 1.015
@@ -46,8 +46,8 @@ static Status step(Walker *walker, const int32_t *region, int32_t region_size, d
         return draft->hash == before ? STATUS_OK : fit_levels(walker);
     }
     if (draft->degree[site] > 0 && random_below(random, 2)) {
-        int32_t arc = draft->links.start[site] + random_below(random, draft->degree[site]);
-        propose_levels(&walker->mover, draft->links.arcs[arc].link);
+        int32_t tie = random_below(random, draft->degree[site]);
+        propose_levels(&walker->mover, draft->ties[site][tie].link);
         slack *= LEVEL_HEAT;
     } else {
         /* Levels far away follow the weight, so the region does not bear the goal alone. */
@@ -77,15 +77,18 @@ Status anneal(Walker *walker, Annealing plan)
 
     double heat = plan.first_heat * walker->price_scale;
     double cooling = pow(plan.last_heat / plan.first_heat, 1.0 / STAGES);
-    int64_t began = space->work;
+    int64_t began = space->work, refreshed_at = began;
     for (int stage = 1; stage <= STAGES; stage++) {
         while (space->work - began < plan.work / STAGES * stage)
             TRY(step(walker, region, region_size, heat));
         adapt_weight(walker);
         heat *= cooling;
         /* Left alone, the search would learn to weaken the cuts that the model does not see. */
-        if (!walker->verified && stage % STAGES_BETWEEN_REFRESHES == 0)
+        if (!walker->verified &&
+            space->work - refreshed_at > WORK_BETWEEN_REFRESHES * (int64_t)walker->draft.count) {
             TRY(refresh(walker));
+            refreshed_at = space->work;
+        }
     }
     release(space, mark);
     return fit_levels(walker);

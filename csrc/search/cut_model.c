@@ -68,18 +68,18 @@ static void grow_tree(CutModel *model, const Draft *draft)
     for (int32_t at = 0; at < reached; at++) {
         int32_t node = model->order[at];
         terminals -= tree[node].terminals_below;
-        FOR_LINKS_AT(arc, draft, node) {
-            Branch *other = &tree[arc->node];
+        FOR_LINKS_AT(tie, draft, node) {
+            Branch *other = &tree[tie->node];
             if (other->depth < 0) {
                 *other = (Branch){
-                    node, arc->link, tree[node].depth + 1, must_reach(catalog, arc->node), 0, 0};
-                model->order[reached++] = arc->node;
-            } else if (arc->link != tree[node].link && node < arc->node) {
-                uint64_t label = scramble((uint64_t)arc->link + 1);
+                    node, tie->slot, tree[node].depth + 1, must_reach(catalog, tie->node), 0, 0};
+                model->order[reached++] = tie->node;
+            } else if (tie->slot != tree[node].slot && node < tie->node) {
+                uint64_t label = scramble((uint64_t)tie->slot + 1);
                 tree[node].label ^= label;
                 other->label ^= label;
-                model->bundle_of[arc->link] = bundle_with(model, label);
-                model->links[model->link_count++] = arc->link;
+                model->bundle_of[tie->slot] = bundle_with(model, label);
+                model->links[model->link_count++] = tie->slot;
             }
         }
     }
@@ -93,10 +93,10 @@ static void label_tree_links(CutModel *model)
         const Branch *branch = &model->tree[model->order[at]];
         model->tree[branch->parent].label ^= branch->label;
         model->tree[branch->parent].terminals_below += branch->terminals_below;
-        model->bundle_of[branch->link] = branch->label ? bundle_with(model, branch->label)
+        model->bundle_of[branch->slot] = branch->label ? bundle_with(model, branch->label)
                                          : branch->terminals_below ? BRIDGE
                                                                    : IDLE;
-        model->links[model->link_count++] = branch->link;
+        model->links[model->link_count++] = branch->slot;
     }
 }
 
@@ -107,9 +107,9 @@ static void find_junctions(CutModel *model, const Draft *draft)
         int32_t node = model->order[at], count = 0, *spokes = model->spokes + spoke_count;
         if (draft->degree[node] < 3)
             continue;
-        FOR_LINKS_AT(arc, draft, node)
-            if (model->bundle_of[arc->link] >= 0)
-                spokes[count++] = model->bundle_of[arc->link];
+        FOR_LINKS_AT(tie, draft, node)
+            if (model->bundle_of[tie->slot] >= 0)
+                spokes[count++] = model->bundle_of[tie->slot];
         if (count < 3)
             continue;
         for (int32_t i = 0; i < count; i++) {
@@ -123,16 +123,16 @@ static void find_junctions(CutModel *model, const Draft *draft)
 }
 
 /* Lists the bundles on the cycle that a chord closes, each once, and returns how many. */
-static int32_t list_cycle(CutModel *model, const Catalog *catalog, int32_t chord)
+static int32_t list_cycle(CutModel *model, const Draft *draft, int32_t chord)
 {
     const Branch *tree = model->tree;
-    int32_t link = model->links[chord], a = catalog->links[link].a, b = catalog->links[link].b;
+    int32_t slot = model->links[chord], a = draft->slots[slot].a, b = draft->slots[slot].b;
     int32_t length = 1;
-    model->cycle[0] = model->bundle_of[link];
+    model->cycle[0] = model->bundle_of[slot];
     model->bundles[model->cycle[0]].last_cycle = chord;
     while (a != b) {
         int32_t deeper = tree[a].depth < tree[b].depth ? b : a;
-        int32_t bundle = model->bundle_of[tree[deeper].link];
+        int32_t bundle = model->bundle_of[tree[deeper].slot];
         model->cycle[length] = bundle;
         length += model->bundles[bundle].last_cycle != chord;
         model->bundles[bundle].last_cycle = chord;
@@ -145,13 +145,13 @@ static int32_t list_cycle(CutModel *model, const Catalog *catalog, int32_t chord
 /* A cycle through one bundle of a three-bundle cut crosses just one of the other two. So one cycle
  * for each bundle finds each cut three times, and it is kept from its lowest bundle. The loops
  * gather what passes a filter and do not branch, since the outcomes cannot be predicted. */
-static void find_triples(CutModel *model, const Catalog *catalog, int32_t chords)
+static void find_triples(CutModel *model, const Draft *draft, int32_t chords)
 {
     const Bundle *bundles = model->bundles;
     const size_t mask = ((size_t)1 << model->table_bits) - 1;
     int32_t *cycle = model->cycle, *fresh = model->fresh, suspects = 0;
     for (int32_t chord = 0; chord < chords; chord++) {
-        int32_t length = list_cycle(model, catalog, chord), fresh_count = 0;
+        int32_t length = list_cycle(model, draft, chord), fresh_count = 0;
         for (int32_t i = 0; i < length; i++) {
             fresh[fresh_count] = cycle[i];
             fresh_count += !bundles[cycle[i]].searched;
@@ -191,7 +191,7 @@ void find_cuts(CutModel *model, const Draft *draft)
     int32_t chords = model->link_count;
     label_tree_links(model);
     find_junctions(model, draft);
-    find_triples(model, draft->catalog, chords);
+    find_triples(model, draft, chords);
 }
 
 /* A product of factors 1 + x, as a logarithm plus the x of what has not been folded in yet. */
@@ -214,8 +214,8 @@ static double weigh_bundles(CutModel *model, const Draft *draft)
     for (int32_t i = 0; i < model->bundle_count; i++)
         model->bundles[i].one_down = model->bundles[i].more_down = model->bundles[i].exposure = 0;
     for (int32_t i = 0; i < model->link_count; i++) {
-        int32_t link = model->links[i], index = model->bundle_of[link];
-        double odds = draft->down[link] / (1 - draft->down[link]);
+        int32_t slot = model->links[i], index = model->bundle_of[slot];
+        double odds = draft->slots[slot].down / (1 - draft->slots[slot].down);
         if (index >= 0) {
             Bundle *bundle = &model->bundles[index];
             double more_down = bundle->more_down + (bundle->one_down + bundle->more_down) * odds;
@@ -265,10 +265,9 @@ static double weigh_junctions(CutModel *model)
     return hazard;
 }
 
-static uint64_t crossed_cuts(const Draft *draft, const Watchlist *watchlist, int32_t link)
+static uint64_t crossed_cuts(const Draft *draft, const Watchlist *watchlist, int32_t slot)
 {
-    return watchlist->side[draft->catalog->links[link].a] ^
-           watchlist->side[draft->catalog->links[link].b];
+    return watchlist->side[draft->slots[slot].a] ^ watchlist->side[draft->slots[slot].b];
 }
 
 /* A watched cut that is down to three links is counted by the labels, and weighs nothing here. */
@@ -279,9 +278,9 @@ static double weigh_watched(const CutModel *model, const Draft *draft, const Wat
     for (int cut = 0; cut < watchlist->count; cut++)
         weights[cut] = 1;
     for (int32_t i = 0; i < model->link_count; i++) {
-        int32_t link = model->links[i];
-        for (uint64_t cuts = crossed_cuts(draft, watchlist, link); cuts; cuts &= cuts - 1) {
-            weights[lowest_bit(cuts)] *= draft->down[link];
+        int32_t slot = model->links[i];
+        for (uint64_t cuts = crossed_cuts(draft, watchlist, slot); cuts; cuts &= cuts - 1) {
+            weights[lowest_bit(cuts)] *= draft->slots[slot].down;
             sizes[lowest_bit(cuts)]++;
         }
     }
@@ -300,22 +299,22 @@ static void find_slopes(CutModel *model, const Draft *draft, const Watchlist *wa
             model->bundles[model->spokes[junction->first + spoke]].exposure += junction->exposure;
     }
     for (int32_t i = 0; i < model->link_count; i++) {
-        int32_t link = model->links[i], index = model->bundle_of[link];
-        double down = draft->down[link], up = 1 - down, slope = index == BRIDGE ? 1 / up : 0;
+        int32_t slot = model->links[i], index = model->bundle_of[slot];
+        double down = draft->slots[slot].down, up = 1 - down, slope = index == BRIDGE ? 1 / up : 0;
         if (index >= 0) {
             const Bundle *bundle = &model->bundles[index];
             double others = MAX(bundle->one_down - down / up, 0), share = 1 / (1 + up * others);
             slope = share * (others + share * MAX(bundle->exposure, 0) / bundle->down);
         }
         if (watchlist->count && down > 0)
-            for (uint64_t cuts = crossed_cuts(draft, watchlist, link); cuts; cuts &= cuts - 1)
+            for (uint64_t cuts = crossed_cuts(draft, watchlist, slot); cuts; cuts &= cuts - 1)
                 slope += watched[lowest_bit(cuts)] / down;
-        model->slope[link] = slope;
+        model->slope[slot] = slope;
     }
     for (int32_t at = 1; at < model->reached; at++) {
         Branch *branch = &model->tree[model->order[at]];
         branch->exposure_above = model->tree[branch->parent].exposure_above +
-                                 model->slope[branch->link] * draft->down[branch->link];
+                                 model->slope[branch->slot] * draft->slots[branch->slot].down;
     }
 }
 

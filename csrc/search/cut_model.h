@@ -42,7 +42,7 @@ typedef struct {
 
 /* A site in the breadth-first tree. */
 typedef struct {
-    int32_t parent, link, depth; /* depth -1: not reached */
+    int32_t parent, slot, depth; /* depth -1: not reached */
     int32_t terminals_below;
     uint64_t label;
     double exposure_above; /* summed over the links from the root */
@@ -53,9 +53,9 @@ enum { BRIDGE = -1, IDLE = -2 };
 typedef struct {
     bool connected;
     int32_t link_count, bundle_count, junction_count, triple_count, triple_capacity, reached;
-    int32_t *links;     /* those of the first terminal's component */
-    int32_t *bundle_of; /* by candidate: a bundle, BRIDGE, or IDLE where it serves no terminal */
-    double *slope;      /* by candidate: d hazard / d down, as of the last weighing with slopes */
+    int32_t *links;     /* the slots of the first terminal's component */
+    int32_t *bundle_of; /* by slot: a bundle, BRIDGE, or IDLE where it serves no terminal */
+    double *slope;      /* by slot: d hazard / d down, as of the last weighing with slopes */
     int32_t *order;
     Branch *tree;
     Bundle *bundles;

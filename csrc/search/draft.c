@@ -1,23 +1,30 @@
 #include "search/draft.h"
 
+#include <string.h>
+
 #include "base/random.h"
+
+#define FEW_TIES 5
 
 static uint64_t hash_of(int32_t link, int level)
 {
     return level ? scramble((uint64_t)link << 8 | (uint64_t)level) : 0;
 }
 
-static void attach(Draft *draft, int32_t link, int32_t node, int32_t other)
+static void attach(Draft *draft, int32_t node, Tie tie)
 {
-    draft->links.arcs[draft->links.start[node] + draft->degree[node]++] = (Arc){other, link};
+    Tie *roomy = draft->roomy_ties + draft->atlas->all.start[node];
+    if (draft->degree[node] == FEW_TIES && draft->ties[node] != roomy)
+        draft->ties[node] = memcpy(roomy, draft->ties[node], FEW_TIES * sizeof tie);
+    draft->ties[node][draft->degree[node]++] = tie;
 }
 
 static void detach(Draft *draft, int32_t link, int32_t node)
 {
-    Arc *arcs = draft->links.arcs + draft->links.start[node], *arc = arcs;
-    while (arc->link != link)
-        arc++;
-    *arc = arcs[--draft->degree[node]];
+    Tie *tie = draft->ties[node];
+    while (tie->link != link)
+        tie++;
+    *tie = draft->ties[node][--draft->degree[node]];
 }
 
 /* Leaves the cost to the caller. */
@@ -26,11 +33,15 @@ static void write_level(Draft *draft, int32_t link, int level)
     const Candidate *candidate = &draft->catalog->links[link];
     int before = draft->levels[link];
     if (level && !before) {
+        int32_t slot = draft->free_count ? draft->free_slots[--draft->free_count] : draft->count;
+        draft->slots[slot] = (Slot){link, candidate->a, candidate->b, 0};
+        draft->slot_of[link] = slot;
         draft->place[link] = draft->count;
         draft->built[draft->count++] = link;
-        attach(draft, link, candidate->a, candidate->b);
-        attach(draft, link, candidate->b, candidate->a);
+        attach(draft, candidate->a, (Tie){candidate->b, link, slot});
+        attach(draft, candidate->b, (Tie){candidate->a, link, slot});
     } else if (before && !level) {
+        draft->free_slots[draft->free_count++] = draft->slot_of[link];
         int32_t last = draft->built[--draft->count];
         draft->built[draft->place[link]] = last;
         draft->place[last] = draft->place[link];
@@ -39,7 +50,8 @@ static void write_level(Draft *draft, int32_t link, int level)
     }
     draft->hash ^= hash_of(link, before) ^ hash_of(link, level);
     draft->levels[link] = (uint8_t)level;
-    draft->down[link] = down_at(draft->catalog, link, level);
+    if (level)
+        draft->slots[draft->slot_of[link]].down = down_at(draft->catalog, link, level);
 }
 
 Status open_draft(Workspace *space, const Atlas *atlas, Draft *draft)
@@ -49,13 +61,19 @@ Status open_draft(Workspace *space, const Atlas *atlas, Draft *draft)
     *draft = (Draft){.atlas = atlas, .catalog = catalog, .hash = 1};
     draft->pending_capacity = 8 * catalog->node_count + 64;
     draft->levels = TAKE_ZEROED(space, uint8_t, links);
-    draft->down = TAKE(space, double, links);
+    draft->slots = TAKE(space, Slot, links);
+    draft->slot_of = TAKE(space, int32_t, links);
+    draft->free_slots = TAKE(space, int32_t, links);
     draft->built = TAKE(space, int32_t, links);
     draft->place = TAKE(space, int32_t, links);
-    draft->links = (Adjacency){atlas->all.start, TAKE(space, Arc, 2 * links)};
+    draft->ties = TAKE(space, Tie *, catalog->node_count);
+    draft->roomy_ties = TAKE(space, Tie, 2 * links);
+    Tie *few_ties = TAKE(space, Tie, FEW_TIES * catalog->node_count);
     draft->degree = TAKE_ZEROED(space, int32_t, catalog->node_count);
     draft->pending = TAKE(space, Change, draft->pending_capacity);
     TRY(space->shortage);
+    for (int32_t node = 0; node < catalog->node_count; node++)
+        draft->ties[node] = few_ties + FEW_TIES * node;
     for (int32_t link = 0; link < links; link++)
         if (catalog->links[link].existing)
             write_level(draft, link, catalog->links[link].existing);
@@ -105,7 +123,7 @@ bool is_rewired(const Draft *draft)
 void prune_from(Draft *draft, int32_t node)
 {
     while (draft->degree[node] == 1 && !must_reach(draft->catalog, node)) {
-        Arc only = draft->links.arcs[draft->links.start[node]];
+        Tie only = draft->ties[node][0];
         if (draft->catalog->links[only.link].existing || !set_level(draft, only.link, 0))
             return;
         node = only.node;

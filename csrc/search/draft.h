@@ -9,14 +9,29 @@ typedef struct {
     uint8_t before, after;
 } Change;
 
+/* A built link. Candidates can be far too many for the cache, so what is read often is kept by
+ * slot. Undoing changes gives every link its slot back. */
+typedef struct {
+    int32_t link, a, b;
+    double down; /* kept short of 1, so that odds are finite */
+} Slot;
+
+/* A built link, seen from one of its ends. */
+typedef struct {
+    int32_t node, link, slot;
+} Tie;
+
 typedef struct {
     const Atlas *atlas;
     const Catalog *catalog;
     uint8_t *levels;
-    double *down; /* of each built link, kept short of 1 so that odds are finite */
     int32_t *built, count;
-    int32_t *place;  /* of each built link in `built` */
-    Adjacency links; /* room for every candidate; the first degree[v] arcs of v are built */
+    int32_t *place; /* of each built link in `built` */
+    Slot *slots;
+    int32_t *slot_of; /* by candidate; that of a dropped link is the one that it last had */
+    int32_t *free_slots, free_count;
+    Tie **ties; /* by site: at first a few in one compact array, then room for all */
+    Tie *roomy_ties;
     int32_t *degree;
     double cost, kept_cost;
     uint64_t hash;
@@ -24,10 +39,9 @@ typedef struct {
     int32_t pending_count, pending_capacity;
 } Draft;
 
-#define FOR_LINKS_AT(arc, draft, at)                                      \
-    for (const Arc *arc = (draft)->links.arcs + (draft)->links.start[at], \
-                   *arc##_end = arc + (draft)->degree[at];                \
-         arc < arc##_end; arc++)
+#define FOR_LINKS_AT(tie, draft, at)                                                 \
+    for (const Tie *tie = (draft)->ties[at], *tie##_end = tie + (draft)->degree[at]; \
+         tie < tie##_end; tie++)
 
 /* The links of a design, without the zeros. */
 typedef struct {

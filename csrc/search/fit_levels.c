@@ -35,12 +35,12 @@ static void list_options(Knapsack *knapsack, double most_reduced)
     const Draft *draft = &walker->draft;
     const Catalog *catalog = draft->catalog;
     for (int32_t i = 0; i < walker->model.link_count; i++) {
-        int32_t link = walker->model.links[i];
+        int32_t slot = walker->model.links[i], link = draft->slots[slot].link;
         double price = price_at(catalog, link, draft->levels[link]);
-        double slope = walker->calibration * walker->model.slope[link];
+        double slope = walker->calibration * walker->model.slope[slot];
         for (int level = 1; level <= catalog->links[link].top_level; level++) {
             Option option = {link, level, price_at(catalog, link, level) - price,
-                             slope * (down_at(catalog, link, level) - draft->down[link]), 0};
+                             slope * (down_at(catalog, link, level) - draft->slots[slot].down), 0};
             option.reduced = option.cost + knapsack->hazard_price * option.hazard;
             if (option.reduced > most_reduced || level == draft->levels[link] ||
                 !is_allowed(catalog, link, level))

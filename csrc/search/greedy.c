@@ -57,11 +57,14 @@ static int32_t weak_link(Walker *walker)
     if (!walker->guided || !walker->model.connected)
         return weakest;
     double most = -1;
-    for (int32_t i = random_below(&walker->random, 2 + draft->count / 16); i >= 0; i--) {
+    for (int32_t i = random_below(&walker->random, 2 + MIN(draft->count / 16, 24)); i >= 0; i--) {
         int32_t link = draft->built[random_below(&walker->random, draft->count)];
-        if (walker->model.tree[draft->catalog->links[link].a].depth >= 0 &&
-            walker->model.slope[link] * draft->down[link] > most) {
-            most = walker->model.slope[link] * draft->down[link];
+        const Slot *slot = &draft->slots[draft->slot_of[link]];
+        if (walker->model.tree[slot->a].depth < 0)
+            continue;
+        double exposure = walker->model.slope[draft->slot_of[link]] * slot->down;
+        if (exposure > most) {
+            most = exposure;
             weakest = link;
         }
     }
@@ -86,7 +89,7 @@ static Status reinforce_once(Walker *walker, Snapshot *chosen, bool *helped)
     Draft *draft = &walker->draft;
     double best_value = 0;
     chosen->count = 0;
-    for (int choice = 0; choice < CHOICES; choice++) {
+    for (int choice = 0; choice < (draft->count > 400 ? CHOICES / 2 : CHOICES); choice++) {
         propose_reinforcement(walker);
         double hazard = walker->hazard;
         if (draft->pending_count > 0 && draft->cost <= draft->catalog->budget)

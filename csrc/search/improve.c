@@ -7,7 +7,8 @@
 
 #define FIRST_WEIGHT 0.15 /* the usual share of cost that a factor of e in hazard is worth */
 #define MOST_SETTLING_ROUNDS 4
-#define SITES_PER_REGION 60 /* a child of a larger problem is annealed in more regions */
+#define SITES_PER_REGION 60  /* a child of a larger problem is annealed in more regions */
+#define LEAST_RUN_WORK 40000 /* for each link: some hundreds of trials by the model */
 #define LAST_HEAT 0.007
 #define SETTLING_HEAT 0.004
 #define LINK_SAMPLES 300000000 /* for one assessment: about a twentieth of a second */
@@ -169,6 +170,8 @@ static Status raise_child(Nursery *nursery)
     /* No one heat or size of region suits every problem, so each child draws its own. */
     int32_t sites = walker->draft.catalog->node_count;
     int32_t runs = is_new ? 1 : 1 + sites / SITES_PER_REGION;
+    runs =
+        (int32_t)MIN(runs, 1 + child->work / (LEAST_RUN_WORK * (walker->draft.count + (int64_t)1)));
     for (int32_t run = 0; run < runs; run++) {
         Annealing plan = {log_uniform(&walker->random, 0.015, 0.12), LAST_HEAT, child->work / runs,
                           sites};

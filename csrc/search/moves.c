@@ -120,16 +120,16 @@ static int32_t drop_from(Mover *mover, int32_t site)
     Draft *draft = mover->draft;
     int32_t degree = draft->degree[site];
     for (int32_t i = 0, first = random_below(mover->random, degree); i < degree; i++) {
-        Arc arc = draft->links.arcs[draft->links.start[site] + (first + i) % degree];
-        if (draft->catalog->links[arc.link].existing || is_pending(draft, arc.link))
+        Tie tie = draft->ties[site][(first + i) % degree];
+        if (draft->catalog->links[tie.link].existing || is_pending(draft, tie.link))
             continue;
-        mover->recent_level = draft->levels[arc.link];
-        if (!set_level(draft, arc.link, 0))
+        mover->recent_level = draft->levels[tie.link];
+        if (!set_level(draft, tie.link, 0))
             return -1;
-        bool goes_on = mover->by_paths && !must_reach(draft->catalog, arc.node) &&
-                       draft->degree[arc.node] == 1 && random_below(mover->random, 6);
-        int32_t further = goes_on ? drop_from(mover, arc.node) : -1;
-        return further >= 0 ? further : arc.node;
+        bool goes_on = mover->by_paths && !must_reach(draft->catalog, tie.node) &&
+                       draft->degree[tie.node] == 1 && random_below(mover->random, 6);
+        int32_t further = goes_on ? drop_from(mover, tie.node) : -1;
+        return further >= 0 ? further : tie.node;
     }
     return -1;
 }
@@ -188,8 +188,7 @@ static void begin(Mover *mover, int32_t site)
     const Draft *draft = mover->draft;
     bool sparse = 2 * degree_of(&draft->atlas->all, site) < draft->catalog->node_count;
     mover->by_paths = draft->atlas->has_relays && random_chance(mover->random, sparse ? 0.8 : 0.05);
-    mover->recent_level =
-        draft->degree[site] ? draft->levels[draft->links.arcs[draft->links.start[site]].link] : 0;
+    mover->recent_level = draft->degree[site] ? draft->levels[draft->ties[site][0].link] : 0;
 }
 
 void propose_rewiring(Mover *mover, int32_t site)
@@ -219,8 +218,8 @@ void propose_addition(Mover *mover, int32_t site)
 static void spread_level(Draft *draft, int32_t link, int32_t site, int level)
 {
     while (draft->degree[site] == 2 && !must_reach(draft->catalog, site)) {
-        const Arc *arcs = draft->links.arcs + draft->links.start[site];
-        Arc next = arcs[arcs[0].link == link];
+        const Tie *ties = draft->ties[site];
+        Tie next = ties[ties[0].link == link];
         if (draft->levels[next.link] == level || !is_usable(draft->catalog, next.link, level) ||
             !set_level(draft, next.link, level))
             return;
@@ -244,12 +243,10 @@ void propose_levels(Mover *mover, int32_t link)
     while (random_below(mover->random, 5) < 2) {
         /* A neighbour can take over a link's duty, and any link can take over its share of risk. */
         int32_t site = random_below(mover->random, 2) ? candidate->a : candidate->b;
-        int32_t other = random_below(mover->random, 2)
-                            ? draft->built[random_below(mover->random, draft->count)]
-                            : draft->links
-                                  .arcs[draft->links.start[site] +
-                                        random_below(mover->random, draft->degree[site])]
-                                  .link;
+        int32_t other =
+            random_below(mover->random, 2)
+                ? draft->built[random_below(mover->random, draft->count)]
+                : draft->ties[site][random_below(mover->random, draft->degree[site])].link;
         set_level(draft, other, random_level(mover, other));
     }
 }

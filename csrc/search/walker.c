@@ -15,6 +15,7 @@
 /* For each link. A design that takes more to solve is judged by the model alone. */
 #define LEAST_VERIFY_WORK 200
 #define VERIFY_WORK_PER_MISFIT 20000
+#define MISFIT_WITH_RELAYS 0.04
 #define MOST_VERIFY_WORK 5000
 #define MODEL_WORK_PER_LINK 55
 #define WEIGH_WORK_PER_LINK 18
@@ -180,8 +181,8 @@ Status refresh(Walker *walker)
     if (draft->atlas->has_relays && draft->cost > 0)
         walker->price_scale = MAX(walker->price_scale, draft->cost / draft->count);
     walker->memo_salt = random_word(&walker->random);
-    /* The worse the model fits, the more an exact value is worth. With relays it fits badly. */
-    double misfit = draft->atlas->has_relays ? 1 : fabs(walker->calibration - 1);
+    /* The worse the model fits, the more an exact value is worth. */
+    double misfit = draft->atlas->has_relays ? MISFIT_WITH_RELAYS : fabs(walker->calibration - 1);
     double per_link = MIN(LEAST_VERIFY_WORK + VERIFY_WORK_PER_MISFIT * misfit, MOST_VERIFY_WORK);
     walker->verify_limit = (int64_t)per_link * (draft->count + 8);
     double exact;
@@ -213,8 +214,8 @@ static double added_isolation(const Draft *draft, int32_t site)
 {
     double now = 1, changed_now = 1, changed_before = 1;
     bool has_new_link = false;
-    FOR_LINKS_AT(arc, draft, site)
-        now *= draft->down[arc->link];
+    FOR_LINKS_AT(tie, draft, site)
+        now *= draft->slots[tie->slot].down;
     for (int32_t i = 0; i < draft->pending_count; i++) {
         Change change = draft->pending[i];
         const Candidate *link = &draft->catalog->links[change.link];
@@ -246,8 +247,9 @@ static double least_modelled(const Walker *walker)
             builds = true;
             gain += most_gain_between(model, link->a, link->b);
         } else if (!builds && model->tree[link->a].depth >= 0) {
-            linear += model->slope[change.link] * (down_at(catalog, change.link, change.after) -
-                                                   down_at(catalog, change.link, change.before));
+            linear += model->slope[draft->slot_of[change.link]] *
+                      (down_at(catalog, change.link, change.after) -
+                       down_at(catalog, change.link, change.before));
         }
     }
     if (!builds)
@@ -277,20 +279,20 @@ static bool relevel(Walker *walker, const CutModel *model, double modelled)
         int32_t site = i % 2 ? changed->a : changed->b;
         if (model->tree[site].depth < 0)
             continue;
-        FOR_LINKS_AT(arc, draft, site) {
-            double down_price = hazard_price * model->slope[arc->link];
-            double now = price_at(catalog, arc->link, draft->levels[arc->link]) +
-                         down_price * draft->down[arc->link];
-            for (int level = 1; level <= catalog->links[arc->link].top_level; level++) {
-                double gain = now - price_at(catalog, arc->link, level) -
-                              down_price * down_at(catalog, arc->link, level);
-                if (gain > most_gain && level != draft->levels[arc->link] &&
-                    is_allowed(catalog, arc->link, level)) {
+        FOR_LINKS_AT(tie, draft, site) {
+            double down_price = hazard_price * model->slope[tie->slot];
+            double now = price_at(catalog, tie->link, draft->levels[tie->link]) +
+                         down_price * draft->slots[tie->slot].down;
+            for (int level = 1; level <= catalog->links[tie->link].top_level; level++) {
+                double gain = now - price_at(catalog, tie->link, level) -
+                              down_price * down_at(catalog, tie->link, level);
+                if (gain > most_gain && level != draft->levels[tie->link] &&
+                    is_allowed(catalog, tie->link, level)) {
                     most_gain = gain;
-                    best = (Change){arc->link, 0, (uint8_t)level};
+                    best = (Change){tie->link, 0, (uint8_t)level};
                 }
             }
-            walker->space->work += 6 * catalog->links[arc->link].top_level;
+            walker->space->work += 6 * catalog->links[tie->link].top_level;
         }
     }
     return best.link >= 0 && set_level(draft, best.link, best.after);
@@ -382,7 +384,10 @@ Status guess_hazard(Walker *walker, double *hazard)
     walker->trials++;
     if (!walker->guided)
         return exact_hazard(walker, 4 * walker->verify_limit, hazard);
-    *hazard = on_true_scale(walker, model_pending(walker, is_rewired(&walker->draft)));
+    bool rewired = is_rewired(&walker->draft);
+    bool is_linear = !rewired && walker->draft.pending_count == 1 && walker->model.connected;
+    *hazard =
+        on_true_scale(walker, is_linear ? least_modelled(walker) : model_pending(walker, rewired));
     return STATUS_OK;
 }
 

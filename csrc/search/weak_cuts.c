@@ -29,7 +29,8 @@ typedef struct {
 
 static double strength_of(const Draft *draft, int32_t link)
 {
-    return draft->down[link] > 0 ? -log(draft->down[link]) : MOST_STRENGTH;
+    double down = draft->slots[draft->slot_of[link]].down;
+    return down > 0 ? -log(down) : MOST_STRENGTH;
 }
 
 static void consider(Contraction *contraction, int32_t index)
@@ -62,9 +63,9 @@ static void merge(Contraction *contraction, int32_t large, int32_t small)
 {
     Cluster *into = &contraction->clusters[large], *from = &contraction->clusters[small];
     for (int32_t node = small; node >= 0; node = contraction->next_member[node]) {
-        FOR_LINKS_AT(arc, contraction->draft, node) {
-            if (contraction->owner[arc->node] == large) {
-                into->strength -= 2 * strength_of(contraction->draft, arc->link);
+        FOR_LINKS_AT(tie, contraction->draft, node) {
+            if (contraction->owner[tie->node] == large) {
+                into->strength -= 2 * strength_of(contraction->draft, tie->link);
                 into->links -= 2;
             }
         }
@@ -90,9 +91,9 @@ static void start_clusters(Contraction *contraction)
         Cluster cluster = {.links = draft->degree[node], .size = 1, .last = node};
         contraction->junctions += cluster.junctions = draft->degree[node] > 2;
         contraction->terminals += cluster.terminals = must_reach(draft->catalog, node);
-        FOR_LINKS_AT(arc, draft, node) {
-            cluster.strength += strength_of(draft, arc->link);
-            cluster.crossing ^= scramble((uint64_t)arc->link + 1);
+        FOR_LINKS_AT(tie, draft, node) {
+            cluster.strength += strength_of(draft, tie->link);
+            cluster.crossing ^= scramble((uint64_t)tie->link + 1);
         }
         contraction->clusters[node] = cluster;
         contraction->owner[node] = node;

@@ -19,7 +19,7 @@ from netopt.model.results import ReliabilityResult
 ENGINES = ("backtracking", "frontier", "subsets")
 METHODS = ("auto", "exact", *ENGINES, "monte-carlo", "rare-event")
 # The core counts work in units of roughly a nanosecond.
-_AUTO_EXACT_WORK = 3_000_000_000
+_AUTO_EXACT_WORK = 1_500_000_000
 _NO_GOAL = Goal()
 
 

@@ -10,6 +10,7 @@ from netopt.search.members import RELIABILITY, UNRELIABILITY, WEIGHT, Members, b
 from netopt.search.strategy import Setting, State, Step, Strategy
 
 _POPULATION = 8
+_FIRST_DESIGNS = 2
 # Without a limit, the search ends after three stalls or after this many generations.
 _MOST_GENERATIONS = 150
 _GREEDY_RESTARTS = 8
@@ -76,11 +77,11 @@ class Memetic(_Breeder):
     def step(self, generation: int, state: State | None, best: Members) -> Step:
         rng = self._setting.random(generation)
         if state is None:
-            # Plain greedy designs come quickly, so that even a short run has something to show.
+            # A few plain greedy designs come quickly, so that even a short run has something to show.
             starts = self._newcomers(_POPULATION, self._setting.initial)
-            members, trials = self._improve(starts, None, 0, rng)
-            state = State(Members.unscored(members.levels), {"stalled": 0})
-            return Step(state, self._best_of(members), trials)
+            first, trials = self._improve(starts.take(slice(_FIRST_DESIGNS)), None, 0, rng)
+            starts.levels[:_FIRST_DESIGNS] = first.levels
+            return Step(State(starts, {"stalled": 0}), self._best_of(first), trials)
 
         stalled = state.counters["stalled"]
         parents = self._renewed(state.members, stalled >= self._patience)
