@@ -35,10 +35,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
     parser.add_argument("data", type=Path, help="a folder with problems/ and topologies/")
     parser.add_argument("--only", nargs="+", choices=choices, default=GROUPS, help="default: all")
+    parser.add_argument(
+        "--baseline-seeds", type=int, default=10, help="of 10, in the table of gaps"
+    )
     flags = parser.parse_args()
     for name in flags.only:
         for table in choices[name]:
-            table(flags.data)
+            table(flags.data, *([flags.baseline_seeds] if table is search.gaps else []))
 
 
 if __name__ == "__main__":

@@ -66,27 +66,24 @@ def _pymoo(problem: netopt.Problem, seconds: float, seeds: range) -> list[float]
         return list(pool.map(run, seeds))
 
 
-def gaps(data: Path) -> None:
+def _costs(problem: netopt.Problem, method: str, seconds: float, seeds: int) -> list[float]:
+    if method == "pymoo":
+        return _pymoo(problem, seconds, range(seeds))
+    keywords = {"method": method, "time_limit": seconds, "threads": 2}
+    return [_checked_cost(netopt.optimize(problem, seed=seed, **keywords)) for seed in range(seeds)]
+
+
+def gaps(data: Path, most_baseline_seeds: int = 10) -> None:
     best = _best_known(data)
 
     def rows() -> Rows:
         for seconds, names in _LIMITS.items():
-            seeds = range(3 if seconds == 30 else 10)
+            seeds = 3 if seconds == 30 else 10
+            fewer = math.ceil(seeds * most_baseline_seeds / 10)
+            runs = {"memetic": seeds, "ga": fewer, "greedy": fewer, "pymoo": fewer}
             for name in names.split():
-                problem = _problem(data, name)
-                costs = [
-                    [
-                        _checked_cost(
-                            netopt.optimize(
-                                problem, method=method, seed=seed, time_limit=seconds, threads=2
-                            )
-                        )
-                        for seed in seeds
-                    ]
-                    for method in _HEURISTICS
-                ]
-                costs.append(_pymoo(problem, seconds, seeds))
-                yield name, f"{seconds} s", *(_gaps(column, best[name]) for column in costs)
+                columns = (_costs(_problem(data, name), m, seconds, n) for m, n in runs.items())
+                yield name, f"{seconds} s", *(_gaps(column, best[name]) for column in columns)
 
     header = ("problem", "limit", *(f"`{method}`" for method in _HEURISTICS), "pymoo")
     print_table("Mean gap to the best known cost (runs that reached it)", header, rows())

@@ -36,7 +36,7 @@ def surface():
                 found[path] = [member for member in members if member[0] != "_"]
                 for member in members:
                     method = getattr(value, member, None)
-                    if inspect.isroutine(method) and (
+                    if (inspect.isfunction(method) or inspect.ismethod(method)) and (
                         member[0] != "_" or member in ("__init__", "__new__")
                     ):
                         found[f"{path}.{member}"] = parameters(method)

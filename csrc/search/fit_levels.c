@@ -37,7 +37,7 @@ static void list_options(Knapsack *knapsack, double most_reduced)
     for (int32_t i = 0; i < walker->model.link_count; i++) {
         int32_t slot = walker->model.links[i], link = draft->slots[slot].link;
         double price = price_at(catalog, link, draft->levels[link]);
-        double slope = walker->calibration * walker->model.slope[slot];
+        double slope = (walker->guided ? walker->calibration : 1) * walker->model.slope[slot];
         for (int level = 1; level <= catalog->links[link].top_level; level++) {
             Option option = {link, level, price_at(catalog, link, level) - price,
                              slope * (down_at(catalog, link, level) - draft->slots[slot].down), 0};
@@ -102,7 +102,7 @@ static Status extend(Knapsack *knapsack, int size, int more, int first, Standing
     return STATUS_OK;
 }
 
-static Status fit_once(Walker *walker, bool *found)
+static Status fit_once(Walker *walker)
 {
     const Catalog *catalog = walker->draft.catalog;
     Knapsack knapsack;
@@ -110,7 +110,7 @@ static Status fit_once(Walker *walker, bool *found)
     knapsack.count = 0;
     knapsack.sets_left = MOST_SETS;
     knapsack.verdicts_left = MOST_VERDICTS;
-    knapsack.found = *found = false;
+    knapsack.found = false;
     /* The caps are those that a new best design must keep to. */
     knapsack.most_cost = has_budget(catalog) ? catalog->budget : walker->best.cost * (1 - 1e-12);
     knapsack.most_hazard =
@@ -120,18 +120,23 @@ static Status fit_once(Walker *walker, bool *found)
                   knapsack.hazard_price * (knapsack.most_hazard - walker->hazard);
     if (room < -LEEWAY * walker->price_scale)
         return STATUS_OK;
+    bool known;
+    TRY(find_link_slopes(walker, &known));
+    if (!known)
+        return STATUS_OK;
     list_options(&knapsack, MAX(room, 0) + LEEWAY * walker->price_scale);
     for (int size = 1; size <= MOST_CHANGES && !knapsack.found; size++)
         TRY(extend(&knapsack, 0, size, 0, standing_of(walker), 0));
-    *found = knapsack.found;
     return spend(walker->space, 30 * walker->draft.count + 8 * (MOST_SETS - knapsack.sets_left));
 }
 
 Status fit_levels(Walker *walker)
 {
-    bool found = walker->guided && walker->draft.atlas->has_choice_of_level &&
-                 walker->model.connected && meets_goal(walker, walker->best) && walker->hazard > 0;
-    while (found)
-        TRY(fit_once(walker, &found));
+    bool gains = walker->draft.atlas->has_choice_of_level && meets_goal(walker, walker->best);
+    while (gains && walker->hazard > 0 && walker->hazard < DISCONNECTED) {
+        Standing before = walker->best;
+        TRY(fit_once(walker));
+        gains = is_better(walker, walker->best, before);
+    }
     return STATUS_OK;
 }

@@ -108,7 +108,7 @@ static Status reinforce_once(Walker *walker, Snapshot *chosen, bool *helped)
         return STATUS_OK;
     for (int32_t i = 0; i < chosen->count; i++)
         set_level(draft, chosen->links[i].link, chosen->links[i].after);
-    return keep_if_within(walker, DISCONNECTED, helped);
+    return keep_if_within(walker, walker->hazard, helped);
 }
 
 Status reinforce(Walker *walker)

@@ -153,6 +153,29 @@ static Status exact_hazard(Walker *walker, int64_t work_limit, double *hazard)
     return STATUS_OK;
 }
 
+Status find_link_slopes(Walker *walker, bool *known)
+{
+    *known = walker->guided;
+    if (*known)
+        return STATUS_OK;
+    const Draft *draft = &walker->draft;
+    Mark mark = walker->space->top;
+    Graph graph;
+    Chance chance;
+    ExactJob job = {.engines = ENGINE_ANY, .work_limit = 8 * walker->verify_limit};
+    double *slopes = TAKE(walker->space, double, draft->count);
+    TRY(draft_graph(walker->space, draft, &graph));
+    Status status = exact_solve(walker->space, &graph, &job, &chance, slopes);
+    *known = status == STATUS_OK && chance.up > 0;
+    walker->model.link_count = draft->count;
+    for (int32_t i = 0; i < draft->count && *known; i++) {
+        walker->model.links[i] = draft->slot_of[draft->built[i]];
+        walker->model.slope[walker->model.links[i]] = slopes[i] / chance.up;
+    }
+    release(walker->space, mark);
+    return status == STATUS_TOO_HARD ? STATUS_OK : status;
+}
+
 static double weigh(Walker *walker, CutModel *model, bool with_slopes)
 {
     walker->space->work +=

@@ -70,6 +70,9 @@ double trust_in_model(const Walker *walker, bool rewired);
 void record_if_best(Walker *walker);
 void forget_best(Walker *walker);
 
+/* Makes `model.links` and `model.slope` valid: without the model, from exact derivatives. */
+Status find_link_slopes(Walker *walker, bool *known);
+
 /* Keeps the pending changes if they raise the score by `slack` at most, else undoes them. */
 Status try_changes(Walker *walker, double slack);
 /* The hazard with the pending changes, by the quickest means. They stay pending. */

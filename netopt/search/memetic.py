@@ -29,8 +29,10 @@ class _Breeder(Strategy):
         self._improver = Improver(problem._catalog, setting.control)
         # Relays add to the choice of routes, but far less than terminals add to a design.
         self._size = (len(problem.terminals) * 3 + min(len(problem.nodes), 100)) / 4
-        # In the core's units of work, each roughly a nanosecond.
-        self._child_work = int(min(1e4 * self._size**2, 4e5 * self._size, 1.5e8))
+        # Work is in the core's units, each roughly a nanosecond.
+        # With relays, every trial is solved exactly, which takes a few times as long.
+        effort = 1e4 if len(problem.terminals) == len(problem.nodes) else 4e4
+        self._child_work = int(min(effort * self._size**2, 4e5 * self._size, 1.5e8))
         self._exact_limit = _exact_limit(self._child_work)
 
     def _newcomers(self, count: int, initial: Levels) -> Members:

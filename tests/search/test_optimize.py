@@ -136,6 +136,14 @@ def test_existing_links_are_free_stay_and_are_upgraded_at_the_difference():
     assert (upgraded.cost, upgraded.links[0].level, upgraded.links[0].existing) == (60, 2, 1)
 
 
+@pytest.mark.parametrize("goal", [{"min_reliability": 0.5}, {"budget": 0}])
+def test_a_search_ends_where_everything_is_free(goal):
+    result = netopt.optimize(
+        netopt.Problem(complete(4), [(0.8, 0), (0.9, 0)], lengths=1, **goal), seed=1
+    )
+    assert (result.status, result.cost) == ("feasible", 0)
+
+
 def test_a_budget_and_a_floor_together():
     both = netopt.load_example("five-node").replace(budget=3000, min_reliability=0.99)
     assert netopt.optimize(both, seed=1).status == "not-found"
