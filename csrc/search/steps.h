@@ -2,7 +2,7 @@
 #ifndef NETOPT_STEPS_H
 #define NETOPT_STEPS_H
 
-#include "search/walker.h"
+#include "search/score.h"
 
 /* greedy.c */
 

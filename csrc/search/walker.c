@@ -2,15 +2,13 @@
 
 #include "base/bits.h"
 #include "exact/exact.h"
+#include "search/score.h"
+#include "search/screen.h"
 
 #define MEMO_BITS 13
-#define TINY_HAZARD 1e-200
-/* Going past the goal earns only this share of the reward, which holds the search near it. */
-#define SURPLUS_SHARE 0.85
+
 /* The share of a link's price that better levels may win back after a rewiring. */
 #define RELEVEL_HOPE 0.35
-/* A new link seldom removes more than this share of what it could at most. */
-#define LIKELY_GAIN 0.6
 #define MOST_RELEVELS 4
 /* For each link. A design that takes more to solve is judged by the model alone. */
 #define LEAST_VERIFY_WORK 200
@@ -36,87 +34,6 @@ Status open_walker(Workspace *space, const Atlas *atlas, Random random, Walker *
     TRY(open_cut_model(space, catalog, &walker->model));
     forget_best(walker);
     return open_cut_model(space, catalog, &walker->trial_model);
-}
-
-bool meets_goal(const Walker *walker, Standing standing)
-{
-    const Catalog *catalog = walker->draft.catalog;
-    return has_budget(catalog) ? standing.cost <= catalog->budget
-                               : standing.hazard <= walker->most_hazard;
-}
-
-bool is_better(const Walker *walker, Standing a, Standing b)
-{
-    bool a_meets = meets_goal(walker, a);
-    if (a_meets != meets_goal(walker, b))
-        return a_meets;
-    /* One design can come back with other last digits, and is then no better than itself. */
-    const double alike = 1e-13;
-    bool costs_alike = fabs(a.cost - b.cost) <= alike * a.cost;
-    bool hazards_alike = fabs(a.hazard - b.hazard) <= alike * a.hazard;
-    bool by_cost = a_meets != has_budget(walker->draft.catalog) ? !costs_alike : hazards_alike;
-    return by_cost ? !costs_alike && a.cost < b.cost : !hazards_alike && a.hazard < b.hazard;
-}
-
-void forget_best(Walker *walker)
-{
-    walker->best = (Standing){INFINITY, INFINITY};
-}
-
-void record_if_best(Walker *walker)
-{
-    if (is_better(walker, standing_of(walker), walker->best)) {
-        walker->best = standing_of(walker);
-        take_snapshot(&walker->draft, &walker->best_design);
-    }
-}
-
-/* What the score charges for being `excess` past the goal, in units of cost. Cost and log hazard
- * trade at a nearly constant rate, so without the square a walk would drift far from the goal. */
-static double charge_for(const Walker *walker, double excess)
-{
-    double stiffness = walker->stiffness / walker->price_scale,
-           rate = excess > 0 ? 1 : SURPLUS_SHARE;
-    excess = MAX(excess, -rate / (2 * stiffness));
-    return excess * (rate + stiffness * excess);
-}
-
-/* The greatest excess that costs no more than `charge`; minus infinity where there is none. */
-static double excess_for(const Walker *walker, double charge)
-{
-    double stiffness = walker->stiffness / walker->price_scale,
-           rate = charge > 0 ? 1 : SURPLUS_SHARE;
-    double square = rate * rate + 4 * stiffness * charge;
-    return square < 0 ? -INFINITY : 2 * charge / (rate + sqrt(square));
-}
-
-/* The most hazard that the draft may have, at its pending cost, for its score to rise by `slack`.
- * A new best design is taken whatever its score. */
-static double hazard_limit(const Walker *walker, double slack)
-{
-    const Draft *draft = &walker->draft;
-    double budget = draft->catalog->budget, hazard = walker->hazard + TINY_HAZARD, limit;
-    if (isfinite(budget)) {
-        slack += charge_for(walker, draft->kept_cost - budget) -
-                 charge_for(walker, draft->cost - budget);
-        limit = hazard * exp(MIN(slack / walker->weight, 100));
-        if (draft->cost <= budget && isfinite(walker->best.hazard))
-            limit = MAX(limit, walker->best.hazard * (1 - 1e-12));
-    } else {
-        double goal = walker->most_hazard + TINY_HAZARD;
-        slack += charge_for(walker, walker->weight * log(hazard / goal)) + draft->kept_cost -
-                 draft->cost;
-        double excess = excess_for(walker, slack);
-        limit = excess > -INFINITY ? goal * exp(MIN(excess / walker->weight, 600)) : -1;
-        if (draft->cost < walker->best.cost * (1 - 1e-12))
-            limit = MAX(limit, walker->most_hazard);
-    }
-    return MIN(limit, DISCONNECTED / 2);
-}
-
-double price_of_hazard(const Walker *walker, double hazard)
-{
-    return walker->weight * (1 + SURPLUS_SHARE) / 2 / (hazard + TINY_HAZARD);
 }
 
 double trust_in_model(const Walker *walker, bool rewired)
@@ -229,96 +146,6 @@ Status refresh(Walker *walker)
 static double on_true_scale(const Walker *walker, double modelled)
 {
     return modelled >= DISCONNECTED ? DISCONNECTED : walker->calibration * modelled;
-}
-
-/* What the chance that a site loses all its links adds to the hazard, once the gains of the new
- * links have been taken off. Those include the site's whole former chance if it has a new link. */
-static double added_isolation(const Draft *draft, int32_t site)
-{
-    double now = 1, changed_now = 1, changed_before = 1;
-    bool has_new_link = false;
-    FOR_LINKS_AT(tie, draft, site)
-        now *= draft->slots[tie->slot].down;
-    for (int32_t i = 0; i < draft->pending_count; i++) {
-        Change change = draft->pending[i];
-        const Candidate *link = &draft->catalog->links[change.link];
-        if (link->a == site || link->b == site) {
-            has_new_link |= !change.before;
-            changed_before *= down_at(draft->catalog, change.link, change.before);
-            changed_now *= down_at(draft->catalog, change.link, change.after);
-        }
-    }
-    if (has_new_link)
-        return now;
-    return changed_now > changed_before ? now * (1 - changed_before / changed_now) : 0;
-}
-
-/* A hopeful guess at the modelled hazard, in time that hardly grows with the design. */
-static double least_modelled(const Walker *walker)
-{
-    const Draft *draft = &walker->draft;
-    const Catalog *catalog = draft->catalog;
-    const CutModel *model = &walker->model;
-    if (!model->connected || draft->pending_count > 12)
-        return 0;
-    double gain = 0, linear = 0;
-    bool builds = false;
-    for (int32_t i = 0; i < draft->pending_count; i++) {
-        Change change = draft->pending[i];
-        const Candidate *link = &catalog->links[change.link];
-        if (!change.before) {
-            builds = true;
-            gain += most_gain_between(model, link->a, link->b);
-        } else if (!builds && model->tree[link->a].depth >= 0) {
-            linear += model->slope[draft->slot_of[change.link]] *
-                      (down_at(catalog, change.link, change.after) -
-                       down_at(catalog, change.link, change.before));
-        }
-    }
-    if (!builds)
-        return walker->modelled + linear;
-    double hazard = MAX(walker->modelled - LIKELY_GAIN * gain, 0);
-    uint64_t seen = 0; /* sites modulo 64: a clash only makes the guess more hopeful */
-    for (int32_t i = 0; i < 2 * draft->pending_count; i++) {
-        const Candidate *link = &catalog->links[draft->pending[i / 2].link];
-        int32_t site = i % 2 ? link->a : link->b;
-        if (must_reach(catalog, site) && !(seen >> site % 64 & 1))
-            hazard += draft->degree[site] ? added_isolation(draft, site) : DISCONNECTED;
-        seen |= (uint64_t)1 << site % 64;
-    }
-    return hazard;
-}
-
-/* Makes the one change of level near the pending changes that gains most, if any does. */
-static bool relevel(Walker *walker, const CutModel *model, double modelled)
-{
-    Draft *draft = &walker->draft;
-    const Catalog *catalog = draft->catalog;
-    double hazard_price = price_of_hazard(walker, modelled);
-    double most_gain = 0;
-    Change best = {-1, 0, 0};
-    for (int32_t i = 0; i < 2 * draft->pending_count; i++) {
-        const Candidate *changed = &catalog->links[draft->pending[i / 2].link];
-        int32_t site = i % 2 ? changed->a : changed->b;
-        if (model->tree[site].depth < 0)
-            continue;
-        FOR_LINKS_AT(tie, draft, site) {
-            double down_price = hazard_price * model->slope[tie->slot];
-            double now = price_at(catalog, tie->link, draft->levels[tie->link]) +
-                         down_price * draft->slots[tie->slot].down;
-            for (int level = 1; level <= catalog->links[tie->link].top_level; level++) {
-                double gain = now - price_at(catalog, tie->link, level) -
-                              down_price * down_at(catalog, tie->link, level);
-                if (gain > most_gain && level != draft->levels[tie->link] &&
-                    is_allowed(catalog, tie->link, level)) {
-                    most_gain = gain;
-                    best = (Change){tie->link, 0, (uint8_t)level};
-                }
-            }
-            walker->space->work += 6 * catalog->links[tie->link].top_level;
-        }
-    }
-    return best.link >= 0 && set_level(draft, best.link, best.after);
 }
 
 /* Verifies a draft that the model has passed, and keeps it if its hazard is within `limit`. */

@@ -1,8 +1,7 @@
 /* A draft with its hazard and the best design seen: the state that the searches move about.
  *
- * A design is scored by cost + weight * log(hazard), so that a search can cross the floor or the
- * budget both ways. A change is judged by the cheapest means that can settle it: a bound, then the
- * cut model, and then, where that is quick, exactly. */
+ * A change is judged by the cheapest means that can settle it: a bound, then the cut model, and
+ * then, where that is quick, exactly. */
 #ifndef NETOPT_WALKER_H
 #define NETOPT_WALKER_H
 
@@ -53,22 +52,8 @@ Status refresh(Walker *walker);
 /* Tells an unverified walker the true hazard of its draft. */
 void calibrate(Walker *walker, double hazard);
 
-bool meets_goal(const Walker *walker, Standing standing);
-/* A design that meets the goal beats one that does not; then the objective or the miss decides. */
-bool is_better(const Walker *walker, Standing a, Standing b);
-
-static inline Standing standing_of(const Walker *walker)
-{
-    return (Standing){walker->draft.cost, walker->hazard};
-}
-
-/* What the score pays for a unit of hazard, near `hazard`. */
-double price_of_hazard(const Walker *walker, double hazard);
 /* A modelled hazard times this is about as low as the true one is likely to be. */
 double trust_in_model(const Walker *walker, bool rewired);
-
-void record_if_best(Walker *walker);
-void forget_best(Walker *walker);
 
 /* Makes `model.links` and `model.slope` valid: without the model, from exact derivatives. */
 Status find_link_slopes(Walker *walker, bool *known);
