@@ -16,13 +16,14 @@ from netopt.model.problem import Problem
 from netopt.model.results import BuiltLink, DesignResult
 from netopt.wording import printable
 
-_FORMULA = re.compile(r"\s*['=+\-@]")
+_FORMULA = re.compile(r"\s*['=+\-@#]")
 
 
 def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     """With a byte-order mark, without which spreadsheets misread accents.
 
-    Text that a spreadsheet would run as a formula gets an apostrophe, which our reader removes.
+    Text that a spreadsheet would run as a formula, or a reader take for a comment, gets an
+    apostrophe, which our reader removes.
     """
 
     def guarded(value: object) -> object:

@@ -19,13 +19,19 @@ from netopt.model.checks import MAX_LINKS
 _MOST_ROWS = MAX_LINKS + 1000
 _MOST_CELLS = 40_000_000
 _DELIMITERS = "\t;,|"
+# Two names and more, in which any comma is a decimal comma.
+_SPACED_LIST_ROW = re.compile(r"\s*[^\s,]+\s+[^\s,]+(\s+(\d+,\d+%?|[^\s,]+))*\s*")
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=(.)"?[ ,;]*\n', re.I)
-_FORMULA_GUARD = re.compile(r"'(?=['=+\-@])")
+# The apostrophe that marks a cell as text, and not a formula or a comment.
+_GUARD = re.compile(r"'(?=['=+\-@#])")
+# "#12" is more likely a name than a comment.
+_COMMENT = re.compile(r"#(?!\d+$)")
 
 
 class Row(NamedTuple):
     number: int
     cells: list[str]
+    is_comment: bool = False
 
 
 class Sheet(NamedTuple):
@@ -66,18 +72,21 @@ def _split(text: str, delimiter: str, strict: bool = True) -> Iterator[Row]:
     try:
         for cells in reader:
             tidied = [tidy(cell) for cell in cells]
-            yield Row(
-                number, [c[1:] if c[:1] == "'" and _FORMULA_GUARD.match(c) else c for c in tidied]
-            )
+            unguarded = [cell[1:] if _GUARD.match(cell) else cell for cell in tidied]
+            yield Row(number, unguarded, bool(tidied and _COMMENT.match(tidied[0])))
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"row {number}: a quotation is broken or not closed ({error})") from None
 
 
+def _first_lines(text: str) -> list[str]:
+    lines = (line for line in text[:200_000].split("\n") if line.strip() and line[0] != "#")
+    return list(itertools.islice(lines, 60))
+
+
 def _regularity(text: str, delimiter: str) -> float:
     """The share of the first rows that split into the same number of cells, two at least."""
-    lines = (line for line in text[:200_000].split("\n") if line.strip() and line[0] != "#")
-    sample = "\n".join(itertools.islice(lines, 60))
+    sample = "\n".join(_first_lines(text))
     try:
         widths = [
             len(row.cells) for row in _split(sample, delimiter, strict=False) if any(row.cells)
@@ -89,21 +98,15 @@ def _regularity(text: str, delimiter: str) -> float:
 
 
 def _delimiter_of(text: str) -> str:
-    # Commas come late, since decimal commas are regular too; and so are spaces, in names.
+    """Commas come late, since decimal commas are regular too; and spaces last, being in names."""
     scores = {delimiter: _regularity(text, delimiter) for delimiter in _DELIMITERS}
     best = max(scores.values())
     if best <= 0.5 and _regularity(text, " ") > best:
         return " "
-    chosen = next(
-        delimiter for delimiter, score in scores.items() if score >= min(best, 0.8 * best + 0.01)
-    )
-    lines = [
-        line for line in text[:5000].split("\n")[:-1] or [text] if line.strip() and line[0] != "#"
-    ]
-    only_in_numbers = all(
-        re.fullmatch(r"\s*[^\s,]+\s+[^\s,]+(\s+(\d+,\d+ ?%?|[^\s,]+))*\s*", x) for x in lines
-    )
-    return " " if chosen == "," and only_in_numbers and "," in text else chosen
+    good_enough = min(best, 0.8 * best + 0.01)
+    chosen = next(delimiter for delimiter, score in scores.items() if score >= good_enough)
+    is_spaced = "," in text and all(map(_SPACED_LIST_ROW.fullmatch, _first_lines(text)))
+    return " " if chosen == "," and is_spaced else chosen
 
 
 def text_sheet(text: str) -> Sheet:

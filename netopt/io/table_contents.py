@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netopt.errors import InputError, did_you_mean
 from netopt.io.numbers import parse_number
@@ -115,6 +116,24 @@ def _near_twins(names: list[str]) -> list[str]:
     ][:5]
 
 
+def _doubts(table: Table, ends: NDArray[np.int32]) -> list[str]:
+    """Notes on what was read as links, or not, though it could have been meant otherwise."""
+    notes = []
+    pairs = ends.min(axis=1).astype(np.int64) << 32 | ends.max(axis=1)
+    if repeats := len(ends) - len(np.unique(pairs)):
+        notes.append(f"{repeats} row(s) repeat a pair of nodes, and count as parallel links")
+    if not table.header and len(ends) > 2 and not np.isin(ends[1:], ends[0]).any():
+        notes.append(
+            f"row {table.rows[0].number} was read as a link, but touches no other; if it is a "
+            "header, call the columns source and target"
+        )
+    first = (table.header or table.rows[0]).number
+    skipped = (row for row in table.sheet.rows if row.is_comment and row.number > first)
+    if rows := [str(row.number) for row in skipped if sum(map(bool, row.cells)) > 1][:10]:
+        notes.append(f"row(s) {', '.join(rows)} begin with #, and were taken as comments")
+    return notes
+
+
 def read_links(table: Table, sites: Network | None) -> Network:
     """The columns become link attributes, under the names of their roles."""
     _require_rows(table)
@@ -156,15 +175,16 @@ def read_links(table: Table, sites: Network | None) -> Network:
         columns["existing"] = [table.text(row, "existing") or None for row in table.rows]
     links = NumberedLinks(np.array(ends, np.int32).reshape(-1, 2))
     columns = _other_numbers(table) | columns
+    notes = _doubts(table, links.ends)
     if sites:
-        return sites._with(links=links, link_attributes=columns)
+        return sites._with(links=links, link_attributes=columns, notes=notes)
     return Network(
         links,
         names.numbers,
         link_attributes=columns,
         terminals=terminals or None,
         node_p=node_p,
-        notes=_near_twins([*names.numbers]),
+        notes=notes + _near_twins([*names.numbers]),
     )
 
 

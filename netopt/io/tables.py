@@ -81,6 +81,9 @@ def _roles(cells: list[str]) -> dict[str, int]:
     for role, spellings in _SPELLINGS.items():
         if found := next((name for name in spellings.split() if name in names), None):
             roles[role] = names.index(found)
+    # Named points are sites, whatever else their table holds, such as "start" and "end" dates.
+    if "name" in roles and (roles.keys() >= {"x", "y"} or roles.keys() >= {"lon", "lat"}):
+        return roles
     for first, second in _END_PAIRS:
         if first in names and second in names:
             return roles | {"source": names.index(first), "target": names.index(second)}
@@ -217,13 +220,6 @@ def _degrees(text: str, role: str) -> float:
     return -size if parts[0][0] in "-\u2212" or side == sides[1] else size
 
 
-def _is_remark(row: Row, width: int) -> bool:
-    """A comment, or a line of prose in a table that has several columns."""
-    filled = [cell for cell in row.cells if cell]
-    is_comment = row.cells[0].startswith("#") and (len(filled) < width or row.cells[0][:2] == "# ")
-    return is_comment and not looks_like_number(row.cells[0][1:])
-
-
 def _body(sheet: Sheet, header: Row, rows: list[Row]) -> list[Row]:
     width = len(header.cells)
     for row in rows:
@@ -257,15 +253,14 @@ def _with_header(sheet: Sheet, rows: list[Row], decimal: str | None) -> Table | 
         for column in roles.values():
             if names.count(names[column]) > 1:
                 raise InputError(f"row {row.number}: two columns are called {row.cells[column]!r}")
-        width = sum(map(bool, row.cells))
-        body = [line for line in rows[index + 1 :] if not _is_remark(line, width)]
+        body = [line for line in rows[index + 1 :] if not line.is_comment]
         return Table(kind, sheet, row, _body(sheet, row, body), roles, decimal)
     return None
 
 
 def find_table(sheet: Sheet, decimal: str | None, is_matrix: Callable[[list[Row]], bool]) -> Table:
     with located(f"sheet {sheet.name!r}" if sheet.name else ""):
-        rows = [row for row in sheet.rows if not row.cells[0].startswith("#")]
+        rows = [row for row in sheet.rows if not row.is_comment]
         margin = min((next(i for i, c in enumerate(row.cells) if c) for row in rows), default=0)
         rows = [Row(row.number, row.cells[margin:]) for row in rows] if margin else rows
         titles = next((i for i, row in enumerate(rows) if sum(map(bool, row.cells)) > 1), 0)
@@ -289,7 +284,18 @@ def _plain_list(sheet: Sheet, rows: list[Row], decimal: str | None) -> Table:
     if not rows:
         raise InputError("the file holds nothing but comments")
     widths = [max(i for i, cell in enumerate(row.cells) if cell) + 1 for row in rows]
-    first = rows[0]
+    first, later = rows[0], {cell.casefold() for row in rows[1:] for cell in row.cells[:2]}
+    pair = [cell.casefold() for cell in first.cells[: widths[0]]]
+    is_terse = pair == ["u", "v"] or (pair == ["a", "b"] and all(map(looks_like_number, later)))
+    if is_terse and later and later.isdisjoint(pair):
+        return Table(
+            "links",
+            sheet,
+            first,
+            _body(sheet, first, rows[1:]),
+            {"source": 0, "target": 1},
+            decimal,
+        )
     is_header = widths[0] == 3 and not looks_like_number(first.cells[2]) and first.cells[2] != "{}"
     is_header |= (
         len(rows) > 1

@@ -12,6 +12,7 @@ from netopt.model.checks import Floats, Label, shown
 from netopt.model.geometry import all_pairs, distances
 from netopt.model.network import Network, NumberedLinks
 
+LENGTH_NAMES = ("length", "distance", "dist")
 _Value = TypeVar("_Value")
 
 
@@ -72,7 +73,7 @@ def link_lengths(network: Network, lengths: ArrayLike | str | None) -> Floats:
 
 
 def _stated_or_measured(network: Network) -> object:
-    stated = network.link_attributes.get("length")
+    stated = next(filter(None, map(network.link_attributes.get, LENGTH_NAMES)), None)
     unstated = np.array([value is None for value in stated] if stated else True)
     if not unstated.any():
         return stated

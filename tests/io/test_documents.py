@@ -13,7 +13,7 @@ import netopt
 from netopt.io.result_json import result_document
 from netopt.testing import problems
 
-ODD_NAMES = ["=SUM(A1)", "[red]", "<b>&\x1b", "'quoted", "#1", "Łódź, PL"]
+ODD_NAMES = ["=SUM(A1)", "[red]", "<b>&\x1b", "'quoted", "#hub", "Łódź, PL"]
 DOCUMENT = {
     "format": "netopt-problem/1",
     "min_reliability": 0.9,
@@ -47,6 +47,14 @@ def test_every_key_of_a_problem(tmp_path):
     found = netopt.evaluate(load(tmp_path, DOCUMENT), [1, 1, 1])
     assert (found.cost[0], found.unreliability[0]) == close(
         (0 + 9 + 2, 0.2 * (1 - 0.9 * 0.5 * 0.9))
+    )
+
+
+def test_a_problem_file_is_a_network_even_without_prices(tmp_path):
+    document = {"format": "netopt-problem/1", "nodes": ["a", "b", "c"], "terminals": ["a", "b"]}
+    (tmp_path / "bare.json").write_text(json.dumps(document))
+    assert netopt.reliability(netopt.load_network(tmp_path / "bare.json"), 0.9).value == close(
+        0.981
     )
 
 
@@ -86,7 +94,9 @@ def test_names_stay_text_in_every_format(tmp_path):
         cells = {cell for row in csv.reader(file) for cell in row}
     assert "'=SUM(A1)" in cells
     assert not any(cell.startswith("=") for cell in cells)
-    assert {"=SUM(A1)", "'quoted", "#1"} <= set(netopt.load_network(tmp_path / "design.csv").nodes)
+    assert {"=SUM(A1)", "'quoted", "#hub"} <= set(
+        netopt.load_network(tmp_path / "design.csv").nodes
+    )
     assert "[red]" in nx.read_graphml(tmp_path / "design.graphml")
 
 

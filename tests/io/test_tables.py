@@ -108,6 +108,7 @@ def test_spellings_of_a_table_of_links(write, text):
         ("0 1 0.5\n1 2 0.5\n2 0 0.5\n", 0.5),
         ("0 1 1\n1 0 1\n2 1 0\n", 0),
         ('"New York"\tb  50%  # leased\nb c 1\n', 0.5),
+        ("u,v\n1,2\n2,3\n1,3\n", 0.972),
         ("u v p\na b 0.5\n", 0.5),
         ("New York,Los Angeles\nLos Angeles,San Jose\n", 0.81),
     ],
@@ -143,6 +144,13 @@ def test_a_blank_pair_of_a_matrix_is_no_candidate(write):
     assert problem(write(",A,B,C\nA,0,1,\nB,1,0,2\nC,,2,0\n")).links == (("A", "B"), ("B", "C"))
 
 
+def test_sites_with_columns_that_could_be_the_ends_of_links(write):
+    assert problem(write("name,x,y,start,end\nA,0,0,May,June\nB,3,4,May,July\n")).nodes == (
+        "A",
+        "B",
+    )
+
+
 def test_sites_with_roles_and_degrees_as_typed(write):
     text = "Site;Latitude;Longitude;Terminal;Availability\n"
     text += "A;52°30'N;1,5° W;yes;\nB;-1;2;x;99%\nC;0;0;;1\n"
@@ -172,6 +180,20 @@ def test_sites_links_and_types_from_three_files_or_one_workbook(write):
 def test_links_with_their_own_prices_need_no_types(write):
     offers = write("from,to,cost,reliability\nA,B,10,0.9\nA,B,25,0.99\nA,B,11,0.9\n")
     assert netopt.optimize(netopt.load_problem(offers, min_reliability=0.99), seed=1).cost == 21
+
+
+@pytest.mark.parametrize(
+    ("text", "links", "note"),
+    [
+        ("from,to\nA,B\nB,A\n", 2, "1 row(s) repeat"),
+        ("von,nach\nA,B\nB,C\n", 3, "row 1 was read as a link"),
+        ("from,to\n#1,B\n#B,C\n", 1, "row(s) 3 begin with #"),
+    ],
+)
+def test_doubtful_rows_get_a_note(write, text, links, note):
+    network = netopt.load_network(write(text))
+    assert len(network.links) == links
+    assert [given.startswith(note) for given in network.notes] == [True]
 
 
 def test_a_code_page_is_noted_and_can_be_given(write):

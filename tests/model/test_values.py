@@ -38,6 +38,12 @@ def test_from_networkx_takes_lengths_or_positions_and_drops_loops():
     assert Problem.from_networkx(graph, CHAPTER_TYPES, 0.5).lengths.tolist() == [5, 5]
 
 
+def test_a_stated_distance_comes_before_positions_whose_unit_is_unknown():
+    graph = nx.Graph([(1, 2, {"dist": 420})])
+    nx.set_node_attributes(graph, {1: (0, 0), 2: (3, 4)}, "pos")
+    assert Problem.from_networkx(graph, CHAPTER_TYPES, 0.5).lengths.tolist() == [420]
+
+
 def test_replace_changes_what_it_is_told_to_and_switches_goals():
     problem = scattered(5, terminals=[0, 1], node_p=0.99, existing={(0, 1): 1})
     budgeted = problem.replace(budget=100)
