@@ -33,8 +33,8 @@ if "plain" in MODES:
     compile_flags += ["-DNETOPT_PLAIN_C"]
 if "sanitize" in MODES:
     sanitizers = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
-    compile_flags += [*sanitizers, "-O1", "-g1", "-fno-wrapv", "-DNETOPT_SANITIZE"]
-    core_flags.remove("-O3")
+    compile_flags += [*sanitizers, "-O0", "-g1", "-fno-wrapv", "-DNETOPT_SANITIZE"]
+    core_flags += ["-O2"]
     link_flags += sanitizers
 
 

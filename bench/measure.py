@@ -21,6 +21,12 @@ def best_seconds(work: Callable[[], object], budget: float = 0.4, least_runs: in
     return best
 
 
+def best_in_turns(works: Sequence[Callable[[], object]], rounds: int) -> list[float]:
+    """Takes the contenders in turn, so that a slow spell of the machine hits them alike."""
+    times = [[best_seconds(work, 0, 1) for work in works] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
 class Isolated(NamedTuple):
     value: Any
     seconds: float

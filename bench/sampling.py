@@ -8,7 +8,7 @@ from pathlib import Path
 
 import netopt
 from bench import graphs
-from bench.measure import best_seconds, duration, print_table, ratio, require_agreement
+from bench.measure import best_in_turns, duration, print_table, ratio, require_agreement
 from bench.peers import union_find_sampler
 from netopt._core.sampling import MonteCarlo, simd_paths
 from netopt.analysis.inputs import graph_of
@@ -30,11 +30,14 @@ def monte_carlo(_: Path) -> None:
         runs = {"union-find in C, -O3": (partial(union_find, network, 0.9), 200_000)}
         runs |= {path: (partial(ours, path, 1), 10_000_000) for path in simd_paths()}
         runs[f"{simd_paths()[-1]}, 2 threads"] = partial(ours, simd_paths()[-1], 2), 10_000_000
-        rates = []
         for name, (count, samples) in runs.items():
             require_agreement(name, count(samples) / samples, truth, 5 * math.sqrt(truth / samples))
-            rates.append(samples / best_seconds(partial(count, samples), budget=2))
-            yield name, f"{rates[-1] / 1e6:.3g}", ratio(rates[-1] / rates[0])
+        seconds = best_in_turns([partial(*run) for run in runs.values()], 15)
+        rates = [
+            samples / taken for (_, samples), taken in zip(runs.values(), seconds, strict=True)
+        ]
+        for name, rate in zip(runs, rates, strict=True):
+            yield name, f"{rate / 1e6:.3g}", ratio(rate / rates[0])
         yield "2 threads over 1", "", ratio(rates[-1] / rates[-2])
 
     print_table("Monte Carlo, germany50, p = 0.9", ("path", "million samples/s", "ratio"), rows())

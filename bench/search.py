@@ -39,8 +39,9 @@ def _best_known(data: Path) -> dict[str, float]:
 def _checked_cost(result: netopt.DesignResult) -> float:
     if not result.feasible:
         return math.inf
-    is_feasible = netopt.evaluate(result.problem, result.levels, method="exact").feasible[0]
-    require_agreement(f"the feasibility of {result}", is_feasible, True)
+    # Exact, but for the dense designs that `ga` leaves on large problems.
+    if not netopt.evaluate(result.problem, result.levels, seed=1).feasible[0]:
+        raise SystemExit(f"{result} is not feasible")
     return result.cost
 
 

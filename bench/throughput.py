@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import netopt
-from bench.measure import best_seconds, duration, print_table, ratio, require_agreement
+from bench.measure import best_in_turns, duration, print_table, ratio, require_agreement
 from bench.peers import graphillion_design
 
 Rows = Iterator[Sequence[object]]
@@ -34,10 +34,12 @@ def evaluate(_: Path) -> None:
     sample = designs[:300].tolist()
     for ours, levels in zip(netopt.evaluate(problem, sample).reliability, sample, strict=True):
         require_agreement("evaluate", ours, graphillion_design(problem, levels))
-    theirs = best_seconds(lambda: [graphillion_design(problem, d) for d in sample]) / len(sample)
-    one, two = (
-        best_seconds(partial(netopt.evaluate, problem, designs, threads=threads), 4) / len(designs)
-        for threads in (1, 2)
+    works = [
+        lambda: [graphillion_design(problem, levels) for levels in sample],
+        *(partial(netopt.evaluate, problem, designs, threads=threads) for threads in (1, 2)),
+    ]
+    theirs, one, two = np.divide(
+        best_in_turns(works, 12), [len(sample), len(designs), len(designs)]
     )
     rows = [
         ("Graphillion, a design a call", duration(theirs), ""),

@@ -2,6 +2,7 @@
 
 #include "base/bits.h"
 #include "base/random.h"
+#include "exact/tiny.h"
 #include "sampling/monte_carlo.h"
 #include "sampling/rare_event.h"
 
@@ -63,7 +64,14 @@ Status assess(Workspace *space, const Graph *graph, const AssessPolicy *policy, 
               Assessment *assessment)
 {
     Mark mark = space->top;
-    Status status;
+    Status status = STATUS_TOO_HARD;
+    *assessment = (Assessment){.exact = true};
+    if (policy->method <= ASSESS_AUTO && policy->exact.engines == ENGINE_ANY &&
+        !policy->exact.own_engine)
+        status = tiny_solve(space, graph, &assessment->chance);
+    release(space, mark);
+    if (status != STATUS_TOO_HARD)
+        return status;
     if (policy->method == ASSESS_AUTO) {
         status = assess_automatically(space, graph, policy, seed, assessment);
     } else if (policy->method == ASSESS_MONTE_CARLO) {
@@ -72,7 +80,6 @@ Status assess(Workspace *space, const Graph *graph, const AssessPolicy *policy, 
         status = sample_rare_events(space, graph, policy->samples, seed, assessment);
     } else {
         ExactJob job = policy->exact;
-        *assessment = (Assessment){.exact = true};
         status = exact_solve(space, graph, &job, &assessment->chance, NULL);
     }
     release(space, mark);

@@ -76,7 +76,7 @@ class BranchAndBound(Strategy):
             stride = max(objective - bound, 1e-3 * objective) / 16
         elif ended:
             growth = max(nodes, _FIRST_NODES) / max(counters["nodes"], _FIRST_NODES)
-            stride *= min(2, max(0.5, math.log(_GROWTH) / math.log(max(growth, 1.01))))
+            stride *= min(2, max(0.2, math.log(_GROWTH) / math.log(max(growth, 1.01))))
         if prover.best is None or prover.best == known:
             found = found.take([])
         else:

@@ -79,7 +79,7 @@ class Memetic(_Breeder):
     def step(self, generation: int, state: State | None, best: Members) -> Step:
         rng = self._setting.random(generation)
         if state is None:
-            # A few plain greedy designs come quickly, so that even a short run has something to show.
+            # A few greedy designs come quickly, so that even a short run has something to show.
             starts = self._newcomers(_POPULATION, self._setting.initial)
             first, trials = self._improve(starts.take(slice(_FIRST_DESIGNS)), None, 0, rng)
             starts.levels[:_FIRST_DESIGNS] = first.levels

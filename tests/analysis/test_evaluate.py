@@ -54,6 +54,18 @@ def test_auto_samples_only_the_designs_that_are_too_hard():
     assert found.reliability[1] == close(0.7**29)
 
 
+@pytest.mark.parametrize("sites", range(2, 14))
+def test_the_short_cut_for_small_designs_at_every_density(sites):
+    problem = scattered(sites, [(0, 1), (0.3, 1), (1 - 1e-6, 1), (1, 1)])
+    rng = np.random.default_rng(sites)
+    shape = 300, len(problem.links)
+    population = rng.choice(4, shape, p=[0.05, 0.45, 0.45, 0.05]) + 1
+    population *= rng.random(shape) < rng.random((300, 1))
+    found, expected = (netopt.evaluate(problem, population, method=m) for m in ("auto", "subsets"))
+    assert found.reliability == close(expected.reliability)
+    assert found.unreliability == close(expected.unreliability)
+
+
 def test_duplicates_are_evaluated_once():
     repeated = np.tile(POPULATION[:7], (9, 1)).astype(np.uint8)
     found, distinct = score(PROBLEM, repeated, control_for_designs(None, 2), "exact", 0, 0)

@@ -68,6 +68,7 @@ def test_p_is_not_rounded(q):
 
 
 @pytest.mark.parametrize(("method", "samples"), [("monte-carlo", 2000), ("rare-event", 300)])
+@pytest.mark.unsanitized
 def test_intervals_cover_at_their_rate(method, samples):
     hits = 0
     for seed in range(600):
@@ -130,6 +131,7 @@ def unequal_grid(**keywords):
     ],
     ids=["hidden cut", "unequal p", "three terminals", "failing relays"],
 )
+@pytest.mark.unsanitized
 def test_rare_event_coverage_under_the_stopping_rule(network):
     truth = netopt.reliability(network, method="exact").unreliability
     results = [
@@ -170,6 +172,7 @@ def test_a_time_limit_ends_sampling_with_what_it_has():
     assert 0 < result.samples < 10**15
 
 
+@pytest.mark.unsanitized
 def test_an_unreachable_rel_error_does_not_run_for_ever():
     assert netopt.reliability(TRIANGLE, 1, method="monte-carlo", rel_error=0.01).value == 1
     with pytest.raises(netopt.LimitError, match="out of reach"):

@@ -105,12 +105,14 @@ def test_a_spur_can_be_optimal():
     ("floor", "cost"),
     [(0.999, 5522), (0.995, 4352), (0.99, 3754), (0.95, 2634), (0.9, 2184), (0.85, 1904)],
 )
+@pytest.mark.unsanitized
 def test_five_node_at_every_floor(floor, cost):
     problem = netopt.load_example("five-node").replace(min_reliability=floor)
     assert search_unaided(problem)[2] == cost
     assert netopt.optimize(problem, seed=1).cost == cost
 
 
+@pytest.mark.unsanitized
 def test_a_stopped_search_has_a_rising_bound_and_claims_nothing():
     problem = scattered(10)
     proof_starts = len(netopt.optimize(problem, seed=1).history)

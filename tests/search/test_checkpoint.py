@@ -20,6 +20,7 @@ SAMPLED = netopt.GAParams(population_size=20, evaluation="monte-carlo")
     ],
     ids=["memetic", "ga", "sampled ga", "greedy", "branch-and-bound"],
 )
+@pytest.mark.unsanitized
 def test_ten_and_ten_more_equal_twenty(tmp_path, keywords):
     path = tmp_path / "search.json"
     netopt.optimize(PROBLEM, generations=10, seed=4, checkpoint=path, **keywords)

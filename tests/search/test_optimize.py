@@ -34,6 +34,7 @@ def test_every_method_reports_its_design_truly(problem):
 
 
 @given(problems(max_sites=6, max_links=8) | problems(max_sites=6, max_links=8, budget=True))
+@pytest.mark.unsanitized
 def test_the_default_search_finds_small_optima(problem):
     found = netopt.evaluate(problem, every_design(problem))
     result = netopt.optimize(problem, seed=1)
@@ -63,6 +64,7 @@ def test_the_default_search_reaches_proved_optima(problem):
     assert result.stopped_by == "converged"
 
 
+@pytest.mark.unsanitized
 def test_the_chapters_ga_comes_near_on_ten_nodes():
     result = netopt.optimize(netopt.load_example("ten-node"), method="ga", seed=1)
     assert len(result.history) == 1201
@@ -244,6 +246,7 @@ def test_bad_arguments(keywords, message):
 
 
 @given(problems())
+@pytest.mark.unsanitized
 def test_a_front_holds_no_dominated_point(problem):
     front = netopt.pareto(problem, points=5, seed=1, method="branch-and-bound")
     found = netopt.evaluate(problem, every_design(problem))
@@ -254,6 +257,7 @@ def test_a_front_holds_no_dominated_point(problem):
         assert found.cost[found.unreliability <= result.unreliability].min() >= result.cost - 1e-9
 
 
+@pytest.mark.unsanitized
 def test_a_front_runs_from_the_cheapest_tree_to_the_best_that_can_be_had():
     front = netopt.pareto(netopt.load_example("five-node"), seed=1)
     assert front[0].cost == 8 * (25 + 29 + 32 + 34)
