@@ -35,6 +35,12 @@ cdef enum:
     COST, RELIABILITY, UNRELIABILITY, EXACT, ROWS
 
 
+# A few designs this small take less time than starting a thread for them.
+cdef enum:
+    LIGHT_SITES = 12
+    LIGHT_DESIGNS_PER_TASK = 128
+
+
 cdef struct Batch:
     const CCatalog *catalog
     AssessPolicy policy
@@ -133,10 +139,13 @@ def score_population(Catalog catalog not None, const uint8_t[:, ::1] designs not
     batch.distinct = &distinct[0]
     batch.scores = &scores[0, 0]
 
+    cdef bint is_light = method in ("auto", "exact") and catalog.native.node_count <= LIGHT_SITES
     cdef Status status
     with nogil:
         batch.distinct_count = find_duplicates(&batch, by_hash, original, distinct)
         batch.per_task = 1 + min(batch.distinct_count // (16 * control.native.threads), 63)
+        if is_light:
+            batch.per_task = LIGHT_DESIGNS_PER_TASK
         status = run_tasks(&control.native, score_designs, &batch,
                            (batch.distinct_count - 1) // batch.per_task + 1)
         if batch.distinct_count < count:
