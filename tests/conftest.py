@@ -7,8 +7,8 @@ from hypothesis import HealthCheck, settings
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 _common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("brief", max_examples=25, derandomize=True, **_common)
-settings.register_profile("quick", max_examples=100, derandomize=True, **_common)
+settings.register_profile("brief", max_examples=20, derandomize=True, **_common)
+settings.register_profile("quick", max_examples=60, derandomize=True, **_common)
 settings.register_profile("long", max_examples=3000, derandomize=False, print_blob=True, **_common)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 

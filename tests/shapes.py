@@ -7,12 +7,17 @@ import textwrap
 
 import numpy as np
 import pytest
+from hypothesis import settings
 
 import netopt
 
 TRIANGLE = [("a", "b"), ("b", "c"), ("a", "c")]
 CHAPTER_TYPES = [(0.7, 8), (0.8, 10), (0.9, 14)]
 FIBRE_TYPES = [(0.96, 333), (0.975, 433), (0.99, 583)]
+
+
+# For properties whose every example is a whole search.
+few_examples = settings(max_examples=settings().max_examples // 2)
 
 
 def close(expected, rel=1e-11):

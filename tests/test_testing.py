@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import find
+from hypothesis import Phase, find, settings
 from shapes import TRIANGLE, close, complete
 
 import netopt
@@ -41,11 +41,16 @@ def test_a_wrong_function_is_caught(wrong, law):
         check_reliability(wrong)
 
 
+def smallest(strategy, condition):
+    phases = Phase.generate, Phase.shrink
+    return find(strategy, condition, settings=settings(max_examples=500, phases=phases))
+
+
 def test_the_strategies_shrink_to_the_smallest_case():
-    network = find(networks(), lambda network: 0 < netopt.reliability(network).value < 1)
+    network = smallest(networks(), lambda network: 0 < netopt.reliability(network).value < 1)
     assert (network.links, network.p.tolist()) == (((0, 1),), [0.5])
-    assert len(find(problems(), lambda problem: problem.existing.any()).links) == 1
+    assert len(smallest(problems(), lambda problem: problem.existing.any()).links) == 1
 
 
 def test_the_strategy_reaches_past_the_reductions():
-    assert find(networks(), lambda network: netopt.reliability(network).method != "reductions")
+    assert smallest(networks(), lambda network: netopt.reliability(network).method != "reductions")

@@ -4,7 +4,7 @@
 
 #include "base/bits.h"
 #include "base/heap.h"
-#include "exact/exact.h"
+#include "design/assess.h"
 #include "proof/relaxation.h"
 
 #define TIGHTENING_ROUNDS 2
@@ -166,10 +166,11 @@ static Status judge_leaf(Tree *tree)
     double cost = design_cost(tree->catalog, tree->top_levels);
     Mark mark = tree->space->top;
     Graph graph;
-    Chance chance;
-    ExactJob job = {.engines = ENGINE_ANY, .work_limit = LEAF_WORK};
+    Assessment assessment;
+    AssessPolicy policy = {ASSESS_EXACT, {.engines = ENGINE_ANY, .work_limit = LEAF_WORK}, 0};
     TRY(design_graph(tree->space, tree->catalog, tree->top_levels, &graph));
-    TRY(exact_solve(tree->space, &graph, &job, &chance, NULL));
+    TRY(assess(tree->space, &graph, &policy, 0, &assessment));
+    Chance chance = assessment.chance;
     release(tree->space, mark);
     bool passes = has_budget(tree->catalog) ? spare(tree, chance, false) >= 0
                                             : chance.down <= tree->catalog->most_down;

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from netopt._core.control import Control
 from netopt.analysis.estimate import Goal
+from netopt.analysis.evaluate import score
 from netopt.analysis.reliability import solve
 from netopt.model.checks import Levels
 from netopt.model.compiled import compile_design
@@ -68,6 +69,11 @@ def checked(problem: Problem, levels: Levels, control: Control, seed: int) -> In
     graph = compile_design(problem.network, problem._catalog.link_values(levels)[1])
     for stage, (exact_work, goal) in enumerate(_CHECKS):
         found = solve(graph, control, "auto", goal, seed + stage, control.threads, exact_work)
+        if found.exact and stage == 0:
+            # Engines round differently, and a result should have the digits that `evaluate` gives.
+            designs = levels.reshape(1, -1).copy()
+            scores, _ = score(problem, designs, control, "exact", 0, 0)
+            return Incumbent.exactly(Members.scored(designs, scores))
         width = found.unreliability_high - found.unreliability_low
         is_clear = abs(found.unreliability - problem._most_unreliability) > 2 * width
         if found.exact or (is_clear and problem.budget is None):

@@ -90,12 +90,13 @@ def check_reliability(
     returns the reliability. The laws are the range 0 to 1, relabelling, monotonicity,
     deletion-contraction, and agreement with `brute_force`. The same networks are tried every time.
     """
-    from hypothesis import HealthCheck, given, settings
+    from hypothesis import HealthCheck, Phase, given, settings
 
     @settings(
         max_examples=examples,
         derandomize=True,
         database=None,
+        phases=(Phase.generate, Phase.shrink),
         deadline=None,
         report_multiple_bugs=False,
         suppress_health_check=list(HealthCheck),

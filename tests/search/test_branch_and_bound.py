@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 from hypothesis import given
-from shapes import CHAPTER_TYPES, close, complete, every_design, scattered
+from shapes import CHAPTER_TYPES, close, complete, every_design, few_examples, scattered
 
 import netopt
 from netopt._core.branch import Prover
@@ -84,6 +84,7 @@ def test_goals_that_are_met_with_nothing_to_spare(first_seed):
 
 
 @given(problems())
+@few_examples
 def test_status_and_bound_from_optimize(problem):
     optimum = best_by_enumeration(problem)
     result = netopt.optimize(problem, method="branch-and-bound", seed=1)

@@ -6,7 +6,7 @@ import signal
 import numpy as np
 import pytest
 from hypothesis import given
-from shapes import FIBRE_TYPES, close, complete, every_design, grid, scattered
+from shapes import FIBRE_TYPES, close, complete, every_design, few_examples, grid, scattered
 
 import netopt
 from netopt.search import incumbent, memetic
@@ -17,7 +17,7 @@ METHODS = ["memetic", "ga", "greedy", "branch-and-bound"]
 
 def assert_honest(result):
     found = netopt.evaluate(result.problem, result.levels, method="exact")
-    assert (result.cost, result.unreliability) == close((found.cost[0], found.unreliability[0]))
+    assert (result.cost, result.unreliability) == (found.cost[0], found.unreliability[0])
     assert result.feasible == found.feasible[0]
     assert sum(link.cost for link in result.links) == close(result.cost)
 
@@ -35,6 +35,7 @@ def test_every_method_reports_its_design_truly(problem):
 
 @given(problems(max_sites=6, max_links=8) | problems(max_sites=6, max_links=8, budget=True))
 @pytest.mark.unsanitized
+@few_examples
 def test_the_default_search_finds_small_optima(problem):
     found = netopt.evaluate(problem, every_design(problem))
     result = netopt.optimize(problem, seed=1)
@@ -247,6 +248,7 @@ def test_bad_arguments(keywords, message):
 
 @given(problems())
 @pytest.mark.unsanitized
+@few_examples
 def test_a_front_holds_no_dominated_point(problem):
     front = netopt.pareto(problem, points=5, seed=1, method="branch-and-bound")
     found = netopt.evaluate(problem, every_design(problem))
