@@ -15,8 +15,10 @@
 
 #include "base/bits.h"
 
-/* Stands in for a failure probability of zero, which could not be divided by. */
-#define NEARLY_NEVER 0x1p-400
+/* A failure probability of zero could not be divided by, so 2 ^ NEVER stands in for it. That is far
+ * below any product of real ones: a cut's exponent tells how many sure links it holds, and a cut
+ * that holds any comes to exactly zero as a double. */
+#define NEVER (-((int64_t)1 << 24))
 
 typedef struct {
     double mantissa;
@@ -33,6 +35,11 @@ typedef struct {
     Wide *alone;    /* conn(T) P(v has a link to T) / W(T), for the current v */
     Wide *with_top; /* conn(U + v) / W(U) */
 } Subsets;
+
+static inline bool is_sure(Chance link)
+{
+    return link.down < DBL_MIN;
+}
 
 static inline double power_of_two(int64_t exponent)
 {
@@ -78,7 +85,7 @@ static Status add_top_node(Workspace *space, Subsets *subsets, int top)
     star_holds[0] = 0;
     for (int node = 0; node < top; node++) {
         Chance link = subsets->link[top][node];
-        Wide fails = widen(link.down >= DBL_MIN ? link.down : NEARLY_NEVER, 0);
+        Wide fails = is_sure(link) ? (Wide){1, NEVER} : widen(link.down, 0);
         for (uint32_t set = 0, bit = 1u << node; set < bit; set++) {
             star_fails[bit + set] = (Wide){star_fails[set].mantissa * fails.mantissa,
                                            star_fails[set].exponent + fails.exponent};
@@ -121,30 +128,37 @@ static Status add_top_node(Workspace *space, Subsets *subsets, int top)
     return STATUS_OK;
 }
 
-static double cut_between(const Subsets *subsets, uint32_t a, uint32_t b)
+/* The chance that all links between two sets fail. With `but_one_sure`, that all but one sure link
+ * do, which is zero unless there is just one. */
+static inline double cut_between(const Subsets *subsets, uint32_t a, uint32_t b, bool but_one_sure)
 {
     Wide whole = subsets->all_fail[a | b], in_a = subsets->all_fail[a], in_b = subsets->all_fail[b];
-    return whole.mantissa / (in_a.mantissa * in_b.mantissa) *
-           power_of_two(whole.exponent - in_a.exponent - in_b.exponent);
+    int64_t exponent = whole.exponent - in_a.exponent - in_b.exponent;
+    if (but_one_sure)
+        exponent = exponent < NEVER / 2 ? exponent - NEVER : NEVER;
+    return whole.mantissa / (in_a.mantissa * in_b.mantissa) * power_of_two(exponent);
 }
 
 /* The chance that the nodes of `set` are up, and that no working link leads to another that is. */
 static double sealed(const Subsets *subsets, uint32_t set, bool nodes_fail)
 {
     if (!nodes_fail)
-        return cut_between(subsets, set, subsets->everyone ^ set);
+        return cut_between(subsets, set, subsets->everyone ^ set, false);
     double chance = 1;
     for (int node = 0; node < subsets->nodes; node++) {
         Chance own = node_chance(subsets->graph, node);
-        chance *=
-            set >> node & 1 ? own.up : own.down + own.up * cut_between(subsets, set, 1u << node);
+        chance *= set >> node & 1
+                      ? own.up
+                      : own.down + own.up * cut_between(subsets, set, 1u << node, false);
     }
     return chance;
 }
 
 /* A link decides the outcome when it has failed and its ends lie in two components that share the
- * terminals between them. `near` is the one with the first terminal. */
-static Status find_slopes(Workspace *space, const Subsets *subsets, bool nodes_fail, double *slopes)
+ * terminals between them. `near` is the one with the first terminal. One call serves the sure
+ * links, or the others. */
+static Status find_slopes(Workspace *space, const Subsets *subsets, bool nodes_fail,
+                          bool of_sure_links, double *slopes)
 {
     double between[MOST_SUBSET_NODES][MOST_SUBSET_NODES] = {{0}};
     uint32_t terminals = subsets->terminals, root = terminals & (0 - terminals);
@@ -161,8 +175,8 @@ static Status find_slopes(Workspace *space, const Subsets *subsets, bool nodes_f
         uint32_t count = 0, chosen = 0;
         do {
             uint32_t far = missing | chosen;
-            terms[count++] =
-                subsets->conn[far] * cut_between(subsets, near, far) * seal[near | far];
+            terms[count++] = subsets->conn[far] * cut_between(subsets, near, far, of_sure_links) *
+                             seal[near | far];
             chosen = (chosen - relays) & relays;
         } while (chosen);
         TRY(spend(space, 8 * (int64_t)count + subsets->nodes * subsets->nodes / 2));
@@ -185,8 +199,9 @@ static Status find_slopes(Workspace *space, const Subsets *subsets, bool nodes_f
     }
     for (int32_t i = 0; i < subsets->graph->link_count; i++) {
         const Link *link = &subsets->graph->links[i];
-        slopes[i] = (between[link->a][link->b] + between[link->b][link->a]) /
-                    (link->chance.down >= DBL_MIN ? link->chance.down : NEARLY_NEVER);
+        if (is_sure(link->chance) == of_sure_links)
+            slopes[i] = (between[link->a][link->b] + between[link->b][link->a]) /
+                        (of_sure_links ? 1 : link->chance.down);
     }
     return STATUS_OK;
 }
@@ -208,7 +223,7 @@ Status subsets_solve(Workspace *space, const Graph *graph, Chance *result, doubl
     subsets.with_top = TAKE(space, Wide, sets / 2);
     TRY(space->shortage);
 
-    bool nodes_fail = false;
+    bool nodes_fail = false, any_sure = false;
     for (int node = 0; node < nodes; node++) {
         subsets.terminals |= (uint32_t)is_terminal(graph, node) << node;
         nodes_fail |= can_fail(graph, node);
@@ -218,6 +233,7 @@ Status subsets_solve(Workspace *space, const Graph *graph, Chance *result, doubl
     for (int32_t i = 0; i < graph->link_count; i++) {
         const Link *link = &graph->links[i];
         subsets.link[MAX(link->a, link->b)][MIN(link->a, link->b)] = link->chance;
+        any_sure |= is_sure(link->chance);
     }
     subsets.all_fail[0] = (Wide){1, 0};
     for (int top = 0; top < nodes; top++)
@@ -232,5 +248,7 @@ Status subsets_solve(Workspace *space, const Graph *graph, Chance *result, doubl
         TRY(spend(space, nodes_fail ? 8 * nodes : 8));
     }
     *result = settled(outcome);
-    return slopes ? find_slopes(space, &subsets, nodes_fail, slopes) : STATUS_OK;
+    if (slopes && any_sure)
+        TRY(find_slopes(space, &subsets, nodes_fail, true, slopes));
+    return slopes ? find_slopes(space, &subsets, nodes_fail, false, slopes) : STATUS_OK;
 }
