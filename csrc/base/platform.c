@@ -1,4 +1,6 @@
-#if !defined(_WIN32) && !defined(__APPLE__)
+#ifdef __linux__
+#define _GNU_SOURCE /* for mremap */
+#elif !defined(_WIN32) && !defined(__APPLE__)
 #define _POSIX_C_SOURCE 200809L
 #endif
 
@@ -154,6 +156,37 @@ static bool store_if_null(void **place, void *pointer)
 {
     void *expected = NULL;
     return atomic_compare_exchange_strong((_Atomic(void *) *)place, &expected, pointer);
+}
+
+#endif
+
+#ifdef __linux__
+#include <sys/mman.h>
+
+void *resize_pages(void *pages, size_t old_size, size_t size)
+{
+    void *moved =
+        pages ? mremap(pages, old_size, size, MREMAP_MAYMOVE)
+              : mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return moved == MAP_FAILED ? NULL : moved;
+}
+
+void free_pages(void *pages, size_t size)
+{
+    munmap(pages, size);
+}
+
+#else
+void *resize_pages(void *pages, size_t old_size, size_t size)
+{
+    (void)old_size;
+    return realloc(pages, size);
+}
+
+void free_pages(void *pages, size_t size)
+{
+    (void)size;
+    free(pages);
 }
 
 #endif

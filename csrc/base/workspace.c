@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/bits.h"
+#include "base/platform.h"
 
 /* AddressSanitizer sees a chunk as one object, so it is told where the arrays in it end. */
 #ifdef NETOPT_SANITIZE
@@ -19,6 +20,7 @@
 
 #define ALIGNMENT 64
 #define FIRST_CHUNK_BYTES ((size_t)1 << 15)
+#define LEAST_PAGED_BYTES ((size_t)1 << 16)
 #define WORK_BETWEEN_CHECKS 200000
 
 void workspace_init(Workspace *space, Control *control, bool on_calling_thread)
@@ -29,11 +31,36 @@ void workspace_init(Workspace *space, Control *control, bool on_calling_thread)
     space->next_check = WORK_BETWEEN_CHECKS;
 }
 
+/* The heap is quicker, but may hold a block twice over. It gets those that are small beside the
+ * limit. */
+static bool is_paged(const Workspace *space, size_t size)
+{
+    return size > MAX(space->control->max_memory / 64, LEAST_PAGED_BYTES);
+}
+
+static char *resized(const Workspace *space, Buffer buffer, size_t size)
+{
+    if (!is_paged(space, size))
+        return realloc(buffer.bytes, size);
+    if (is_paged(space, buffer.size))
+        return resize_pages(buffer.bytes, buffer.size, size);
+    char *pages = resize_pages(NULL, 0, size);
+    if (pages && buffer.bytes) {
+        memcpy(pages, buffer.bytes, buffer.size);
+        free(buffer.bytes);
+    }
+    return pages;
+}
+
 static void discard(Workspace *space, Buffer *buffer)
 {
     if (!buffer->bytes)
         return;
-    free(buffer->bytes);
+    ALLOW(buffer->bytes, buffer->size);
+    if (is_paged(space, buffer->size))
+        free_pages(buffer->bytes, buffer->size);
+    else
+        free(buffer->bytes);
     space->held -= buffer->size;
     *buffer = (Buffer){NULL, 0};
 }
@@ -58,7 +85,7 @@ static Status grow(Workspace *space, Buffer *buffer, size_t needed, size_t wante
     if (needed > room)
         return STATUS_MEMORY_LIMIT;
     size_t size = wanted <= room ? MAX(needed, wanted) : needed + (room - needed) / 2;
-    char *bytes = realloc(buffer->bytes, size);
+    char *bytes = resized(space, *buffer, size);
     if (!bytes)
         return STATUS_OUT_OF_MEMORY;
     space->held += size - buffer->size;

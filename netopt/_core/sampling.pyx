@@ -1,5 +1,6 @@
 """The two samplers. Each keeps a running total, so a caller can draw until it is content."""
 
+cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
 from netopt._core.control cimport Control
@@ -29,6 +30,8 @@ def simd_paths():
     return ("portable", "avx2", "avx512")[:<int>widest_simd() + 1]
 
 
+# The workspace reads its control until it is freed.
+@cython.no_gc_clear
 cdef class Sampling:
     cdef Graph graph
     cdef Control control

@@ -82,3 +82,24 @@ def test_calls_leave_nothing_behind_even_when_they_fail():
     # The smallest leak would be one object, or 32 bytes, in each round.
     assert more_bytes < 32 * 1000
     assert more_objects < 1000
+
+
+def test_max_memory_holds_on_every_call():
+    printed = run_python(
+        """
+        import contextlib
+        import netopt
+
+        def status(field):
+            return int(open("/proc/self/status").read().split(field + ":")[1].split()[0]) * 1024
+
+        grid = [(n, n + 1) for n in range(169) if (n + 1) % 13] + [(n, n + 13) for n in range(156)]
+        netopt.reliability(grid[:100], 0.9)
+        before = status("VmRSS")
+        for _ in range(2):
+            with contextlib.suppress(netopt.LimitError):
+                netopt.reliability(grid, 0.9, method="frontier", max_memory=16e6)
+        print(status("VmHWM") - before)
+        """
+    )
+    assert 8e6 < int(printed) < 16.5e6
