@@ -1,31 +1,23 @@
 """Defaults for threads, memory and seeds, and the control that enforces the limits."""
 
+import contextlib
 import math
 import os
+from collections.abc import Iterator
+from contextvars import ContextVar
 from functools import cache
-from pathlib import Path
 
 from netopt._core.control import Control
+from netopt.analysis import cgroups
 from netopt.model import checks
 
 _DEFAULT_MEMORY = 2**31
 _MOST_THREADS = 256
 
 
-def _container_limit(*paths: str) -> float:
-    """The first number in a control group's file, over the second if there is one."""
-    for path in paths:
-        try:
-            limit, *period = map(float, Path(path).read_text().split())
-        except (OSError, ValueError):
-            continue
-        return limit / period[0] if period else limit
-    return math.inf
-
-
-@cache
-def _core_quota() -> float:
-    return _container_limit("/sys/fs/cgroup/cpu.max")
+# How many searches share this machine's memory with the present one, itself included.
+_searches_at_once = ContextVar("searches_at_once", default=1)
+_core_quota = cache(cgroups.core_limit)
 
 
 def usable_cores() -> int:
@@ -35,9 +27,7 @@ def usable_cores() -> int:
 
 @cache
 def _machine_memory() -> float:
-    limit = _container_limit(
-        "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
-    )
+    limit = cgroups.memory_limit()
     if hasattr(os, "sysconf"):
         limit = min(limit, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     return limit
@@ -65,7 +55,17 @@ def make_control(time_limit: float | None, threads: int, max_memory: float | Non
 def control_for_designs(time_limit: float | None, threads: int | None) -> Control:
     """Every thread may be solving a design of its own, so they share the memory out."""
     count = thread_count(threads)
-    return make_control(time_limit, count, default_memory(count))
+    return make_control(time_limit, count, default_memory(count * _searches_at_once.get()))
+
+
+@contextlib.contextmanager
+def sharing_memory(searches: int) -> Iterator[None]:
+    """For a search that is one of so many on its machine."""
+    token = _searches_at_once.set(searches)
+    try:
+        yield
+    finally:
+        _searches_at_once.reset(token)
 
 
 def checked_seed(seed: int | None) -> int:
