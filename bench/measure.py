@@ -83,16 +83,22 @@ def _stream(
         pipe.send(value)
 
 
+class PeerCrashedError(Exception):
+    """The other process ended before its time."""
+
+
 def streamed(
     function: Callable[..., Iterator[float]], *arguments: object, seconds: float
 ) -> Iterator[float]:
-    """What a generator yields in another process. The clock starts at its first value."""
+    """What an endless generator yields in another process. The clock starts at its first value."""
     with _child(_stream, function, arguments) as pipe:
-        yield pipe.recv()
-        deadline = time.monotonic() + seconds
-        with contextlib.suppress(EOFError):
+        try:
+            yield pipe.recv()
+            deadline = time.monotonic() + seconds
             while (left := deadline - time.monotonic()) > 0 and pipe.poll(left):
                 yield pipe.recv()
+        except EOFError:
+            raise PeerCrashedError from None
 
 
 def require_agreement(name: str, ours: float, theirs: float, tolerance: float = 1e-11) -> None:

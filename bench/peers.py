@@ -1,4 +1,4 @@
-"""The programs that netopt is compared with, each at its best settings."""
+"""The programs that netopt is compared with."""
 
 import ctypes
 import math
@@ -85,7 +85,7 @@ def pymoo_costs(problem: netopt.Problem, seed: int) -> Iterator[float]:
     design = Design(n_var=count, n_ieq_constr=1, xl=0, xu=top)
     algorithm.setup(design, termination=("n_gen", 10**9), seed=seed)
     yield math.inf
-    while algorithm.has_next():
+    while True:
         algorithm.next()
         best = algorithm.opt[0]
         yield float(best.F[0]) if best.G[0] <= 0 else math.inf

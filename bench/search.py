@@ -10,7 +10,14 @@ from pathlib import Path
 import numpy as np
 
 import netopt
-from bench.measure import duration, isolated, print_table, require_agreement, streamed
+from bench.measure import (
+    PeerCrashedError,
+    duration,
+    isolated,
+    print_table,
+    require_agreement,
+    streamed,
+)
 
 Rows = Iterator[Sequence[object]]
 _HEURISTICS = ("memetic", "ga", "greedy")
@@ -46,13 +53,15 @@ def _checked_cost(result: netopt.DesignResult) -> float:
 
 
 def _gaps(costs: Sequence[float], best: float) -> str:
-    """The mean gap, and how many runs reached the best known cost."""
+    """The mean gap, and how many runs reached the best known cost. NaN is a run that crashed."""
     found = [cost for cost in costs if cost < math.inf]
+    crashed = sum(map(math.isnan, costs))
+    counts = {"crashed": crashed, "without a design": len(costs) - len(found) - crashed}
+    lost = "".join(f", {count} {what}" for what, count in counts.items() if count)
     if not found:
-        return "no design"
+        return lost.removeprefix(", ")
     gap = statistics.fmean(found) / best - 1
     hits = sum(cost <= best + _ROUNDING for cost in costs)
-    lost = f", {len(costs) - len(found)} without a design" if len(found) < len(costs) else ""
     return f"{gap if abs(gap) > 1e-7 else 0:.{0 if gap > 1 else 2}%} ({hits}/{len(costs)}){lost}"
 
 
@@ -61,7 +70,10 @@ def _pymoo(problem: netopt.Problem, seconds: float, seeds: range) -> list[float]
     from bench.peers import pymoo_costs
 
     def run(seed: int) -> float:
-        return min(streamed(pymoo_costs, problem, seed, seconds=seconds), default=math.inf)
+        try:
+            return min(streamed(pymoo_costs, problem, seed, seconds=seconds))
+        except PeerCrashedError:
+            return math.nan
 
     with concurrent.futures.ThreadPoolExecutor(2) as pool:
         return list(pool.map(run, seeds))
@@ -86,7 +98,8 @@ def gaps(data: Path, most_baseline_seeds: int = 10) -> None:
                 columns = (_costs(_problem(data, name), m, seconds, n) for m, n in runs.items())
                 yield name, f"{seconds} s", *(_gaps(column, best[name]) for column in columns)
 
-    header = ("problem", "limit", *(f"`{method}`" for method in _HEURISTICS), "pymoo")
+    peer = "pymoo (one configuration, on a far slower evaluator)"
+    header = ("problem", "limit", *(f"`{method}`" for method in _HEURISTICS), peer)
     print_table("Mean gap to the best known cost (runs that reached it)", header, rows())
 
 
