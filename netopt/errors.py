@@ -2,6 +2,8 @@
 
 import contextlib
 import importlib
+import inspect
+import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -20,6 +22,18 @@ class LimitError(NetoptError):
 
 class OutOfTimeError(LimitError):
     """The time limit passed inside a compiled call."""
+
+
+class NetoptWarning(RuntimeWarning):
+    """Something is amiss, and the work goes on."""
+
+
+def warn(message: str) -> None:
+    """The warning points at the first caller outside the package."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("netopt."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, NetoptWarning, stacklevel=level)
 
 
 def did_you_mean(word: object, known: Iterable[object]) -> str:

@@ -39,24 +39,43 @@ def read_bytes(path: FilePath) -> bytes:
 
 
 @contextlib.contextmanager
+def writing(what: object) -> Iterator[None]:
+    """Turns the system's refusal into an error that names what was being written."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {what}: {error.strerror or error}") from error
+
+
+def identity(path: FilePath) -> object:
+    """Equal for two paths that lead to one file, whether or not it exists yet."""
+    try:
+        found = as_path(path).stat()
+    except OSError:
+        return os.path.realpath(path)
+    return found.st_dev, found.st_ino
+
+
+@contextlib.contextmanager
 def _temporary_beside(path: FilePath) -> Iterator[tuple[BinaryIO, Path, Path]]:
     """Yields an open temporary file, its path, and the file that `path` leads to."""
-    target = Path(os.path.realpath(as_path(path)))
-    temporary = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
-    try:
-        if target.exists() and not target.is_file():
-            raise InputError(f"cannot write {path}: it is a folder or a device")
+    with writing(path):
+        target = Path(os.path.realpath(as_path(path)))
+        # Unlike `exists`, `stat` tells a loop of links from a file that is not there yet.
+        with contextlib.suppress(FileNotFoundError):
+            if not stat.S_ISREG(target.stat().st_mode):
+                raise InputError(f"cannot write {path}: it is a folder or a device")
+            if not os.access(target, os.W_OK):
+                raise InputError(f"cannot write {path}: it is read-only")
         if not target.parent.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise InputError(f"cannot write {path}: it is read-only")
-        with temporary.open("xb") as file:
-            yield file, temporary, target
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from error
-    finally:
-        with contextlib.suppress(OSError):
-            temporary.unlink()
+        temporary = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.tmp")
+        try:
+            with temporary.open("xb") as file:
+                yield file, temporary, target
+        finally:
+            with contextlib.suppress(OSError):
+                temporary.unlink()
 
 
 def check_writable(path: FilePath) -> None:

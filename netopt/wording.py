@@ -1,7 +1,7 @@
 """Numbers and names as people read them, on a terminal or in a picture."""
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 _MOST_DECIMALS = 18
 _DURATIONS = (("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
@@ -34,6 +34,15 @@ def chance(reliability: float, unreliability: float, floor: float | None = None)
     if floor is not None and (gap := abs(reliability - floor)) > 1e-15:
         decimals = max(decimals, 1 - math.floor(math.log10(gap)))
     return _one_minus(unreliability, decimals, ROUND_HALF_EVEN)
+
+
+def small_interval(low: float, high: float) -> str:
+    """To three digits, rounded outwards."""
+    ends = (
+        float(Context(3, rounding).create_decimal(end))
+        for end, rounding in ((low, ROUND_FLOOR), (high, ROUND_CEILING))
+    )
+    return " to ".join(f"{end:.3g}" for end in ends)
 
 
 def interval(least_unreliability: float, most_unreliability: float) -> str:

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import settings
 
 import netopt
+from netopt.model.compiled import compiled
 
 TRIANGLE = [("a", "b"), ("b", "c"), ("a", "c")]
 CHAPTER_TYPES = [(0.7, 8), (0.8, 10), (0.9, 14)]
@@ -59,7 +60,7 @@ def scattered(sites, types=CHAPTER_TYPES, floor=0.95, seed=0, **keywords):
 
 
 def every_design(problem):
-    choices = [problem._catalog.allowed_levels(link) for link in range(len(problem.links))]
+    choices = [compiled(problem).catalog.allowed_levels(link) for link in range(len(problem.links))]
     return np.array(list(itertools.product(*choices)), np.uint8)
 
 

@@ -3,6 +3,7 @@
 import argparse
 import inspect
 import json
+import pydoc
 import shutil
 from pathlib import Path
 
@@ -48,8 +49,14 @@ def surface():
     return found
 
 
-def test_public_names_and_signatures_are_those_on_record():
-    assert surface() == json.loads((RELEASED / "surface.json").read_text())
+def test_released_names_and_signatures_stay():
+    now = surface()
+    for name, released in json.loads((RELEASED / "surface.json").read_text()).items():
+        assert [entry for entry in now[name] if entry in released] == released, name
+        value = pydoc.locate(name)
+        if inspect.isfunction(value) or inspect.ismethod(value):
+            added = [entry for entry in now[name] if entry not in released]
+            assert all(entry[0] == "*" and "=" in entry for entry in added), name
 
 
 def test_a_problem_of_format_1():
@@ -85,3 +92,17 @@ def test_a_checkpoint_of_format_1(tmp_path, method):
     )
     assert [generation.generation for generation in seen] == [4, 5]
     assert (result.status, result.seed, len(result.history)) == ("feasible", 1, 6)
+
+
+def test_a_false_proof_in_a_checkpoint_of_0_1_0_is_made_again(tmp_path):
+    path = shutil.copy(RELEASED / "checkpoint-1-false-proof.json", tmp_path)
+    problem = netopt.load_problem(RELEASED.parent / "search/faults/floor-one.json")
+    result = netopt.optimize(problem, method="branch-and-bound", checkpoint=path)
+    assert (result.status, result.cost) == ("optimal", 405)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "graphml"])
+def test_a_design_that_0_1_0_exported(suffix):
+    network = netopt.load_network(RELEASED / f"result-1.{suffix}")
+    expected = netopt.load_result(RELEASED / "result-1.json").reliability
+    assert netopt.reliability(network).value == close(expected)

@@ -2,6 +2,8 @@
 
 import ast
 import graphlib
+import re
+from collections import defaultdict
 from pathlib import Path
 
 from shapes import run_python
@@ -65,3 +67,33 @@ def test_numpy_is_the_only_dependency_that_loads_before_use():
     ).split()
     assert "numpy" in loaded
     assert not {"networkx", "rich", "matplotlib", "hypothesis", "openpyxl", "dask"} & set(loaded)
+
+
+def private_names(path):
+    """What a module defines under a leading underscore, and what it reads from other objects."""
+    defined, read = set(), set()
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            defined.add(node.name)
+        elif isinstance(node, ast.Name | ast.Attribute) and isinstance(node.ctx, ast.Store):
+            defined.add(getattr(node, "id", None) or node.attr)
+        elif isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "cls"):
+            read.add(node.attr)
+        elif isinstance(node, ast.ImportFrom):
+            read.update(alias.name for alias in node.names)
+    return (
+        {name for name in names if re.fullmatch(r"_[^_]\w*", name)} for names in (defined, read)
+    )
+
+
+def test_no_package_reads_the_private_names_of_another():
+    defined, read = defaultdict(set), defaultdict(set)
+    for path in PACKAGE.rglob("*.py"):
+        own, used = private_names(path)
+        defined[path.parent.name] |= own
+        read[path.parent.name] |= used
+    # NamedTuple's methods and os._exit are public despite their spelling; `_client` is Dask's.
+    public = {"_asdict", "_replace", "_fields", "_exit", "_client"}
+    assert "_numbers" in read["model"]
+    foreign = {package: names - defined[package] - public for package, names in read.items()}
+    assert not any(foreign.values()), foreign

@@ -25,3 +25,7 @@ def test_intervals_and_nines_round_to_the_safe_side():
 
 def test_five_nines_are_about_five_minutes():
     assert wording.downtime(1e-5) == "5.26 minutes"
+
+
+def test_a_tiny_interval_keeps_its_digits():
+    assert wording.small_interval(1.4389e-30, 1.4511e-30) == "1.43e-30 to 1.46e-30"

@@ -26,13 +26,20 @@ typedef struct {
     const LinkType *types;
     uint8_t *terminal; /* as in Graph */
     Chance *nodes;
-    double most_down; /* the greatest unreliability that meets the floor */
-    double budget;    /* infinite where the cheapest design is wanted */
+    Chance floor;  /* the worst that meets it; IMPOSSIBLE where there is none */
+    double budget; /* infinite where the cheapest design is wanted */
 } Catalog;
 
 static inline bool has_budget(const Catalog *catalog)
 {
     return isfinite(catalog->budget);
+}
+
+/* How much reliability `chance` could lose and be no worse than `least`, from the side that has the
+ * digits. */
+static inline double spare_over(Chance least, Chance chance)
+{
+    return least.down < 0.5 ? least.down - chance.down : chance.up - least.up;
 }
 
 static inline bool must_reach(const Catalog *catalog, int32_t node)

@@ -50,30 +50,27 @@ static double objective_to_beat(const Tree *tree)
         return INFINITY;
     if (has_budget(tree->catalog))
         return proof->chance.up > 0 ? hazard_of(proof->chance) * (1 - LEAST_GAIN) : -log(DBL_MIN);
-    return proof->cost - MAX(tree->domain.price_step * (1 - 1e-3), LEAST_GAIN * proof->cost);
+    /* The design in hand may hold options that the domain leaves out, and so lie between steps. */
+    double step = tree->domain.price_step, cheaper = proof->cost * (1 - LEAST_GAIN);
+    return step > 0 ? MIN(step * (floor(cheaper / step) + 1e-3), cheaper) : cheaper;
 }
 
 static void set_caps(Tree *tree)
 {
     const Catalog *catalog = tree->catalog;
-    double cap = MIN(tree->threshold, objective_to_beat(tree)),
-           most_down = MIN(catalog->most_down, 1);
+    double cap = MIN(tree->threshold, objective_to_beat(tree));
     tree->most_cost = has_budget(catalog) ? catalog->budget : cap;
-    tree->least_chance =
-        has_budget(catalog) ? chance_of_hazard(cap) : (Chance){1 - most_down, most_down};
+    tree->least_chance = has_budget(catalog) ? chance_of_hazard(cap) : catalog->floor;
 }
 
-/* How much reliability a design can lose and still pass, from whichever side has the digits. With
- * `tolerant`, rounding can never turn the sign against the design. */
-static double spare(const Tree *tree, Chance chance, bool tolerant)
+/* How much reliability a design can lose and still pass. Rounding never turns it against the
+ * design.
+ */
+static double room_to_fall(const Tree *tree, Chance chance)
 {
     Chance least = tree->least_chance;
-    double allowance = tolerant ? ROUNDING * MIN(chance.up, chance.down) : 0;
-    if (least.down < 0.5)
-        return least.down - chance.down + allowance;
-    /* A floor is tested on the unreliability, which has no digits beyond these. */
-    return chance.up - least.up + allowance +
-           (tolerant && !has_budget(tree->catalog) ? DBL_EPSILON : 0);
+    double size = least.down < 0.5 ? MAX(least.down, chance.down) : MAX(least.up, chance.up);
+    return spare_over(least, chance) + ROUNDING * size;
 }
 
 static Status evaluate_top(Tree *tree)
@@ -172,9 +169,7 @@ static Status judge_leaf(Tree *tree)
     TRY(assess(tree->space, &graph, &policy, 0, &assessment));
     Chance chance = assessment.chance;
     release(tree->space, mark);
-    bool passes = has_budget(tree->catalog) ? spare(tree, chance, false) >= 0
-                                            : chance.down <= tree->catalog->most_down;
-    if (passes && cost <= tree->most_cost) {
+    if (spare_over(tree->least_chance, chance) >= 0 && cost <= tree->most_cost) {
         memcpy(proof->levels, tree->top_levels, (size_t)tree->catalog->link_count);
         proof->has_design = true;
         proof->cost = cost;
@@ -219,7 +214,7 @@ static Status tighten(Tree *tree, int steps, bool *alive, double *cost_bound)
         int32_t trail_length = tree->domain.trail_length;
         TRY(evaluate_top(tree));
         if (tree->top_known) {
-            double room = spare(tree, tree->top_chance, true);
+            double room = room_to_fall(tree, tree->top_chance);
             if (room < 0)
                 return STATUS_OK;
             remove_weak_options(tree, room);
@@ -297,9 +292,9 @@ Status prove_up_to(Workspace *space, const Catalog *catalog, double threshold, i
     double greatest = has_budget(catalog) ? DISCONNECTED : dearest * (1 + LEAST_GAIN);
     tree.threshold = MIN(threshold, greatest);
     set_caps(&tree);
-    double most_hazard = hazard_of(tree.least_chance), own_hazard = terminal_hazard(catalog);
-    /* A floor very near 0 is held as an unreliability near 1, with too few digits to bound by. */
-    most_hazard = most_hazard > 10 ? DISCONNECTED : MAX(most_hazard * (1 + 1e-9) - own_hazard, 0);
+    double most_hazard = DISCONNECTED;
+    if (tree.least_chance.up > 0)
+        most_hazard = MAX(hazard_of(tree.least_chance) * (1 + 1e-9) - terminal_hazard(catalog), 0);
     TRY(open_relaxation(space, &tree.domain, tree.most_cost, most_hazard, &tree.relaxation));
     TRY(explore(&tree, most_nodes));
 

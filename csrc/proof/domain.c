@@ -5,7 +5,11 @@ static int32_t list_options(const Catalog *catalog, int32_t link, Option *option
 {
     int32_t count = 0;
     for (int level = 0; level <= catalog->links[link].top_level; level++) {
-        if (!is_allowed(catalog, link, level))
+        /* Where no failure is allowed, only links that cannot fail are of any help. */
+        bool is_futile = catalog->floor.down == 0 && !has_budget(catalog) &&
+                         reliability_at(catalog, link, level) < 1 &&
+                         level != catalog->links[link].existing;
+        if (is_futile || !is_allowed(catalog, link, level))
             continue;
         Option option = {price_at(catalog, link, level), reliability_at(catalog, link, level), 0,
                          (uint8_t)level};

@@ -25,7 +25,7 @@ typedef struct {
     const Catalog *catalog;
     Option *options;
     Range *ranges;
-    double price_step; /* every cost is a multiple of this; 0 where there is no such number */
+    double price_step; /* every option's price is a multiple of this; else 0 */
     Narrowing *trail;  /* each narrowing removes an option, which bounds the length */
     int32_t trail_length;
     int32_t option_count;

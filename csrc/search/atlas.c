@@ -1,5 +1,6 @@
 #include "search/atlas.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/bits.h"
@@ -7,24 +8,99 @@
 
 #define NEAREST 14
 #define FORESTS 3
+#define PRICES_A_SITE 3
 
-static void price_candidates(Atlas *atlas)
+static int by_price(const void *a, const void *b)
+{
+    double first = *(const double *)a, second = *(const double *)b;
+    return (first > second) - (first < second);
+}
+
+double usual_price(double *prices, int32_t count)
+{
+    qsort(prices, (size_t)count, sizeof *prices, by_price);
+    int32_t first = 0;
+    while (first < count && prices[first] == 0)
+        first++;
+    if (first == count)
+        return 0;
+    double median = prices[(first + count - 1) / 2], total = 0;
+    int32_t end = first;
+    for (; end < count && prices[end] <= DEAR * median; end++)
+        total += prices[end];
+    return total / (end - first);
+}
+
+static void price_candidate(Atlas *atlas, int32_t link)
+{
+    const Catalog *catalog = atlas->catalog;
+    const Candidate *candidate = &catalog->links[link];
+    int best = 0;
+    double least = INFINITY;
+    bool has_dead_end = catalog->nodes && (catalog->nodes[candidate->a].up == 0 ||
+                                           catalog->nodes[candidate->b].up == 0);
+    for (int level = 1; level <= candidate->top_level && !has_dead_end; level++) {
+        if (!is_useful(atlas, link, level))
+            continue;
+        double price = price_at(catalog, link, level);
+        double gain = reliability_at(catalog, link, level) - reliability_at(catalog, link, best);
+        atlas->has_choice_of_level |=
+            best > 0 || (candidate->existing && level != candidate->existing);
+        if (gain > 0 || (gain == 0 && price < price_at(catalog, link, best)))
+            best = level;
+        least = MIN(least, price);
+    }
+    atlas->best[link] = (uint8_t)best;
+    atlas->least_price[link] = least;
+}
+
+/* A relay with one useful candidate leads nowhere, and without it its neighbour may not either. */
+static Status drop_blind_alleys(Workspace *space, Atlas *atlas)
+{
+    const Catalog *catalog = atlas->catalog;
+    Mark mark = space->top;
+    int32_t *degree = TAKE_ZEROED(space, int32_t, catalog->node_count);
+    TRY(space->shortage);
+    for (int32_t site = 0; site < catalog->node_count; site++)
+        FOR_ARCS(arc, &atlas->all, site)
+            degree[site] += atlas->best[arc->link] > 0;
+    for (int32_t first = 0; first < catalog->node_count; first++) {
+        for (int32_t site = first; degree[site] == 1 && !must_reach(catalog, site);) {
+            const Arc *only = &atlas->all.arcs[atlas->all.start[site]];
+            while (!atlas->best[only->link])
+                only++;
+            atlas->best[only->link] = 0;
+            degree[site]--;
+            degree[site = only->node]--;
+        }
+    }
+    for (int32_t site = 0; site < catalog->node_count; site++) {
+        atlas->useful_sites += degree[site] > 0 || must_reach(catalog, site);
+        atlas->has_relays |= degree[site] > 0 && !must_reach(catalog, site);
+    }
+    release(space, mark);
+    return STATUS_OK;
+}
+
+static void list_useful_candidates(Atlas *atlas)
 {
     const Catalog *catalog = atlas->catalog;
     size_t sites = (size_t)catalog->node_count;
+    Adjacency *all = &atlas->all;
+    memcpy(atlas->candidates_before, all->start, sizeof(int32_t) * (sites + 1));
+    for (size_t site = 0; site < sites; site++) {
+        int32_t end = all->start[site];
+        for (int32_t at = atlas->candidates_before[site]; at < atlas->candidates_before[site + 1];
+             at++)
+            if (atlas->best[all->arcs[at].link])
+                all->arcs[end++] = all->arcs[at];
+        all->start[site + 1] = end;
+    }
     memset(atlas->between, -1, sizeof(int32_t) * sites * sites);
     for (int32_t link = catalog->link_count - 1; link >= 0; link--) {
-        const Candidate *candidate = &catalog->links[link];
-        atlas->best[link] = (uint8_t)best_level(catalog, link);
-        atlas->has_choice_of_level |= candidate->top_level > 1;
-        double least = candidate->existing ? 0 : INFINITY;
-        for (int level = 1; level <= candidate->top_level; level++)
-            if (reliability_at(catalog, link, level) > 0)
-                least = MIN(least, price_at(catalog, link, level));
-        atlas->least_price[link] = least;
         if (!atlas->best[link])
             continue;
-        size_t a = (size_t)candidate->a, b = (size_t)candidate->b;
+        size_t a = (size_t)catalog->links[link].a, b = (size_t)catalog->links[link].b;
         atlas->next_parallel[link] = atlas->between[a * sites + b];
         atlas->between[a * sites + b] = atlas->between[b * sites + a] = link;
     }
@@ -36,7 +112,7 @@ static void flag_nearest(const Atlas *atlas, int32_t node, bool to_terminals, ui
     int32_t nearest[NEAREST + 1];
     int count = 0;
     FOR_ARCS(arc, &atlas->all, node) {
-        if (!atlas->best[arc->link] || (to_terminals && !must_reach(atlas->catalog, arc->node)))
+        if (to_terminals && !must_reach(atlas->catalog, arc->node))
             continue;
         int at = count;
         for (; at > 0 && atlas->least_price[nearest[at - 1]] > atlas->least_price[arc->link]; at--)
@@ -96,32 +172,32 @@ static Status list_near_candidates(Workspace *space, Atlas *atlas)
 
     Heap heap = {TAKE(space, HeapEntry, near_count), 0};
     atlas->near = (Adjacency){TAKE(space, int32_t, sites + 1), TAKE(space, Arc, 2 * near_count)};
+    double *prices = TAKE(space, double, PRICES_A_SITE *sites);
     TRY(space->shortage);
     int32_t listed = 0, priced = 0;
-    double total_price = 0;
     for (int32_t node = 0; node < sites; node++) {
         atlas->near.start[node] = listed;
         FOR_ARCS(arc, &atlas->all, node)
             if (is_near[arc->link])
                 heap_push(&heap, key_of_double(atlas->least_price[arc->link]), arc->link);
-        for (int rank = 0; heap.count > 0; rank++) {
+        for (int32_t enough = priced + PRICES_A_SITE; heap.count > 0;) {
             int32_t link = heap_pop(&heap).item;
             atlas->near.arcs[listed++] = (Arc){far_end(catalog, link, node), link};
-            if (rank < 3) {
-                total_price += price_at(catalog, link, atlas->best[link]);
-                priced++;
-            }
+            double best_price = price_at(catalog, link, atlas->best[link]);
+            if (priced < enough && best_price > 0)
+                prices[priced++] = best_price;
         }
     }
     atlas->near.start[sites] = listed;
-    atlas->typical_price = total_price > 0 ? total_price / priced : 1;
+    atlas->typical_price = priced ? usual_price(prices, priced) : 1;
     return STATUS_OK;
 }
 
-Status build_atlas(Workspace *space, const Catalog *catalog, Atlas *atlas)
+Status build_atlas(Workspace *space, const Catalog *catalog, double most_price, Atlas *atlas)
 {
     int32_t sites = catalog->node_count, links = catalog->link_count;
-    *atlas = (Atlas){.catalog = catalog};
+    *atlas = (Atlas){.catalog = catalog, .most_price = most_price};
+    atlas->candidates_before = TAKE(space, int32_t, sites + 1);
     atlas->between = TAKE(space, int32_t, (size_t)sites *(size_t)sites);
     atlas->next_parallel = TAKE(space, int32_t, links);
     atlas->best = TAKE(space, uint8_t, links);
@@ -130,19 +206,17 @@ Status build_atlas(Workspace *space, const Catalog *catalog, Atlas *atlas)
     Graph candidates = {sites, links, TAKE(space, Link, links), NULL, NULL};
     TRY(space->shortage);
 
-    for (int32_t node = 0; node < sites; node++) {
-        atlas->has_relays |= !must_reach(catalog, node);
-        if (catalog->nodes)
-            atlas->relay_chances[node] = must_reach(catalog, node) ? CERTAIN : catalog->nodes[node];
-    }
+    for (int32_t node = 0; node < sites && catalog->nodes; node++)
+        atlas->relay_chances[node] = must_reach(catalog, node) ? CERTAIN : catalog->nodes[node];
     atlas->terminal_hazard = terminal_hazard(catalog);
-    double most_down = MIN(catalog->most_down, 1);
-    atlas->most_hazard =
-        MAX(hazard_of((Chance){1 - most_down, most_down}) - atlas->terminal_hazard, 0);
+    atlas->most_hazard = MAX(hazard_of(catalog->floor) - atlas->terminal_hazard, 0);
 
-    for (int32_t link = 0; link < links; link++)
+    for (int32_t link = 0; link < links; link++) {
         candidates.links[link] = (Link){catalog->links[link].a, catalog->links[link].b, CERTAIN};
+        price_candidate(atlas, link);
+    }
     TRY(build_adjacency(space, &candidates, &atlas->all));
-    price_candidates(atlas);
+    TRY(drop_blind_alleys(space, atlas));
+    list_useful_candidates(atlas);
     return list_near_candidates(space, atlas);
 }

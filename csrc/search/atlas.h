@@ -6,15 +6,21 @@
 
 typedef struct {
     const Catalog *catalog;
-    Adjacency all;
+    /* An option is useful if it can work and costs no more than this. A candidate is useful if it
+     * has such an option, and a relay if it has two such candidates. The search builds nothing
+     * else. */
+    double most_price;
+    Adjacency all; /* the useful candidates */
+    int32_t useful_sites;
+    int32_t *candidates_before; /* by site: the sum of the degrees so far, useful or not */
     /* The promising candidates of each site, cheapest first. They hold three disjoint spanning
      * forests, so that clusters far from each other can be joined more than once. */
     Adjacency near;
     int32_t *between;       /* sites x sites: a useful candidate, or -1 */
     int32_t *next_parallel; /* another useful candidate with the same ends, or -1 */
-    uint8_t *best;          /* the most reliable level; 0 for a candidate that can never work */
-    double *least_price;    /* of a level that can work */
-    double typical_price;   /* of a near candidate; positive */
+    uint8_t *best;          /* the most reliable useful level; 0 for a useless candidate */
+    double *least_price;    /* of a useful level */
+    double typical_price;   /* of a near candidate, leaving out dear ones; positive */
     bool has_relays, has_choice_of_level;
 
     /* A terminal's own failure cannot be helped by links, so the search leaves it out. */
@@ -23,6 +29,21 @@ typedef struct {
     double most_hazard; /* of the links and relays, to meet the floor */
 } Atlas;
 
-Status build_atlas(Workspace *space, const Catalog *catalog, Atlas *atlas);
+/* A price is dear if it is this many times the usual one. A few such must not set a search's scale.
+ */
+#define DEAR 16
+
+/* The mean of the prices that are neither zero nor dear beside their median; 0 if all are zero. It
+ * sorts them. */
+double usual_price(double *prices, int32_t count);
+
+static inline bool is_useful(const Atlas *atlas, int32_t link, int level)
+{
+    const Catalog *catalog = atlas->catalog;
+    return level <= catalog->links[link].top_level && reliability_at(catalog, link, level) > 0 &&
+           is_allowed(catalog, link, level) && price_at(catalog, link, level) <= atlas->most_price;
+}
+
+Status build_atlas(Workspace *space, const Catalog *catalog, double most_price, Atlas *atlas);
 
 #endif

@@ -13,7 +13,7 @@ static uint64_t hash_of(int32_t link, int level)
 
 static void attach(Draft *draft, int32_t node, Tie tie)
 {
-    Tie *roomy = draft->roomy_ties + draft->atlas->all.start[node];
+    Tie *roomy = draft->roomy_ties + draft->atlas->candidates_before[node];
     if (draft->degree[node] == FEW_TIES && draft->ties[node] != roomy)
         draft->ties[node] = memcpy(roomy, draft->ties[node], FEW_TIES * sizeof tie);
     draft->ties[node][draft->degree[node]++] = tie;
@@ -98,7 +98,7 @@ void keep_changes(Draft *draft)
     /* Summed afresh, since a running total would drift. */
     double cost = 0;
     for (int32_t i = 0; i < draft->count; i++)
-        cost += price_at(draft->catalog, draft->built[i], draft->levels[draft->built[i]]);
+        cost += built_price(draft, i);
     draft->cost = draft->kept_cost = cost;
     draft->pending_count = 0;
 }

@@ -58,6 +58,12 @@ static inline double down_at(const Catalog *catalog, int32_t link, int level)
     return level && down > 1 - 1e-9 ? 1 - 1e-9 : down;
 }
 
+/* Of the link at this place in `built`. */
+static inline double built_price(const Draft *draft, int32_t place)
+{
+    return price_at(draft->catalog, draft->built[place], draft->levels[draft->built[place]]);
+}
+
 /* False, with nothing changed, where too many changes are pending. */
 bool set_level(Draft *draft, int32_t link, int level);
 void keep_changes(Draft *draft);

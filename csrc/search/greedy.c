@@ -18,7 +18,7 @@ Status connect_terminals(Walker *walker)
     reset_sets(parent, sites);
     for (int32_t i = 0; i < draft->count; i++) {
         int32_t link = draft->built[i];
-        if (reliability_at(catalog, link, draft->levels[link]) > 0)
+        if (atlas->best[link] && reliability_at(catalog, link, draft->levels[link]) > 0)
             unite_sets(parent, catalog->links[link].a, catalog->links[link].b);
     }
     /* A tight budget may allow the cheapest tree and no other, so some trees get no noise. */
@@ -37,7 +37,7 @@ Status connect_terminals(Walker *walker)
             continue;
         int level = random_level(&walker->mover, link);
         for (int other = 1; other <= catalog->links[link].top_level && has_budget(catalog); other++)
-            if (reliability_at(catalog, link, other) > 0 &&
+            if (is_useful(atlas, link, other) &&
                 price_at(catalog, link, other) < price_at(catalog, link, level))
                 level = other;
         set_level(draft, link, level);

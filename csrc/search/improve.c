@@ -9,6 +9,7 @@
 #define MOST_SETTLING_ROUNDS 4
 #define SITES_PER_REGION 60  /* a child of a larger problem is annealed in more regions */
 #define LEAST_RUN_WORK 40000 /* for each link: some hundreds of trials by the model */
+#define DEAR_RUN_CHANCE 0.5
 #define LAST_HEAT 0.007
 #define SETTLING_HEAT 0.004
 #define LINK_SAMPLES 300000000 /* for one assessment: about a twentieth of a second */
@@ -29,7 +30,8 @@ static double link_hazard(const Atlas *atlas, Chance chance)
 
 static void allow_for_error(Walker *walker, const Assessment *assessment)
 {
-    double relative = assessment->error / MAX(assessment->chance.down, DBL_MIN);
+    double relative =
+        assessment->error / MAX(assessment->chance.up * hazard_of(assessment->chance), DBL_MIN);
     walker->most_hazard = walker->draft.atlas->most_hazard / (1 + MARGIN_ERRORS * MIN(relative, 1));
 }
 
@@ -123,6 +125,20 @@ static Status settle(Nursery *nursery, int64_t work)
     return STATUS_OK;
 }
 
+static bool is_dear(const Walker *walker, double price)
+{
+    return price > DEAR * walker->price_scale;
+}
+
+static double first_weight(const Walker *walker)
+{
+    double cost = 0;
+    for (int32_t i = 0; i < walker->draft.count; i++)
+        cost +=
+            is_dear(walker, built_price(&walker->draft, i)) ? 0 : built_price(&walker->draft, i);
+    return FIRST_WEIGHT * MAX(cost, walker->price_scale);
+}
+
 static Status start_afresh(Nursery *nursery)
 {
     Walker *walker = &nursery->walker;
@@ -133,7 +149,7 @@ static Status start_afresh(Nursery *nursery)
     TRY(refresh(walker));
     if (nursery->child->work == 0 && meets_goal(walker, standing_of(walker)))
         TRY(trim(walker));
-    walker->weight = FIRST_WEIGHT * MAX(walker->draft.cost, walker->price_scale);
+    walker->weight = first_weight(walker);
     return settle(nursery, 0);
 }
 
@@ -157,6 +173,34 @@ static double log_uniform(Random *random, double low, double high)
     return low * pow(high / low, random_unit(random));
 }
 
+/* The price of one of the draft's dear links, or 0 where it has none. */
+static double random_dear_price(Walker *walker)
+{
+    double chosen = 0;
+    for (int32_t i = 0, seen = 0; i < walker->draft.count; i++)
+        if (is_dear(walker, built_price(&walker->draft, i)) &&
+            random_below(&walker->random, ++seen) == 0)
+            chosen = built_price(&walker->draft, i);
+    return chosen;
+}
+
+/* At the usual heat, dear links are frozen. This anneals at theirs, where the others are as good as
+ * free, and then takes out what that has heaped up. */
+static Status anneal_dear_links(Walker *walker, double price, int64_t work)
+{
+    double weight = walker->weight;
+    Standing before = walker->best;
+    walker->least_scale = price;
+    TRY(return_to_best(walker));
+    walker->weight = first_weight(walker);
+    TRY(anneal(walker,
+               (Annealing){log_uniform(&walker->random, 0.015, 0.12), LAST_HEAT, work, INT32_MAX}));
+    walker->least_scale = 0;
+    walker->weight = weight;
+    TRY(return_to_best(walker));
+    return is_better(walker, walker->best, before) ? trim(walker) : STATUS_OK;
+}
+
 static Status raise_child(Nursery *nursery)
 {
     Walker *walker = &nursery->walker;
@@ -166,6 +210,10 @@ static Status raise_child(Nursery *nursery)
     TRY(is_new ? start_afresh(nursery) : start_from_parent(nursery));
     if (child->work == 0)
         return STATUS_OK;
+
+    double dear_price = random_dear_price(walker);
+    if (dear_price > 0 && random_chance(&walker->random, DEAR_RUN_CHANCE))
+        TRY(anneal_dear_links(walker, dear_price, child->work / 4));
 
     /* No one heat or size of region suits every problem, so each child draws its own. */
     int32_t sites = walker->draft.catalog->node_count;

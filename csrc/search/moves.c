@@ -27,22 +27,19 @@ Status open_mover(Workspace *space, Draft *draft, Random *random, Mover *mover)
     return space->shortage;
 }
 
-static bool is_usable(const Catalog *catalog, int32_t link, int level)
-{
-    return level <= catalog->links[link].top_level && reliability_at(catalog, link, level) > 0 &&
-           is_allowed(catalog, link, level);
-}
-
 int random_level(Mover *mover, int32_t link)
 {
     const Catalog *catalog = mover->draft->catalog;
     int level = 1 + random_below(mover->random, catalog->links[link].top_level);
-    return is_usable(catalog, link, level) ? level : mover->draft->atlas->best[link];
+    const Atlas *atlas = mover->draft->atlas;
+    if (!atlas->best[link])
+        return mover->draft->levels[link];
+    return is_useful(atlas, link, level) ? level : atlas->best[link];
 }
 
 void build_link(Mover *mover, int32_t link)
 {
-    if (!is_usable(mover->draft->catalog, link, mover->recent_level) ||
+    if (!is_useful(mover->draft->atlas, link, mover->recent_level) ||
         (!mover->by_paths && random_below(mover->random, 4) == 0))
         mover->recent_level = random_level(mover, link);
     set_level(mover->draft, link, mover->recent_level);
@@ -104,8 +101,8 @@ static int32_t build_from(Mover *mover, int32_t site)
         return build_path(mover, site, -1);
     for (int attempt = 0; attempt < 4; attempt++) {
         const Arc *arc = random_candidate(mover, site);
-        if (arc && !draft->levels[arc->link] && draft->atlas->best[arc->link] &&
-            is_in_use(draft, arc->node) && !is_pending(draft, arc->link)) {
+        if (arc && !draft->levels[arc->link] && is_in_use(draft, arc->node) &&
+            !is_pending(draft, arc->link)) {
             build_link(mover, arc->link);
             return arc->node;
         }
@@ -186,7 +183,7 @@ static void finish(Mover *mover, bool complete)
 static void begin(Mover *mover, int32_t site)
 {
     const Draft *draft = mover->draft;
-    bool sparse = 2 * degree_of(&draft->atlas->all, site) < draft->catalog->node_count;
+    bool sparse = 2 * degree_of(&draft->atlas->all, site) < draft->atlas->useful_sites;
     mover->by_paths = draft->atlas->has_relays && random_chance(mover->random, sparse ? 0.8 : 0.05);
     mover->recent_level = draft->degree[site] ? draft->levels[draft->ties[site][0].link] : 0;
 }
@@ -220,7 +217,7 @@ static void spread_level(Draft *draft, int32_t link, int32_t site, int level)
     while (draft->degree[site] == 2 && !must_reach(draft->catalog, site)) {
         const Tie *ties = draft->ties[site];
         Tie next = ties[ties[0].link == link];
-        if (draft->levels[next.link] == level || !is_usable(draft->catalog, next.link, level) ||
+        if (draft->levels[next.link] == level || !is_useful(draft->atlas, next.link, level) ||
             !set_level(draft, next.link, level))
             return;
         link = next.link;
@@ -235,6 +232,9 @@ void propose_levels(Mover *mover, int32_t link)
     int level = random_level(mover, link);
     if (level == draft->levels[link])
         level = random_level(mover, link);
+    /* What exists may never work, and going back to it is then the only way to drop the link. */
+    if (level == draft->levels[link] && candidate->existing)
+        level = candidate->existing;
     set_level(draft, link, level);
     if (draft->atlas->has_relays && random_below(mover->random, 4) == 0) {
         spread_level(draft, link, candidate->a, level);

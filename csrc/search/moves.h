@@ -26,7 +26,7 @@ void propose_addition(Mover *mover, int32_t site);
 /* Gives a built link another level, and sometimes a second link too. */
 void propose_levels(Mover *mover, int32_t link);
 
-/* A level at which the link works and which the problem allows; else its most reliable level. */
+/* A useful level, or the present one where the link has none. */
 int random_level(Mover *mover, int32_t link);
 
 /* In paths.c. Builds a cheap path from `from` through unused relays: to `to`, or where that is -1

@@ -74,6 +74,9 @@ double hazard_limit(const Walker *walker, double slack)
                  draft->cost;
         double excess = excess_for(walker, slack);
         limit = excess > -INFINITY ? goal * exp(MIN(excess / walker->weight, 600)) : -1;
+        /* What a dear link saves would pay for any hazard, and the walk could never buy it back. */
+        if (draft->kept_cost - draft->cost > DEAR * walker->price_scale)
+            limit = MIN(limit, MAX(walker->hazard, walker->most_hazard));
         if (draft->cost < walker->best.cost * (1 - 1e-12))
             limit = MAX(limit, walker->most_hazard);
     }

@@ -13,7 +13,8 @@
 /* For each link. A design that takes more to solve is judged by the model alone. */
 #define LEAST_VERIFY_WORK 200
 #define VERIFY_WORK_PER_MISFIT 20000
-#define MISFIT_WITH_RELAYS 0.04
+#define MISFIT_IF_UNSUITED 0.04
+#define MOST_MEAN_DOWN 0.4
 #define MOST_VERIFY_WORK 5000
 #define MODEL_WORK_PER_LINK 55
 #define WEIGH_WORK_PER_LINK 18
@@ -113,22 +114,48 @@ void calibrate(Walker *walker, double hazard)
         walker->calibration = hazard / walker->modelled;
 }
 
+/* With relays, a design's links can be far longer than the near candidates. */
+static Status choose_price_scale(Walker *walker)
+{
+    const Draft *draft = &walker->draft;
+    walker->price_scale = MAX(draft->atlas->typical_price, walker->least_scale);
+    if (!draft->atlas->has_relays)
+        return STATUS_OK;
+    Mark mark = walker->space->top;
+    double *prices = TAKE(walker->space, double, draft->count);
+    TRY(walker->space->shortage);
+    for (int32_t i = 0; i < draft->count; i++)
+        prices[i] = built_price(draft, i);
+    double usual = usual_price(prices, draft->count);
+    walker->price_scale = MAX(walker->price_scale, usual);
+    release(walker->space, mark);
+    return STATUS_OK;
+}
+
+/* The model takes relays for terminals, and assumes that few links are down at once. */
+static bool suits_model(const Draft *draft)
+{
+    double down = 0;
+    for (int32_t i = 0; i < draft->count; i++)
+        down += draft->slots[draft->slot_of[draft->built[i]]].down;
+    return !draft->atlas->has_relays && down <= MOST_MEAN_DOWN * draft->count;
+}
+
 Status refresh(Walker *walker)
 {
     Draft *draft = &walker->draft;
     keep_changes(draft);
-    walker->price_scale = draft->atlas->typical_price;
-    if (draft->atlas->has_relays && draft->cost > 0)
-        walker->price_scale = MAX(walker->price_scale, draft->cost / draft->count);
+    TRY(choose_price_scale(walker));
     walker->memo_salt = random_word(&walker->random);
     /* The worse the model fits, the more an exact value is worth. */
-    double misfit = draft->atlas->has_relays ? MISFIT_WITH_RELAYS : fabs(walker->calibration - 1);
+    bool suits = suits_model(draft);
+    double misfit = suits ? fabs(walker->calibration - 1) : MISFIT_IF_UNSUITED;
     double per_link = MIN(LEAST_VERIFY_WORK + VERIFY_WORK_PER_MISFIT * misfit, MOST_VERIFY_WORK);
     walker->verify_limit = (int64_t)per_link * (draft->count + 8);
     double exact;
     TRY(exact_hazard(walker, walker->verify_limit, &exact));
     walker->verified = isfinite(exact);
-    walker->guided = !draft->atlas->has_relays || !walker->verified;
+    walker->guided = suits || !walker->verified;
     if (walker->guided) {
         model_draft(walker, &walker->model);
         walker->watchlist.count = 0;

@@ -39,6 +39,7 @@ typedef struct {
     double weight;
     double stiffness;   /* how hard the score pulls back to the goal */
     double price_scale; /* of a link of this design */
+    double least_scale; /* above 0 while the dear links are being decided */
 
     int64_t trials;
     Standing best;

@@ -13,7 +13,7 @@ class Catalog:
         existing: NDArray[np.uint8],
         lengths: NDArray[np.float64],
         fixed_costs: NDArray[np.float64],
-        most_down: float,
+        floor: tuple[float, float],
         budget: float,
     ) -> None: ...
     @property

@@ -6,6 +6,7 @@ from libc.stdint cimport int32_t, uint8_t
 from netopt._core.graph cimport Graph
 from netopt._core.native cimport (
     Candidate,
+    Chance,
     LinkType,
     best_level,
     design_cost,
@@ -18,12 +19,15 @@ import numpy as np
 
 
 cdef class Catalog:
-    """`types` has a row (reliability, unit cost, fixed cost) for each type on any menu."""
+    """`types` has a row (reliability, unit cost, fixed cost) for each type on any menu.
+
+    `floor` is the least reliability that meets the floor, and the greatest unreliability.
+    """
 
     def __cinit__(self, Graph sites not None, const double[:, :] types not None,
                   const int32_t[:] menu not None, const uint8_t[:] top_level not None,
                   const uint8_t[:] existing not None, const double[:] lengths not None,
-                  const double[:] fixed_costs not None, double most_down, double budget):
+                  const double[:] fixed_costs not None, tuple floor not None, double budget):
         cdef Py_ssize_t i, count = sites.native.link_count
         cdef Candidate *links = <Candidate *>PyMem_Malloc(count * sizeof(Candidate))
         cdef LinkType *own_types = <LinkType *>PyMem_Malloc(types.shape[0] * sizeof(LinkType))
@@ -41,7 +45,7 @@ cdef class Catalog:
         self.native.link_count = sites.native.link_count
         self.native.terminal = sites.native.terminal
         self.native.nodes = sites.native.nodes
-        self.native.most_down = most_down
+        self.native.floor = Chance(floor[0], floor[1])
         self.native.budget = budget
 
     def __dealloc__(self):

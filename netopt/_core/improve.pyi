@@ -6,10 +6,12 @@ from netopt._core.control import Control
 
 class Improver:
     def __init__(self, catalog: Catalog, control: Control) -> None: ...
+    @property
+    def useful_sites(self) -> int: ...
     def improve(
         self,
         designs: NDArray[np.uint8],
-        scores: NDArray[np.float64],
+        scores: NDArray[np.void],
         mates: NDArray[np.uint8] | None,
         seeds: NDArray[np.uint64],
         work: int,

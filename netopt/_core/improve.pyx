@@ -1,5 +1,6 @@
 """Local search: builds, repairs and improves a whole generation of children, on all threads."""
 
+cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
@@ -11,7 +12,7 @@ from netopt._core.native cimport (
     Child,
     Status,
     Workspace,
-    build_atlas,
+    build_useful_atlas,
     make_child,
     run_tasks,
     workspace_free,
@@ -20,9 +21,15 @@ from netopt._core.native cimport (
 
 import numpy as np
 
-# The columns of a table of scores, in the order of `netopt.search.members.SCORES`.
-cdef enum:
-    COST, RELIABILITY, UNRELIABILITY, EXACT, ERROR, WEIGHT
+
+# The record `netopt.search.members.SCORES`.
+cdef struct Scores:
+    double cost
+    double reliability
+    double unreliability
+    double exact
+    double error
+    double weight
 
 
 cdef struct Generation:
@@ -30,22 +37,22 @@ cdef struct Generation:
     Child *children
 
 
-cdef void read_scores(Child *child, const double *scores) noexcept:
-    child.cost = scores[COST]
-    child.assessment.chance.up = scores[RELIABILITY]
-    child.assessment.chance.down = scores[UNRELIABILITY]
-    child.assessment.exact = scores[EXACT] > 0
-    child.assessment.error = scores[ERROR]
-    child.weight = scores[WEIGHT]
+cdef void read_scores(Child *child, const Scores *scores) noexcept:
+    child.cost = scores.cost
+    child.assessment.chance.up = scores.reliability
+    child.assessment.chance.down = scores.unreliability
+    child.assessment.exact = scores.exact > 0
+    child.assessment.error = scores.error
+    child.weight = scores.weight
 
 
-cdef void write_scores(const Child *child, double *scores) noexcept:
-    scores[COST] = child.cost
-    scores[RELIABILITY] = child.assessment.chance.up
-    scores[UNRELIABILITY] = child.assessment.chance.down
-    scores[EXACT] = child.assessment.exact
-    scores[ERROR] = child.assessment.error
-    scores[WEIGHT] = child.weight
+cdef void write_scores(const Child *child, Scores *scores) noexcept:
+    scores.cost = child.cost
+    scores.reliability = child.assessment.chance.up
+    scores.unreliability = child.assessment.chance.down
+    scores.exact = child.assessment.exact
+    scores.error = child.assessment.error
+    scores.weight = child.weight
 
 
 cdef Status make_one(void *context, Workspace *space, int64_t index) noexcept nogil:
@@ -53,6 +60,8 @@ cdef Status make_one(void *context, Workspace *space, int64_t index) noexcept no
     return make_child(space, generation.atlas, &generation.children[index])
 
 
+# The workspace reads its control until it is freed.
+@cython.no_gc_clear
 cdef class Improver:
     cdef Catalog catalog
     cdef Control control
@@ -65,13 +74,18 @@ cdef class Improver:
         self.control = control
         with nogil:
             workspace_init(&self.space, &self.control.native, True)
-            status = build_atlas(&self.space, &self.catalog.native, &self.atlas)
+            status = build_useful_atlas(&self.space, &self.catalog.native, &self.atlas)
         control.check(status)
 
     def __dealloc__(self):
         workspace_free(&self.space)
 
-    def improve(self, uint8_t[:, ::1] designs not None, double[:, ::1] scores not None,
+    @property
+    def useful_sites(self):
+        """The terminals, and the relays that a good design could use."""
+        return self.atlas.useful_sites
+
+    def improve(self, uint8_t[:, ::1] designs not None, Scores[::1] scores not None,
                 const uint8_t[:, ::1] mates, const uint64_t[::1] seeds not None, int64_t work,
                 int64_t exact_limit):
         """Turns parents into children in place, and returns (which are done, changes judged).
@@ -90,7 +104,7 @@ cdef class Improver:
         try:
             for row in range(count):
                 child = &children[row]
-                read_scores(child, &scores[row, 0])
+                read_scores(child, &scores[row])
                 child.levels = &designs[row, 0]
                 child.mate = NULL
                 if mates is not None:
@@ -109,7 +123,7 @@ cdef class Improver:
             for row in range(count):
                 done[row] = children[row].done
                 trials += children[row].trials
-                write_scores(&children[row], &scores[row, 0])
+                write_scores(&children[row], &scores[row])
             return done, trials
         finally:
             PyMem_Free(children)

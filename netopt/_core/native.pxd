@@ -157,7 +157,7 @@ cdef extern from "design/catalog.h" nogil:
         const LinkType *types
         uint8_t *terminal
         Chance *nodes
-        double most_down
+        Chance floor
         double budget
 
     double price_at(const CCatalog *catalog, int32_t link, int level)
@@ -192,7 +192,7 @@ cdef extern from "design/assess.h" nogil:
 
 cdef extern from "search/improve.h" nogil:
     ctypedef struct Atlas:
-        pass
+        int32_t useful_sites
 
     ctypedef struct Child:
         uint8_t *levels
@@ -206,8 +206,11 @@ cdef extern from "search/improve.h" nogil:
         bint done
         int64_t trials
 
-    Status build_atlas(Workspace *space, const CCatalog *catalog, Atlas *atlas)
     Status make_child(Workspace *space, const Atlas *atlas, Child *child)
+
+
+cdef extern from "search/price_cap.h" nogil:
+    Status build_useful_atlas(Workspace *space, const CCatalog *catalog, Atlas *atlas)
 
 
 cdef extern from "proof/branch.h" nogil:

@@ -30,7 +30,7 @@ _EFFORT = {
 }
 
 
-class Goal(NamedTuple):
+class Precision(NamedTuple):
     """Sampling ends at `samples` or at `rel_error`, whichever comes first.
 
     With neither, it aims at the default error, and ends after `effort` times the default effort.
@@ -52,18 +52,33 @@ class Solved(NamedTuple):
 
 
 def _result(sampler: MonteCarlo | RareEvents, solved: Solved, seed: int) -> ReliabilityResult:
+    """The interval is found for the rarer outcome, so that neither end loses its digits."""
     samples = sampler.samples
+    is_plain = isinstance(sampler, MonteCarlo)
+    failures = sampler.failures if isinstance(sampler, MonteCarlo) else min(sampler.total, samples)
+    mostly_fails = 2 * failures > samples
+    events = samples - failures if mostly_fails else failures
     if isinstance(sampler, MonteCarlo):
-        method, mean = "monte-carlo", sampler.failures / samples
-        low, high = binomial_interval(sampler.failures, samples)
+        low, high = binomial_interval(int(events), samples)
     else:
-        method, mean = "rare-event", min(1.0, sampler.total / samples)
-        low, high = rare_event_interval(
-            mean, sampler.standard_error, sampler.largest, samples, sampler.power
-        )
-    interval = solved.total(low), solved.total(high)
-    value = solved.reliability * (1 - mean)
-    return ReliabilityResult(value, solved.total(mean), method, samples, interval, seed)
+        # Only failures are made likelier, so an unseen success may be of any size.
+        largest, power = (1, 1) if mostly_fails else (sampler.largest, sampler.power)
+        error = sampler.standard_error
+        low, high = rare_event_interval(events / samples, error, largest, samples, power)
+    rare = events / samples, low, high
+    common = 1 - events / samples, 1 - high, 1 - low
+    up, down = (rare, common) if mostly_fails else (common, rare)
+    value, least, most = (solved.reliability * chance for chance in up)
+    unreliability, least_down, most_down = map(solved.total, down)
+    return ReliabilityResult(
+        value,
+        unreliability,
+        "monte-carlo" if is_plain else "rare-event",
+        samples,
+        (least_down, most_down),
+        seed,
+        value_interval=(least, most),
+    )
 
 
 def relative_error(result: ReliabilityResult) -> float:
@@ -79,17 +94,17 @@ def _choose_method(graph: Graph, control: Control, seed: int) -> str:
 
 
 def estimate(
-    graph: Graph, control: Control, method: str, goal: Goal, seed: int, solved: Solved
+    graph: Graph, control: Control, method: str, precision: Precision, seed: int, solved: Solved
 ) -> ReliabilityResult:
     """`method` is "monte-carlo", "rare-event" or "auto". A time limit ends it with what it has."""
     if method == "auto":
         method = _choose_method(graph, control, seed)
     sampler = (MonteCarlo if method == "monte-carlo" else RareEvents)(graph, control, seed)
     effort, size = _EFFORT[method], graph.link_count + 16
-    default_samples = max(int(goal.effort * effort.default / size), effort.first_samples // 32)
-    open_ended = goal.samples is None and goal.rel_error is not None
-    most = goal.samples or (int(effort.most / size) if open_ended else default_samples)
-    rel_error = goal.rel_error or (None if goal.samples else DEFAULT_REL_ERROR)
+    default_samples = max(int(precision.effort * effort.default / size), effort.first_samples // 32)
+    open_ended = precision.samples is None and precision.rel_error is not None
+    most = precision.samples or (int(effort.most / size) if open_ended else default_samples)
+    rel_error = precision.rel_error or (None if precision.samples else DEFAULT_REL_ERROR)
 
     wanted = most if rel_error is None else min(most, effort.first_samples)
     while True:

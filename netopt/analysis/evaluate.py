@@ -7,9 +7,12 @@ from netopt._core.population import score_population
 from netopt.analysis.inputs import refuse_failing_relays
 from netopt.analysis.reliability import METHODS
 from netopt.analysis.resources import checked_seed, control_for_designs
+from netopt.analysis.signals import interruptible
 from netopt.model import checks
 from netopt.model.checks import Levels
-from netopt.model.problem import Problem, checked_problem
+from netopt.model.compiled import CompiledProblem, compiled
+from netopt.model.goal import Standing
+from netopt.model.problem import Problem
 from netopt.model.results import Evaluation
 
 # About a twentieth of a second for each design.
@@ -18,6 +21,7 @@ _DEFAULT_SAMPLES = 100_000
 _DEFAULT_RARE_SAMPLES = 2_000
 
 
+@interruptible
 def evaluate(
     problem: Problem,
     population: ArrayLike,
@@ -34,23 +38,29 @@ def evaluate(
     that would take more than about 0.05 s each. Past `time_limit` it raises LimitError.
     """
     control = control_for_designs(time_limit, threads)
-    designs = checked_problem(problem)._checked_designs(population, "population")
+    ready = compiled(problem)
+    designs = ready.checked_designs(population, "population")
     checks.one_of(method, "method", METHODS)
-    if problem._catalog.has_failing_relays:
+    if ready.catalog.has_failing_relays:
         refuse_failing_relays(method)
     if samples is None:
         samples = _DEFAULT_RARE_SAMPLES if method == "rare-event" else _DEFAULT_SAMPLES
     samples = checks.whole_number(samples, "samples", least=1)
-    return score(problem, designs, control, method, samples, checked_seed(seed))[0]
+    return score(ready, designs, control, method, samples, checked_seed(seed))[0]
 
 
 def score(
-    problem: Problem, designs: Levels, control: Control, method: str, samples: int, seed: int
+    problem: CompiledProblem,
+    designs: Levels,
+    control: Control,
+    method: str,
+    samples: int,
+    seed: int,
 ) -> tuple[Evaluation, int]:
     """For designs that are known to be valid. Also returns how many of them differ."""
     work = _AUTO_EXACT_WORK if method == "auto" else -1
     (cost, up, down, exact), distinct = score_population(
-        problem._catalog, designs, control, method, work, samples, seed
+        problem.catalog, designs, control, method, work, samples, seed
     )
-    feasible = (down <= problem._most_unreliability) & (cost <= problem._most_cost)
+    feasible = problem.goal.is_met(Standing(cost, up, down))
     return Evaluation(cost, up, down, feasible, exact > 0), distinct

@@ -7,9 +7,9 @@ from netopt._core.graph import Graph, graph_from_pairs
 from netopt.errors import InputError
 from netopt.model import checks
 from netopt.model.checks import MAX_LINKS, MAX_NODES, Label
-from netopt.model.compiled import compile_network
+from netopt.model.compiled import compile_with
 from netopt.model.interchange import is_networkx
-from netopt.model.network import LinkP, NetworkLike, NodeP, as_network
+from netopt.model.network import LinkP, NetworkLike, NodeP, as_network, describe_link
 
 
 def _quick_graph(network: Any, p: LinkP) -> Graph | None:
@@ -31,7 +31,7 @@ def _quick_graph(network: Any, p: LinkP) -> Graph | None:
     else:
         graph.set_p(
             checks.probabilities(
-                p, len(pairs), "p", lambda link: as_network(network)._describe_link(link)
+                p, len(pairs), "p", lambda link: describe_link(as_network(network), link)
             )
         )
     return graph
@@ -44,17 +44,7 @@ def graph_of(
         graph = _quick_graph(network, p)
         if graph is not None:
             return graph
-    model = as_network(network)
-    graph = compile_network(
-        model,
-        model.terminals if terminals is None else model._terminals(terminals),
-        model.node_p if node_p is None else model._node_p(node_p),
-    )
-    if type(p) is float and 0 <= p <= 1:
-        graph.set_common_p(p)
-    else:
-        graph.set_p(model._own_p() if p is None else model._link_p(p))
-    return graph
+    return compile_with(as_network(network), p, terminals, node_p)
 
 
 def refuse_failing_relays(method: str) -> None:

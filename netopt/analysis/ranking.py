@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from netopt.analysis.reliability import importance
 from netopt.model.checks import Label
-from netopt.model.network import Network
+from netopt.model.network import Network, own_p
 
 
 class RankedLink(NamedTuple):
@@ -23,7 +23,7 @@ def ranked_links(
 ) -> list[RankedLink]:
     """By gain, for a network that holds its own p. By dR/dp alone, a perfect bridge would lead."""
     slopes = importance(network, time_limit=time_limit, max_memory=max_memory)
-    p = network._own_p()
+    p = own_p(network)
     gains = slopes * (1 - p)
     rows = zip(network.links, p.tolist(), slopes.tolist(), gains.tolist(), strict=True)
     links = [RankedLink(link, a, b, *figures) for link, ((a, b), *figures) in enumerate(rows)]

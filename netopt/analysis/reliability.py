@@ -7,9 +7,10 @@ import numpy as np
 from netopt._core import exact
 from netopt._core.control import Control
 from netopt._core.graph import Graph
-from netopt.analysis.estimate import Goal, Solved, estimate
+from netopt.analysis.estimate import Precision, Solved, estimate
 from netopt.analysis.inputs import graph_of, refuse_failing_relays
 from netopt.analysis.resources import checked_seed, make_control, thread_count
+from netopt.analysis.signals import interruptible
 from netopt.errors import InputError, OutOfTimeError
 from netopt.model import checks
 from netopt.model.checks import Floats, Label
@@ -20,9 +21,10 @@ ENGINES = ("backtracking", "frontier", "subsets")
 METHODS = ("auto", "exact", *ENGINES, "monte-carlo", "rare-event")
 # The core counts work in units of roughly a nanosecond.
 _AUTO_EXACT_WORK = 1_500_000_000
-_NO_GOAL = Goal()
+_USUAL_PRECISION = Precision()
 
 
+@interruptible
 def reliability(
     network: NetworkLike,
     p: LinkP | None = None,
@@ -55,17 +57,21 @@ def reliability(
     checks.one_of(method, "method", METHODS)
     # Exact engines use one thread, and asking the system for its cores takes a while.
     control = make_control(time_limit, 1 if threads is None else thread_count(threads), max_memory)
-    goal = _NO_GOAL if samples is None and rel_error is None else _checked_goal(samples, rel_error)
+    precision = (
+        _USUAL_PRECISION
+        if samples is None and rel_error is None
+        else _checked_precision(samples, rel_error)
+    )
     if seed is not None:
         seed = checked_seed(seed)
     graph = graph_of(network, p, terminals, node_p)
-    return solve(graph, control, method, goal, seed, threads)
+    return solve(graph, control, method, precision, seed, threads)
 
 
-def _checked_goal(samples: int | None, rel_error: float | None) -> Goal:
+def _checked_precision(samples: int | None, rel_error: float | None) -> Precision:
     if rel_error is not None and not checks.positive(rel_error, "rel_error") < 1:
         raise InputError(f"rel_error must be below 1, not {rel_error:g}; 1% is 0.01")
-    return Goal(
+    return Precision(
         None if samples is None else checks.whole_number(samples, "samples", least=1),
         None if rel_error is None else float(rel_error),
     )
@@ -75,7 +81,7 @@ def solve(
     graph: Graph,
     control: Control,
     method: str,
-    goal: Goal,
+    precision: Precision,
     seed: int | None,
     threads: int | None,
     exact_work: int = _AUTO_EXACT_WORK,
@@ -90,7 +96,7 @@ def solve(
             return ReliabilityResult(up, down, used)
     elif method in ("monte-carlo", "rare-event"):
         up, down, rest = 1.0, 0.0, None
-        if method == "rare-event" or goal.rel_error:
+        if method == "rare-event" or precision.rel_error:
             up, down, used, rest = exact.solve(graph, control, "reductions", 0)
             if rest is None and down == 0:
                 # No relative error could ever be reached.
@@ -103,9 +109,10 @@ def solve(
         up, down, used, _ = exact.solve(graph, control, method)
         return ReliabilityResult(up, down, method if method in ENGINES else used)
     control = control.portion(1, thread_count(threads))
-    return estimate(rest, control, method, goal, checked_seed(seed), Solved(up, down))
+    return estimate(rest, control, method, precision, checked_seed(seed), Solved(up, down))
 
 
+@interruptible
 def importance(
     network: NetworkLike,
     p: LinkP | None = None,

@@ -11,10 +11,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from netopt.batch.jobs import Job
 from netopt.batch.journal import Entry, Journal, run_key
-from netopt.batch.runner import Job, run_jobs
+from netopt.batch.runner import run_jobs
 from netopt.errors import NetoptError
-from netopt.model.problem import Problem
+from netopt.model.problem import Problem, fingerprint
 from netopt.search.optimize import checked_settings
 
 # Runs whose objectives differ by less than this share have found the same design.
@@ -84,7 +85,7 @@ class Campaign:
         self,
         journal: Journal,
         executor: Executor | None,
-        workers: int,
+        workers: int | None,
         threads: int,
         report: Callable[[], None],
     ) -> None:
@@ -115,8 +116,9 @@ class Campaign:
                 self.done += len(self._seeds)
                 continue
             row.min_reliability, row.budget = problem.min_reliability, problem.budget
+            content = fingerprint(problem)
             for seed in self._seeds:
-                key = run_key(Path(path).name, problem, seed, self._settings)
+                key = run_key(Path(path).name, content, seed, self._settings)
                 if key in journal.finished:
                     row.entries.append(journal.finished[key])
                     self.done += 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import json
 import os
@@ -10,9 +11,8 @@ import time
 from typing import Any, NamedTuple, Self
 
 from netopt.errors import InputError
-from netopt.files import FilePath, as_path, check_writable
+from netopt.files import FilePath, as_path, check_writable, writing
 from netopt.io.result_json import outcome_document
-from netopt.model.problem import Problem
 from netopt.model.results import DesignResult
 
 FORMAT = "netopt-batch/1"
@@ -29,9 +29,9 @@ class Entry(NamedTuple):
     seconds: float
 
 
-def run_key(name: str, problem: Problem, seed: int, settings: dict[str, Any]) -> str:
+def run_key(name: str, fingerprint: str, seed: int, settings: dict[str, Any]) -> str:
     """Changes with the file's name, the problem's content, the seed, and every setting."""
-    plain = json.dumps([name, problem._fingerprint, seed, settings], sort_keys=True)
+    plain = json.dumps([name, fingerprint, seed, settings], sort_keys=True)
     return hashlib.sha256(plain.encode()).hexdigest()[:32]
 
 
@@ -52,18 +52,18 @@ class Journal:
 
     def __enter__(self) -> Self:
         check_writable(self._path)
-        self._file = self._path.open("a+b")
-        try:
+        # Without a buffer, a line that could not be written is not tried again at closing.
+        with writing(self._path), contextlib.ExitStack() as on_failure:
+            self._file = on_failure.enter_context(self._path.open("a+b", buffering=0))
             self._lock()
             self._read()
-        except BaseException:
-            self._file.close()
-            raise
+            on_failure.pop_all()
         return self
 
-    def __exit__(self, *_: object) -> None:
-        with self._file:
-            os.fsync(self._file.fileno())
+    def __exit__(self, failure: object, *_: object) -> None:
+        with writing(self._path), self._file:
+            if failure is None:
+                os.fsync(self._file.fileno())
 
     def add_result(self, key: str, source: str, result: DesignResult) -> None:
         goal = {"min_reliability": result.problem.min_reliability, "budget": result.problem.budget}
@@ -86,14 +86,14 @@ class Journal:
             )
 
     def _append(self, record: dict[str, Any]) -> None:
-        try:
-            self._file.write(json.dumps(record, allow_nan=False).encode() + b"\n")
-            self._file.flush()
+        """A line that a failure tears is removed at the next start."""
+        unwritten = memoryview(json.dumps(record, allow_nan=False).encode() + b"\n")
+        with writing(self._path):
+            while unwritten:
+                unwritten = unwritten[self._file.write(unwritten) :]
             if time.monotonic() >= self._next_sync:
                 os.fsync(self._file.fileno())
                 self._next_sync = time.monotonic() + _SECONDS_BETWEEN_SYNCS
-        except OSError as error:
-            raise InputError(f"cannot write {self._path}: {error.strerror}") from error
 
     def _lock(self) -> None:
         if sys.platform == "win32":
@@ -115,9 +115,11 @@ class Journal:
             )
         self._file.seek(0)
         line, is_whole = b"\n", True
-        for line in self._file:
-            is_whole = not line.strip() or self._take_in(line)
-            self.damaged_lines += not is_whole and line.endswith(b"\n")
+        # Closing any other descriptor of the file would give up the lock.
+        with open(self._file.fileno(), "rb", closefd=False) as lines:
+            for line in lines:
+                is_whole = not line.strip() or self._take_in(line)
+                self.damaged_lines += not is_whole and line.endswith(b"\n")
         if line.endswith(b"\n"):
             return
         if is_whole:

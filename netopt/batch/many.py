@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from netopt.analysis.resources import checked_seed
-from netopt.batch.runner import Job, run_jobs, share_cores
+from netopt.analysis.signals import interruptible
+from netopt.batch.jobs import Job
+from netopt.batch.runner import run_jobs, share_cores
 from netopt.errors import InputError, did_you_mean
 from netopt.model import checks
 from netopt.model.problem import Problem, checked_problem
@@ -21,6 +23,7 @@ from netopt.search.optimize import checked_settings, optimize
 from netopt.search.progress import progress_bar
 
 
+@interruptible
 def optimize_many(
     problems: Problem | Iterable[Problem],
     seeds: Iterable[int] = range(10),
@@ -37,11 +40,13 @@ def optimize_many(
     floors:    values of min_reliability, in place of each problem's own goal.
     executor:  any concurrent.futures.Executor, such as Dask's `client.get_executor()`. By default
                the searches run in one local process for each core.
-    workers:   how many searches run at a time. With an executor, say so if it is more than 500.
+    workers:   how many searches run at a time. With an executor, by default as many as keep a
+               Dask cluster busy, or 512.
 
     The other keywords go to `optimize`. A search that fails does not stop the rest: its error is
-    raised at the end. That error, or a KeyboardInterrupt, has the attribute `results`, a list with
-    None for each search that did not finish.
+    raised at the end. That error, a KeyboardInterrupt, or the BrokenExecutor that a lost executor
+    raises at once, has the attribute `results`, a list with None for each search that did not
+    finish.
     """
     _check_keywords(keywords)
     listed = [checked_problem(item) for item in (problems if np.iterable(problems) else [problems])]

@@ -2,9 +2,11 @@
 
 import argparse
 import contextlib
+import logging
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +15,9 @@ from netopt.batch.campaign import Campaign
 from netopt.batch.journal import Journal
 from netopt.batch.runner import share_cores
 from netopt.cli import flags as shared
+from netopt.cli.outputs import deliver, refuse_overwriting
 from netopt.cli.terminal import Exit, print_json, print_table, tell, wants_progress
-from netopt.errors import InputError, require
+from netopt.errors import InputError, NetoptError, require
 from netopt.model import checks
 from netopt.search.progress import progress_bar
 
@@ -67,7 +70,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         "--workers",
         type=shared.count,
         metavar="N",
-        help="searches at a time (default: one for each core)",
+        help="searches at a time (default: one for each core, here or in the cluster)",
     )
     runs.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     shared.add_problem(parser)
@@ -104,23 +107,27 @@ def _paths(flags: argparse.Namespace) -> list[str]:
 
 
 @contextlib.contextmanager
-def _cluster(address: str | None) -> Iterator[tuple[Executor | None, int | None]]:
-    """An executor, and how many searches to keep it supplied for."""
+def _cluster(address: str | None) -> Iterator[Executor | None]:
     if address is None:
-        yield None, None
+        yield None
         return
     distributed = require("distributed", "dask", "--scheduler")
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
-    with client:
-        yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 32)
+    # Dask logs a traceback for each try to reach a lost scheduler, which is told here in one line.
+    logging.disable(logging.ERROR)
+    try:
+        with client:
+            yield client.get_executor(pure=False)
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def run(flags: argparse.Namespace) -> int:
     paths, keywords = _paths(flags), shared.search_keywords(flags)
-    shared.refuse_overwriting([*paths, flags.links, flags.link_types], [flags.output])
+    refuse_overwriting([*paths, flags.links, flags.link_types], [flags.output])
     campaign = Campaign(
         paths,
         flags.floors or [None],
@@ -128,50 +135,54 @@ def run(flags: argparse.Namespace) -> int:
         lambda path, floor: shared.problem_from(flags, path, floor, flags.budget),
         keywords,
     )
-    was_interrupted = False
-    with _cluster(flags.scheduler) as (executor, size), Journal(flags.output) as journal:
-        workers, threads = share_cores(
-            campaign.total, executor, flags.workers or size, flags.threads
-        )
+    with _cluster(flags.scheduler) as executor, Journal(flags.output) as journal:
+        workers, threads = share_cores(campaign.total, executor, flags.workers, flags.threads)
         if journal.damaged_lines:
             tell(f"note: passed over {journal.damaged_lines} damaged line(s) of {flags.output}")
-        try:
-            with progress_bar("batch", wants_progress()) as update:
-
-                def report() -> None:
-                    update(
-                        campaign.done / campaign.total, f"{campaign.done:,} of {campaign.total:,}"
-                    )
-
-                campaign.run(journal, executor, workers, threads, report)
-        except KeyboardInterrupt:
-            was_interrupted = True
-            tell("interrupted; the same command goes on from here")
+        stop = _run_until_stopped(
+            partial(campaign.run, journal, executor, workers, threads), campaign
+        )
 
     rows = [row.figures() for row in campaign.rows]
-    if flags.json:
-        print_json(
-            {"format": "netopt-batch-summary/1", "reused": campaign.reused, "problems": rows}
-        )
-    else:
-        runs = sum(row["runs"] for row in rows)
-        header = ("problem", "goal", "best", "mean", "CV", "hits", "feasible", "s/run")
-        print_table(
-            f"{runs:,} runs in {flags.output}, {campaign.reused:,} from before",
-            header,
-            map(_cells, rows),
-            left=2,
-        )
     errors = dict.fromkeys(
         f"{'' if row['problem'] in error else row['problem'] + ': '}{error}"
         for row in rows
         for error in row["errors"]
     )
+    status = Exit.DONE if all(row["feasible"] for row in rows) else Exit.NO_DESIGN
+    status = deliver(
+        stop or (Exit.BAD_INPUT if errors else status),
+        partial(_print_summary, flags, campaign.reused, rows),
+    )
     for error in errors:
         tell(f"error: {error}")
-    if was_interrupted or errors:
-        return Exit.INTERRUPTED if was_interrupted else Exit.BAD_INPUT
-    return Exit.DONE if all(row["feasible"] for row in rows) else Exit.NO_DESIGN
+    return status
+
+
+def _run_until_stopped(
+    run: Callable[[Callable[[], None]], None], campaign: Campaign
+) -> Exit | None:
+    try:
+        with progress_bar("batch", wants_progress()) as update:
+            total = campaign.total
+            run(lambda: update(campaign.done / total, f"{campaign.done:,} of {total:,}"))
+    except KeyboardInterrupt:
+        tell("interrupted; the same command goes on from here")
+        return Exit.INTERRUPTED
+    except NetoptError as error:
+        tell(f"error: {error}; the same command goes on from here")
+        return Exit.BAD_INPUT
+    return None
+
+
+def _print_summary(flags: argparse.Namespace, reused: int, rows: list[dict[str, Any]]) -> None:
+    if flags.json:
+        print_json({"format": "netopt-batch-summary/1", "reused": reused, "problems": rows})
+        return
+    runs = sum(row["runs"] for row in rows)
+    header = ("problem", "goal", "best", "mean", "CV", "hits", "feasible", "s/run")
+    title = f"{runs:,} runs in {flags.output}, {reused:,} from before"
+    print_table(title, header, map(_cells, rows), left=2)
 
 
 def _cells(row: dict[str, Any]) -> list[str]:

@@ -1,16 +1,18 @@
 """netopt design"""
 
 import argparse
+from functools import partial
 
 from netopt import plot
 from netopt.cli import flags as shared
+from netopt.cli.outputs import deliver, picture, refuse_overwriting
 from netopt.cli.summary import print_design
 from netopt.cli.terminal import Exit, print_json, tell, tell_notes, wants_progress
 from netopt.io.load import load_result
 from netopt.io.result_json import result_document
 from netopt.io.save import check_result_path, save
 from netopt.model.results import Interrupted
-from netopt.plot.canvas import check_picture_path, write_picture
+from netopt.plot.canvas import check_picture_path
 from netopt.search.optimize import optimize
 
 SUMMARY = "Find the cheapest design that meets a reliability, or the most reliable within a budget."
@@ -48,8 +50,9 @@ def run(flags: argparse.Namespace) -> int:
     path = shared.file_of(flags)
     problem = shared.problem_from(flags, path, flags.min_reliability, flags.budget)
     tell_notes(problem.network.notes)
-    shared.refuse_overwriting(
-        [path, flags.links, flags.link_types], [*flags.output, flags.plot, flags.checkpoint]
+    refuse_overwriting(
+        [path, flags.links, flags.link_types, *flags.initial],
+        [*flags.output, flags.plot, flags.checkpoint],
     )
     for output in flags.output:
         check_result_path(output, problem)
@@ -73,15 +76,9 @@ def run(flags: argparse.Namespace) -> int:
         tell("interrupted; this is the best design so far")
         result, status = interrupt.result, Exit.INTERRUPTED
 
-    # Neither a full disk nor a closed pipe may lose the other copy of a long search's result.
-    try:
-        for output in flags.output:
-            save(result, output)
-        if flags.plot:
-            write_picture(flags.plot, lambda ax: plot.design(result, ax))
-    finally:
-        if flags.json:
-            print_json(result_document(result))
-        else:
-            print_design(result)
-    return status
+    return deliver(
+        status,
+        *(partial(save, result, output) for output in flags.output),
+        picture(flags.plot, partial(plot.design, result)),
+        lambda: print_json(result_document(result)) if flags.json else print_design(result),
+    )

@@ -3,8 +3,7 @@
 import argparse
 import dataclasses
 import re
-from collections.abc import Callable, Iterable
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 from netopt import examples
@@ -186,11 +185,3 @@ def add_output(parser: argparse.ArgumentParser, formats: str, picture: str) -> A
     )
     group.add_argument("--plot", metavar="FILE", help=f"draw {picture} as .png or .svg")
     return group
-
-
-def refuse_overwriting(inputs: Iterable[str | None], outputs: Iterable[str | None]) -> None:
-    taken = {Path(path).resolve(): "an input" for path in inputs if path}
-    for path in filter(None, outputs):
-        if role := taken.get(Path(path).resolve()):
-            raise InputError(f"cannot write {path}: it is also {role}")
-        taken[Path(path).resolve()] = "another output"

@@ -2,21 +2,23 @@
 
 import argparse
 import io
-import os
 import sys
+import traceback
+import warnings
 from collections.abc import Sequence
 
 from netopt._version import __version__
 from netopt.cli import batch, design, pareto, reliability
-from netopt.cli.terminal import Exit, tell
-from netopt.errors import NetoptError
+from netopt.cli.terminal import Exit, show, tell
+from netopt.errors import NetoptError, NetoptWarning
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="netopt",
         description="Network reliability, and the cheapest network that meets a target.",
-        epilog="Exit status: 0 done, 1 no design meets the goal, 2 bad input, 130 interrupted.",
+        epilog="Exit status: 0 done, 1 no design meets the goal, 2 bad input or a failed write, "
+        "70 a fault in netopt, 130 interrupted.",
     )
     parser.add_argument("--version", action="version", version=f"netopt {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -29,15 +31,27 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _run(arguments: Sequence[str] | None) -> int:
+    try:
+        flags = _parser().parse_args(arguments)
+    except SystemExit:
+        # argparse leaves its help in the buffer.
+        show("")
+        raise
+    status: int = flags.run(flags)
+    return status
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        flags = _parser().parse_args(arguments)
-        status: int = flags.run(flags)
-        sys.stdout.flush()
-    except NetoptError as error:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", NetoptWarning)
+            warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+            return _run(arguments)
+    except (NetoptError, OSError) as error:
         tell(f"error: {error}")
         return Exit.BAD_INPUT
     except MemoryError:
@@ -46,8 +60,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         tell("interrupted")
         return Exit.INTERRUPTED
-    except BrokenPipeError:
-        # The reader, such as `head`, has had enough. Python would complain once more at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return Exit.DONE
-    return status
+    except Exception:
+        # Python's own status would be 1, which a script takes for "no design".
+        traceback.print_exc()
+        tell("error: this is a fault in netopt")
+        return Exit.FAULT

@@ -2,11 +2,21 @@
 
 import argparse
 from collections.abc import Sequence
+from functools import partial
 
 from netopt import plot, wording
 from netopt.cli import flags as shared
+from netopt.cli.outputs import deliver, picture, refuse_overwriting
 from netopt.cli.summary import size_of
-from netopt.cli.terminal import Exit, print_json, print_table, tell, tell_notes, wants_progress
+from netopt.cli.terminal import (
+    Exit,
+    print_json,
+    print_table,
+    show,
+    tell,
+    tell_notes,
+    wants_progress,
+)
 from netopt.files import checked_suffix, write_atomically
 from netopt.io.json_values import to_json
 from netopt.io.load import NoGoalError
@@ -14,7 +24,7 @@ from netopt.io.result_json import front_document
 from netopt.io.save import to_csv
 from netopt.model.problem import Problem
 from netopt.model.results import DesignResult, Interrupted
-from netopt.plot.canvas import check_picture_path, write_picture
+from netopt.plot.canvas import check_picture_path
 from netopt.search.pareto import USUAL_FLOOR, pareto
 
 SUMMARY = "Find designs along the front of cost against reliability."
@@ -58,7 +68,7 @@ def run(flags: argparse.Namespace) -> int:
     except NoGoalError:
         problem = shared.problem_from(flags, path, USUAL_FLOOR)
     tell_notes(problem.network.notes)
-    shared.refuse_overwriting([path, flags.links, flags.link_types], [*flags.output, flags.plot])
+    refuse_overwriting([path, flags.links, flags.link_types], [*flags.output, flags.plot])
     suffixes = [checked_suffix(output, (".json", ".csv")) for output in flags.output]
     if flags.plot:
         check_picture_path(flags.plot)
@@ -76,30 +86,27 @@ def run(flags: argparse.Namespace) -> int:
         tell("interrupted; this is the front so far")
         front, status = list(interrupt.front), Exit.INTERRUPTED
 
-    try:
-        for output, suffix in zip(flags.output, suffixes, strict=True):
-            rows = (
-                [*(getattr(result, key) for key in _COLUMNS), len(result.links)] for result in front
-            )
-            write_atomically(
-                output,
-                to_csv((*_COLUMNS, "links"), rows)
-                if suffix == ".csv"
-                else to_json(front_document(front)).encode(),
-            )
-        if flags.plot and front:
-            write_picture(flags.plot, lambda ax: plot.pareto(front, ax))
-    finally:
-        if flags.json:
-            print_json(front_document(front))
-        else:
-            _print_front(problem, front)
-    return status
+    return deliver(
+        status,
+        *(partial(_save, front, *output) for output in zip(flags.output, suffixes, strict=True)),
+        picture(flags.plot if front else None, partial(plot.pareto, front)),
+        lambda: print_json(front_document(front)) if flags.json else _print_front(problem, front),
+    )
+
+
+def _save(front: Sequence[DesignResult], path: str, suffix: str) -> None:
+    if suffix == ".json":
+        write_atomically(path, to_json(front_document(front)).encode())
+    else:
+        rows = (
+            [*(getattr(result, key) for key in _COLUMNS), len(result.links)] for result in front
+        )
+        write_atomically(path, to_csv((*_COLUMNS, "links"), rows))
 
 
 def _print_front(problem: Problem, front: Sequence[DesignResult]) -> None:
     if not front:
-        print("No design was found at any of the floors.")
+        show("No design was found at any of the floors.\n")
         return
     rows = (
         (

@@ -1,11 +1,13 @@
 """netopt reliability"""
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 from netopt.analysis.ranking import RankedLink, ranked_links
 from netopt.analysis.reliability import METHODS, reliability
 from netopt.cli import flags as shared
+from netopt.cli.outputs import deliver, picture, refuse_overwriting
 from netopt.cli.summary import print_ranking, reliability_facts, size_of
 from netopt.cli.terminal import Exit, print_facts, print_json, tell_notes
 from netopt.errors import InputError, located
@@ -14,7 +16,9 @@ from netopt.io.json_values import label_to_json, to_json
 from netopt.io.load import load_network, named_nodes
 from netopt.io.result_json import reliability_document
 from netopt.io.save import to_csv
-from netopt.plot.canvas import check_picture_path, write_picture
+from netopt.model.network import overridden
+from netopt.model.results import ReliabilityResult
+from netopt.plot.canvas import check_picture_path
 from netopt.plot.charts import draw_ranking
 
 SUMMARY = "Find the chance that a network stays connected."
@@ -77,26 +81,20 @@ def run(flags: argparse.Namespace) -> int:
             raise InputError(
                 "not every link has a reliability; give one with --p, such as --p 0.99"
             )
-        network = network._overridden(flags.p, terminals, flags.node_p)
-    shared.refuse_overwriting([path, flags.sites], [*flags.output, flags.plot])
+        network = overridden(network, flags.p, terminals, flags.node_p)
+    refuse_overwriting([path, flags.sites], [*flags.output, flags.plot])
     suffixes = [checked_suffix(output, (".json", ".csv")) for output in flags.output]
     if flags.plot:
         check_picture_path(flags.plot)
 
     keys = ("method", "samples", "rel_error", "seed", "threads", "time_limit", "max_memory")
     result = reliability(network, **{key: getattr(flags, key) for key in keys})
-    if not flags.json:
-        interval = None if result.exact else (result.unreliability_low, result.unreliability_high)
-        method = result.method + (
-            "" if result.exact else f", {result.samples:,} samples, seed {result.seed}"
-        )
-        print_facts(
-            f"{network.name or Path(path).name}: {size_of(network, 'links')}",
-            [*reliability_facts(result.value, result.unreliability, interval), ("Method", method)],
-        )
+    title = f"{network.name or Path(path).name}: {size_of(network, 'links')}"
+    status = Exit.DONE if flags.json else deliver(Exit.DONE, partial(_print_result, title, result))
 
     document = reliability_document(result)
     table = list(document), [list(document.values())]
+    ranking = []
     if flags.importance or flags.plot:
         with located("ranking the links needs an exact solution"):
             ranking = ranked_links(network, flags.time_limit, flags.max_memory)
@@ -107,12 +105,24 @@ def run(flags: argparse.Namespace) -> int:
             )._asdict()
             for link in ranking
         ]
-        if flags.plot:
-            write_picture(flags.plot, lambda ax: draw_ranking(ranking, ax, flags.top))
-        if flags.importance and not flags.json:
-            print_ranking("Links most worth improving", ranking[: flags.top], result.unreliability)
-    for output, suffix in zip(flags.output, suffixes, strict=True):
+
+    def save(output: str, suffix: str) -> None:
         write_atomically(output, to_csv(*table) if suffix == ".csv" else to_json(document).encode())
-    if flags.json:
-        print_json(document)
-    return Exit.DONE
+
+    def finish_printing() -> None:
+        if flags.json:
+            print_json(document)
+        elif flags.importance:
+            print_ranking("Links most worth improving", ranking[: flags.top], result.unreliability)
+
+    return deliver(
+        status,
+        *(partial(save, *output) for output in zip(flags.output, suffixes, strict=True)),
+        picture(flags.plot, lambda ax: draw_ranking(ranking, ax, flags.top)),
+        finish_printing,
+    )
+
+
+def _print_result(title: str, result: ReliabilityResult) -> None:
+    sampling = "" if result.exact else f", {result.samples:,} samples, seed {result.seed}"
+    print_facts(title, [*reliability_facts(result), ("Method", result.method + sampling)])

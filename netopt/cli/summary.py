@@ -9,7 +9,7 @@ from netopt.analysis.ranking import RankedLink, ranked_links
 from netopt.cli.terminal import print_facts, print_table
 from netopt.errors import LimitError
 from netopt.model.network import Network
-from netopt.model.results import BuiltLink, DesignResult
+from netopt.model.results import BuiltLink, DesignResult, ReliabilityResult
 
 _MOST_LINKS = 200
 _WEAKEST = 5
@@ -32,21 +32,24 @@ def size_of(network: Network, links_are: str) -> str:
 
 
 def reliability_facts(
-    value: float,
-    unreliability: float,
-    interval: tuple[float, float] | None,
-    floor: float | None = None,
+    result: ReliabilityResult | DesignResult, floor: float | None = None
 ) -> list[tuple[str, str]]:
-    """`interval` is that of an estimated unreliability."""
-    kind = "exact" if interval is None else f"estimate; 95% interval {wording.interval(*interval)}"
+    value = result.reliability if isinstance(result, DesignResult) else result.value
+    unreliability, most = result.unreliability, result.unreliability_high
+    interval = (
+        wording.small_interval(result.low, result.high)
+        if result.high < 0.01
+        else wording.interval(result.unreliability_low, most)
+    )
+    kind = "exact" if result.exact else f"estimate; 95% interval {interval}"
     facts = [("Reliability", f"{wording.chance(value, unreliability, floor)} ({kind})")]
-    if unreliability == 0 and interval is not None:
-        return [*facts, ("Unreliability", f"no failure was seen; below {interval[1]:.3g}, at 95%")]
-    about = "" if interval is None else "about "
+    if unreliability == 0 and not result.exact:
+        return [*facts, ("Unreliability", f"no failure was seen; below {most:.3g}, at 95%")]
+    about = "" if result.exact else "about "
     nines = f" ({wording.nines(unreliability)} nines)" if unreliability else ""
     return [
         *facts,
-        ("Unreliability", f"{about}{unreliability:.{6 if interval is None else 3}g}{nines}"),
+        ("Unreliability", f"{about}{unreliability:.{6 if result.exact else 3}g}{nines}"),
         ("Downtime", f"{about}{wording.downtime(unreliability)} a year"),
     ]
 
@@ -95,10 +98,7 @@ def _design_facts(result: DesignResult) -> list[tuple[str, str]]:
             else wording.amount(result.lower_bound)
         )
         facts.append(("Lower bound", bound))
-    interval = None if result.exact else (result.unreliability_low, result.unreliability_high)
-    facts += reliability_facts(
-        result.reliability, result.unreliability, interval, problem.min_reliability
-    )
+    facts += reliability_facts(result, problem.min_reliability)
     generations = max(len(result.history) - 1, 0)
     stop = _STOPS.get(result.stopped_by, result.stopped_by)
     search = (

@@ -1,10 +1,13 @@
 """Printing. Nothing that passes here is read as markup or as a control sequence."""
 
+import contextlib
 import enum
+import os
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TextIO
 
+from netopt.files import writing
 from netopt.io.json_values import to_json
 from netopt.wording import printable
 
@@ -13,11 +16,32 @@ class Exit(enum.IntEnum):
     DONE = 0
     NO_DESIGN = 1
     BAD_INPUT = 2
+    FAULT = 70
     INTERRUPTED = 130
 
 
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError:
+        # What is left in the buffer would fail again at exit, and change the exit status.
+        with contextlib.suppress(OSError), open(os.devnull, "w") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())
+        raise
+
+
+def show(text: str) -> None:
+    """A reader that has had enough, such as `head`, is no error."""
+    with writing("to standard output"), contextlib.suppress(BrokenPipeError):
+        _write(sys.stdout, text)
+
+
 def tell(message: str) -> None:
-    print(f"netopt: {printable(message)}", file=sys.stderr)
+    with contextlib.suppress(OSError):
+        _write(sys.stderr, f"netopt: {printable(message)}\n")
 
 
 def tell_notes(notes: Iterable[str]) -> None:
@@ -26,20 +50,17 @@ def tell_notes(notes: Iterable[str]) -> None:
 
 
 def wants_progress() -> bool:
-    return sys.stderr.isatty()
+    return sys.stderr is not None and sys.stderr.isatty()
 
 
 def print_json(document: dict[str, Any]) -> None:
-    sys.stdout.write(to_json(document))
+    show(to_json(document))
 
 
 def print_facts(title: str, facts: Sequence[tuple[str, str]]) -> None:
     width = max(len(name) for name, _ in facts)
-    print(
-        printable(title),
-        *(f"  {name:{width}}  {printable(fact)}" for name, fact in facts),
-        sep="\n",
-    )
+    lines = (f"  {name:{width}}  {printable(fact)}\n" for name, fact in facts)
+    show(f"{printable(title)}\n{''.join(lines)}")
 
 
 def print_table(
@@ -56,9 +77,8 @@ def print_table(
         table.add_column(heading, justify="left" if column < left else "right", overflow="fold")
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
-    print(f"\n{printable(title)}")
     # In a file or a pipe, no row is folded.
-    console = Console(width=None if sys.stdout.isatty() else 10_000)
-    with console.capture() as capture:
+    console = Console(width=None if sys.stdout and sys.stdout.isatty() else 10_000)
+    with writing("to standard output"), console.capture() as capture:
         console.print(table)
-    sys.stdout.write(capture.get())
+    show(f"\n{printable(title)}\n{capture.get()}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from netopt.io.table_contents import SiteNames, read_link_types, read_links, rea
 from netopt.model import checks
 from netopt.model.candidates import LENGTH_NAMES, every_pair
 from netopt.model.link_type import LinkType
-from netopt.model.network import Network, NumberedLinks
+from netopt.model.network import Network, NumberedLinks, changed, describe_link, link_column
 
 _RELIABILITY_NAMES = ("reliability", "availability", "p")
 
@@ -59,8 +60,9 @@ def network_in(sources: list[Source]) -> Network:
     notes = [*(note for source in sources for note in source.notes), *network.notes]
     kept = network.ends[:, 0] != network.ends[:, 1]
     if kept.all():
-        return network._with(notes=notes) if len(notes) > len(network.notes) else network
-    return network._with(
+        return changed(network, notes=notes) if len(notes) > len(network.notes) else network
+    return changed(
+        network,
         links=NumberedLinks(network.ends[kept]),
         link_attributes={
             name: [value for value, keep in zip(values, kept, strict=True) if keep]
@@ -75,8 +77,8 @@ def _at_sites(matrix: Network, sites: Network | None) -> Network:
         return matrix
     names = SiteNames(sites)
     numbers = np.array([names.number_of(str(node)) for node in matrix.nodes], np.int32)
-    return sites._with(
-        links=NumberedLinks(numbers[matrix.ends]), link_attributes=matrix.link_attributes
+    return changed(
+        sites, links=NumberedLinks(numbers[matrix.ends]), link_attributes=matrix.link_attributes
     )
 
 
@@ -97,13 +99,13 @@ def with_own_p(network: Network) -> Network:
     name = _column(network, *_RELIABILITY_NAMES)
     if name is None or None in network.link_attributes[name]:
         return network
-    return network._with(p=[numeric(value, name) for value in network.link_attributes[name]])
+    return changed(network, p=[numeric(value, name) for value in network.link_attributes[name]])
 
 
 def arguments_of(network: Network, types: list[LinkType] | None, all_pairs: bool) -> dict[str, Any]:
     """Makes a problem's candidates from a network's links and their attributes."""
     if all_pairs:
-        every = network._with(links=every_pair(len(network.nodes)), link_attributes=None)
+        every = changed(network, links=every_pair(len(network.nodes)), link_attributes=None)
         return {"network": every, "link_types": types}
     count = len(network.ends)
     length, cost = _column(network, *LENGTH_NAMES), _column(network, "cost")
@@ -117,7 +119,7 @@ def arguments_of(network: Network, types: list[LinkType] | None, all_pairs: bool
     if types is None and cost and chances is not None:
         # Each row is then an offer: this link, this reliable, at this price.
         prices = checks.amounts(
-            network._link_column(cost), count, "the cost", network._describe_link
+            link_column(network, cost), count, "the cost", partial(describe_link, network)
         )
         menus = [
             [LinkType(chance, 0, price)] for chance, price in zip(chances, prices, strict=True)
@@ -130,13 +132,13 @@ def arguments_of(network: Network, types: list[LinkType] | None, all_pairs: bool
         note = (
             "the links have costs but no lengths, so a type's unit cost multiplies the link's cost"
         )
-        network = network._with(notes=[*network.notes, note])
+        network = changed(network, notes=[*network.notes, note])
     elif cost:
         note = "the links' own costs are not used: prices come from the link types and the lengths"
-        network = network._with(notes=[*network.notes, note])
+        network = changed(network, notes=[*network.notes, note])
     arguments["existing"] = {}
     for link, value in enumerate(network.link_attributes.get("existing", ())):
-        with located(network._describe_link(link)):
+        with located(describe_link(network, link)):
             arguments["existing"][link] = existing_level(value, menus[link])
     lengths = {"length": network.link_attributes[length]} if length else None
-    return arguments | {"network": network._with(link_attributes=lengths)}
+    return arguments | {"network": changed(network, link_attributes=lengths)}

@@ -18,7 +18,7 @@ from netopt.io.problem_json import problem_arguments
 from netopt.io.sources import open_source
 from netopt.model.checks import Label, shown
 from netopt.model.link_type import LinkType, LinkTypes, checked_menu
-from netopt.model.network import Network, NodeP
+from netopt.model.network import Network, NodeP, changed, node_named
 from netopt.model.problem import Problem
 from netopt.model.results import DesignResult
 
@@ -64,7 +64,9 @@ def load_network(
         arguments = problem_arguments(document)
         candidates: Network = arguments["network"]
         terminals = arguments.get("terminals")
-        return candidates._with(terminals=terminals, name=arguments["name"], notes=sources[0].notes)
+        return changed(
+            candidates, terminals=terminals, name=arguments["name"], notes=sources[0].notes
+        )
 
 
 def load_problem(
@@ -148,7 +150,7 @@ def named_nodes(network: Network, names: Any) -> Any:
     """Finds nodes by names as typed, in which a number is text."""
     if isinstance(names, str | Mapping) or not np.iterable(names):
         return names
-    return [network._named(name, "terminal") for name in names]
+    return [node_named(network, name, "terminal") for name in names]
 
 
 def _is_result(document: dict[str, Any]) -> bool:

@@ -13,7 +13,7 @@ from netopt.io.tables import Table, is_missing
 from netopt.model import checks
 from netopt.model.candidates import matrix_candidates
 from netopt.model.checks import Label, shown
-from netopt.model.network import Network
+from netopt.model.network import Network, changed
 
 _NO_LINK = ("inf", "infinity", "∞", "x")
 
@@ -170,4 +170,4 @@ def _as_network(matrix: checks.Floats, nodes: list[Label], row_of: dict[int, int
             f"{shown(nodes[b])} is {there}, but {shown(nodes[b])} to {shown(nodes[a])} is {back}"
         )
     network, lengths = matrix_candidates(matrix, nodes)
-    return network._with(link_attributes={"length": lengths.tolist()})
+    return changed(network, link_attributes={"length": lengths.tolist()})

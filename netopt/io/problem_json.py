@@ -11,9 +11,9 @@ from netopt.io.json_values import fields, items, label_from_json, label_to_json,
 from netopt.model import checks
 from netopt.model.candidates import every_pair
 from netopt.model.checks import shown
-from netopt.model.geometry import all_pairs, distances
+from netopt.model.geometry import distances
 from netopt.model.link_type import LinkType
-from netopt.model.network import Network
+from netopt.model.network import Network, changed, has_all_pairs, node_named, site_data
 from netopt.model.problem import Problem
 
 FORMAT = "netopt-problem/1"
@@ -105,7 +105,10 @@ def _candidates(value: object, sites: Network, types: list[LinkType]) -> dict[st
         for index, item in enumerate(items(value, "links")):
             link = fields(item, ("source", "target"), _LINK_KEYS)
             pairs.append(
-                [sites._named(label_from_json(link[end]), "site") for end in ("source", "target")]
+                [
+                    node_named(sites, label_from_json(link[end]), "site")
+                    for end in ("source", "target")
+                ]
             )
             length = numeric(link.get("length"), "length")
             lengths.append(None if length is None else checks.amount(length, "length"))
@@ -118,7 +121,7 @@ def _candidates(value: object, sites: Network, types: list[LinkType]) -> dict[st
                 existing[index] = existing_level(link["existing"], own_types.get(index, types))
     except InputError as error:
         raise InputError(f"links[{index}]: {error}") from None
-    network = sites._with(links=pairs, link_attributes={"length": lengths})
+    network = changed(sites, links=pairs, link_attributes={"length": lengths})
     return {
         "network": network,
         "fixed_costs": fixed_costs,
@@ -139,10 +142,12 @@ def problem_arguments(document: object, link_types: list[LinkType] | None = None
         arguments[goal] = numeric(given.get(goal), goal)
     if "terminals" in given:
         named = items(given["terminals"], "terminals")
-        arguments["terminals"] = [sites._named(label_from_json(node), "terminal") for node in named]
+        arguments["terminals"] = [
+            node_named(sites, label_from_json(node), "terminal") for node in named
+        ]
     if "links" in given:
         return arguments | _candidates(given["links"], sites, types)
-    return arguments | {"network": sites._with(links=every_pair(len(sites.nodes)))}
+    return arguments | {"network": changed(sites, links=every_pair(len(sites.nodes)))}
 
 
 def _type_documents(types: Sequence[LinkType]) -> list[dict[str, object]]:
@@ -166,7 +171,7 @@ def _has_implied_links(problem: Problem) -> bool:
     ):
         return False
     # Great-circle lengths could differ in their last digit on another system, which does no harm.
-    return np.array_equal(network.ends, all_pairs(len(network.nodes))) and np.array_equal(
+    return has_all_pairs(network) and np.array_equal(
         problem.lengths, distances(network.coordinates, network.ends, network.geographic)
     )
 
@@ -174,7 +179,7 @@ def _has_implied_links(problem: Problem) -> bool:
 def problem_document(problem: Problem) -> dict[str, Any]:
     network = problem.network
     ids = [label_to_json(node) for node in network.nodes]
-    nodes = [{"id": ids[number], **network._site_data(number)} for number in range(len(ids))]
+    nodes = [{"id": ids[number], **site_data(network, number)} for number in range(len(ids))]
     document = {
         "format": FORMAT,
         "name": problem.name or None,

@@ -10,6 +10,7 @@ from netopt.errors import InputError, located
 from netopt.io.json_values import fields, items, label_to_json
 from netopt.io.problem_json import check_format, problem_arguments, problem_document
 from netopt.model import checks
+from netopt.model.compiled import compiled
 from netopt.model.problem import Problem
 from netopt.model.results import STATUSES, BuiltLink, DesignResult, Generation, ReliabilityResult
 
@@ -98,7 +99,7 @@ def result_from(document: object) -> DesignResult:
         problem = Problem(**problem_arguments(given["problem"]))
     with located("history"):
         history = tuple(map(_generation, items(given.get("history", []), "it")))
-    designs = problem._checked_designs([items(given["levels"], "levels")], "levels")
+    designs = compiled(problem).checked_designs([items(given["levels"], "levels")], "levels")
     if not isinstance(given["settings"], dict):
         raise InputError(f"settings must be an object, not {checks.shown(given['settings'])}")
     result = DesignResult(
@@ -126,6 +127,8 @@ def result_from(document: object) -> DesignResult:
         for link, expected in zip(listed, built, strict=True)
         for key in ("source", "target", "level")
     )
-    if not (same_links and math.isclose(problem._catalog.cost_of(result.levels), result.cost)):
+    if not (
+        same_links and math.isclose(compiled(problem).catalog.cost_of(result.levels), result.cost)
+    ):
         raise InputError("its levels, links, cost and problem do not agree: it has been edited")
     return result

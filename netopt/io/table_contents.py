@@ -14,7 +14,7 @@ from netopt.io.tables import Table
 from netopt.model import checks
 from netopt.model.checks import Label, shown
 from netopt.model.link_type import LinkType
-from netopt.model.network import Network, NumberedLinks
+from netopt.model.network import Network, NumberedLinks, changed
 
 _LINK_AMOUNTS = ("length", "cost", "fixed_cost")
 _TOTALS = ("total", "totals", "sum", "grand total")
@@ -177,7 +177,7 @@ def read_links(table: Table, sites: Network | None) -> Network:
     columns = _other_numbers(table) | columns
     notes = _doubts(table, links.ends)
     if sites:
-        return sites._with(links=links, link_attributes=columns, notes=notes)
+        return changed(sites, links=links, link_attributes=columns, notes=notes)
     return Network(
         links,
         names.numbers,

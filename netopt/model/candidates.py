@@ -1,6 +1,7 @@
 """Candidate links and their lengths, from the forms in which users have them."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,7 +11,7 @@ from netopt.errors import InputError
 from netopt.model import checks
 from netopt.model.checks import Floats, Label, shown
 from netopt.model.geometry import all_pairs, distances
-from netopt.model.network import Network, NumberedLinks
+from netopt.model.network import Network, NumberedLinks, describe_link, link_column
 
 LENGTH_NAMES = ("length", "distance", "dist")
 _Value = TypeVar("_Value")
@@ -66,10 +67,10 @@ def matrix_candidates(values: ArrayLike, nodes: Iterable[Label] | None) -> tuple
 def link_lengths(network: Network, lengths: ArrayLike | str | None) -> Floats:
     values: object = lengths
     if isinstance(lengths, str):
-        values = network._link_column(lengths)
+        values = link_column(network, lengths)
     elif lengths is None:
         values = _stated_or_measured(network)
-    return checks.amounts(values, len(network.ends), "the length", network._describe_link)
+    return checks.amounts(values, len(network.ends), "the length", partial(describe_link, network))
 
 
 def _stated_or_measured(network: Network) -> object:
@@ -79,7 +80,7 @@ def _stated_or_measured(network: Network) -> object:
         return stated
     points = network.coordinates
     if points is None:
-        link = network._describe_link(int(np.argmax(unstated)))
+        link = describe_link(network, int(np.argmax(unstated)))
         raise InputError(f"{link} has no length, and the sites have no coordinates")
     measured = distances(points, network.ends, network.geographic)
     ends = np.unique(network.ends[np.isnan(measured) & unstated])
@@ -121,6 +122,6 @@ def positions_of(
         else:
             link = checks.whole_number(key, f"a link in {what}", most=len(network.ends) - 1)
         if link in found:
-            raise InputError(f"{what} names {network._describe_link(link)} twice")
+            raise InputError(f"{what} names {describe_link(network, link)} twice")
         found[link] = value
     return found

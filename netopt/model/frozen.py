@@ -22,9 +22,6 @@ class Frozen:
     def __init_subclass__(cls) -> None:
         cls._field_names = cls._field_names or tuple(cls.__annotations__)
 
-    def _fields(self) -> dict[str, Any]:
-        return {name: self.__dict__[name] for name in self._field_names}
-
     def _fill(self, **fields: object) -> None:
         for value in fields.values():
             if isinstance(value, np.ndarray):
@@ -32,7 +29,7 @@ class Frozen:
         self.__dict__.update(fields)
 
     def __getstate__(self) -> dict[str, Any]:
-        return self._fields()
+        return fields_of(self)
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         self._fill(**fields)
@@ -48,14 +45,18 @@ class Frozen:
             return NotImplemented
         return all(
             _same(value, other.__dict__[name])
-            for name, value in self._fields().items()
+            for name, value in fields_of(self).items()
             if name not in self._uncompared
         )
 
     def __hash__(self) -> int:
         plain = (
             value
-            for name, value in self._fields().items()
+            for name, value in fields_of(self).items()
             if isinstance(value, str | int | float) and name not in self._uncompared
         )
         return hash(tuple(plain))
+
+
+def fields_of(value: Frozen) -> dict[str, Any]:
+    return {name: value.__dict__[name] for name in value._field_names}

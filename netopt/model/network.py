@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from netopt.errors import InputError, did_you_mean
 from netopt.model import checks
 from netopt.model.checks import MAX_LINKS, MAX_NODES, Floats, Label, shown
-from netopt.model.frozen import Frozen
-from netopt.model.geometry import checked_coordinates
+from netopt.model.frozen import Frozen, fields_of
+from netopt.model.geometry import all_pairs, checked_coordinates
 from netopt.model.interchange import is_networkx, networkx_parts
 
 if TYPE_CHECKING:
@@ -99,22 +99,17 @@ class Network(Frozen):
         title = f"{self.name!r}: " if self.name else ""
         return f"<Network {title}{len(self.nodes)} nodes, {len(self.ends)} links>"
 
-    def _with(self, **changes: Any) -> Network:
-        fields = self._fields()
-        fields["links"] = NumberedLinks(fields.pop("ends"))
-        return Network(**(fields | changes))
+    def __getstate__(self) -> dict[str, Any]:
+        """All pairs are left out, since a batch sends its problems many times."""
+        fields = fields_of(self)
+        if has_all_pairs(self):
+            del fields["ends"]
+        return fields
 
-    def _overridden(
-        self, p: LinkP | None, terminals: Iterable[Label] | None, node_p: NodeP | None
-    ) -> Network:
-        """With the arguments of `reliability` in place of its own; None keeps its own."""
-        given = {"p": p, "terminals": terminals, "node_p": node_p}
-        return self._with(**{key: value for key, value in given.items() if value is not None})
-
-    def _own_p(self) -> Floats:
-        if self.p is None and len(self.ends):
-            raise InputError("p is missing, and the network does not hold its links' reliabilities")
-        return np.empty(0) if self.p is None else self.p
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        self._fill(**fields)
+        if "ends" not in fields:
+            self._fill(ends=all_pairs(len(self.nodes)))
 
     @cached_property
     def _numbers(self) -> dict[Label, int]:
@@ -133,46 +128,14 @@ class Network(Frozen):
             found.setdefault(_spelling(node), []).append(node)
         return found
 
-    def _named(self, name: object, role: str) -> Label:
-        """A node as a file or a flag names it, where 7 may be "7" and letter case may differ."""
-        node = checks.label(name, f"a {role}")
-        if (
-            node not in self._numbers
-            and len(matches := self._by_spelling.get(_spelling(node), [])) == 1
-        ):
-            return matches[0]
-        return self.nodes[self._number_of(node, role)]
-
-    def _site_data(self, index: int) -> dict[str, object]:
-        """A node's coordinates and reliability, under the names that files give them."""
-        data: dict[str, object] = {}
-        if self.coordinates is not None and not np.isnan(self.coordinates[index, 0]):
-            axes = ("lon", "lat") if self.geographic else ("x", "y")
-            data.update(zip(axes, self.coordinates[index].tolist(), strict=True))
-        if self.node_p is not None:
-            data["reliability"] = float(self.node_p[index])
-        return data
-
-    def _describe_link(self, index: int) -> str:
-        a, b = self.ends[index]
-        return f"link {index} ({shown(self.nodes[a])} - {shown(self.nodes[b])})"
-
     def _describe_node(self, index: int) -> str:
         return f"node {shown(self.nodes[index])}"
 
-    def _link_column(self, name: str) -> tuple[object, ...]:
-        column = _attribute(self.link_attributes, name, "link") if len(self.ends) else ()
-        for index, value in enumerate(column):
-            if value is None:
-                raise InputError(f"{self._describe_link(index)} has no attribute {name!r}")
-        return column
-
     def _link_p(self, p: LinkP) -> Floats:
-        if isinstance(p, str):
-            return checks.probabilities(
-                self._link_column(p), len(self.ends), f"attribute {p!r}", self._describe_link
-            )
-        return checks.probabilities(p, len(self.ends), "p", self._describe_link)
+        values, what = (
+            (link_column(self, p), f"attribute {p!r}") if isinstance(p, str) else (p, "p")
+        )
+        return checks.probabilities(values, len(self.ends), what, partial(describe_link, self))
 
     def _node_p(self, node_p: NodeP) -> Floats | None:
         """None where no node fails. A node that a mapping or an attribute omits does not fail."""
@@ -204,6 +167,73 @@ def as_network(network: NetworkLike) -> Network:
     if is_networkx(network):
         return Network(**networkx_parts(network))
     return Network(network)
+
+
+def changed(network: Network, **changes: Any) -> Network:
+    """A copy with some of the constructor's arguments replaced."""
+    fields = fields_of(network)
+    fields["links"] = NumberedLinks(fields.pop("ends"))
+    return Network(**(fields | changes))
+
+
+def overridden(
+    network: Network, p: LinkP | None, terminals: Iterable[Label] | None, node_p: NodeP | None
+) -> Network:
+    """With the arguments of `reliability` in place of its own; None keeps its own."""
+    given = {"p": p, "terminals": terminals, "node_p": node_p}
+    return changed(network, **{key: value for key, value in given.items() if value is not None})
+
+
+def has_all_pairs(network: Network) -> bool:
+    """Whether its links are just those of `all_pairs`, in that order."""
+    count = len(network.nodes)
+    return 2 * len(network.ends) == count * (count - 1) and np.array_equal(
+        network.ends, all_pairs(count)
+    )
+
+
+def own_p(network: Network) -> Floats:
+    if network.p is None and len(network.ends):
+        raise InputError("p is missing, and the network does not hold its links' reliabilities")
+    return np.empty(0) if network.p is None else network.p
+
+
+def node_numbers(network: Network, nodes: Iterable[Label]) -> list[int]:
+    return [network._numbers[node] for node in nodes]
+
+
+def node_named(network: Network, name: object, role: str) -> Label:
+    """A node as a file or a flag names it, where 7 may be "7" and letter case may differ."""
+    node = checks.label(name, f"a {role}")
+    if node not in network._numbers:
+        matches = network._by_spelling.get(_spelling(node), [])
+        if len(matches) == 1:
+            return matches[0]
+    return network.nodes[network._number_of(node, role)]
+
+
+def site_data(network: Network, index: int) -> dict[str, object]:
+    """A node's coordinates and reliability, under the names that files give them."""
+    data: dict[str, object] = {}
+    if network.coordinates is not None and not np.isnan(network.coordinates[index, 0]):
+        axes = ("lon", "lat") if network.geographic else ("x", "y")
+        data.update(zip(axes, network.coordinates[index].tolist(), strict=True))
+    if network.node_p is not None:
+        data["reliability"] = float(network.node_p[index])
+    return data
+
+
+def describe_link(network: Network, index: int) -> str:
+    a, b = network.ends[index]
+    return f"link {index} ({shown(network.nodes[a])} - {shown(network.nodes[b])})"
+
+
+def link_column(network: Network, name: str) -> tuple[object, ...]:
+    column = _attribute(network.link_attributes, name, "link") if len(network.ends) else ()
+    for index, value in enumerate(column):
+        if value is None:
+            raise InputError(f"{describe_link(network, index)} has no attribute {name!r}")
+    return column
 
 
 def _spelling(node: Label) -> str:

@@ -2,31 +2,25 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from netopt.errors import InputError, did_you_mean
 from netopt.model import checks
 from netopt.model.candidates import link_lengths, matrix_candidates, positions_of, site_network
 from netopt.model.checks import Floats, Label, Levels, shown
-from netopt.model.compiled import compile_problem
-from netopt.model.frozen import Frozen
+from netopt.model.frozen import Frozen, fields_of
+from netopt.model.geometry import distances
+from netopt.model.levels import levels_in_range
 from netopt.model.link_type import LinkType, LinkTypes, checked_menu
-from netopt.model.network import Network, NetworkLike, NodeP, as_network
+from netopt.model.network import Network, NetworkLike, NodeP, as_network, changed, describe_link
 
 if TYPE_CHECKING:
     import networkx as nx
-
-    from netopt._core.catalog import Catalog
-
-# Sums of prices round differently in different orders, and that must not break a budget.
-_BUDGET_TOLERANCE = 1e-12
-_FLOOR_TOLERANCE = 1e-12
 
 
 class Problem(Frozen):
@@ -76,11 +70,12 @@ class Problem(Frozen):
         if count == 0:
             raise InputError("the problem has no candidate links")
         for loop in np.flatnonzero(given.ends[:, 0] == given.ends[:, 1]).tolist():
-            raise InputError(f"{given._describe_link(loop)} joins a site to itself")
+            raise InputError(f"{describe_link(given, loop)} joins a site to itself")
         if min_reliability is None and budget is None:
             raise InputError("the problem needs a goal: min_reliability or budget")
         self._fill(
-            network=given._with(
+            network=changed(
+                given,
                 terminals=given.terminals if terminals is None else terminals,
                 node_p=given.node_p if node_p is None else given._node_p(node_p),
                 p=None,
@@ -94,15 +89,17 @@ class Problem(Frozen):
             else checks.probability(min_reliability, "min_reliability"),
             budget=None if budget is None else checks.amount(budget, "budget"),
             lengths=link_lengths(given, lengths),
-            fixed_costs=checks.amounts(fixed_costs, count, "fixed_costs", given._describe_link),
+            fixed_costs=checks.amounts(
+                fixed_costs, count, "fixed_costs", partial(describe_link, given)
+            ),
             own_types={
-                link: checked_menu(menu, f"the types of {given._describe_link(link)}")
+                link: checked_menu(menu, f"the types of {describe_link(given, link)}")
                 for link, menu in sorted(positions_of(given, own_types, "own_types").items())
             },
             name=given.name if name is None else checks.text(name, "name"),
         )
         for link in np.flatnonzero(self._top_levels == 0).tolist():
-            raise InputError(f"there is no link type for {given._describe_link(link)}")
+            raise InputError(f"there is no link type for {describe_link(given, link)}")
         self._fill(existing=self._existing_levels(existing))
 
     @classmethod
@@ -161,11 +158,11 @@ class Problem(Frozen):
 
     def replace(self, **changes: Any) -> Problem:
         """A copy with some arguments changed. Setting one goal alone clears the other."""
-        fields = self._fields()
+        fields = fields_of(self)
         if any(_known(changes).get(goal) is not None for goal in ("min_reliability", "budget")):
             fields.update(min_reliability=None, budget=None)
         cleared = [key for key in ("terminals", "node_p") if changes.get(key, key) is None]
-        fields["network"] = self.network._with(**dict.fromkeys(cleared))
+        fields["network"] = changed(self.network, **dict.fromkeys(cleared))
         return Problem(**(fields | changes))
 
     @property
@@ -191,19 +188,34 @@ class Problem(Frozen):
         goal = ", ".join(f"{key}={value!r}" for key, value in goals.items() if value is not None)
         return f"<Problem {title}{len(self.nodes)} sites, {len(self.lengths)} candidates, {goal}>"
 
-    @cached_property
-    def _most_unreliability(self) -> float:
-        """The greatest unreliability that meets the floor."""
-        if self.min_reliability is None:
-            return 1.0
-        gap = 1 - self.min_reliability
-        # Half a unit in the last place of the floor, whose decimal form a float cannot hold.
-        rounding = 2**-54 if gap else 0
-        return gap + min(_FLOOR_TOLERANCE, 1e-6 * min(gap, self.min_reliability) + rounding)
+    def __getstate__(self) -> dict[str, Any]:
+        """What is implied is left out: at 1,000 sites it would be 8 MB for each job of a batch."""
+        fields = fields_of(self)
+        for name in ("fixed_costs", "existing"):
+            if not fields[name].any():
+                del fields[name]
+        if self._has_plain_lengths:
+            del fields["lengths"]
+        return fields
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        network = fields["network"]
+        count = len(network.ends)
+        self._fill(
+            **{"fixed_costs": np.zeros(count), "existing": np.zeros(count, np.uint8)} | fields
+        )
+        if "lengths" not in fields:
+            self._fill(lengths=distances(network.coordinates, network.ends, False))
 
     @cached_property
-    def _most_cost(self) -> float:
-        return math.inf if self.budget is None else self.budget * (1 + _BUDGET_TOLERANCE)
+    def _has_plain_lengths(self) -> bool:
+        """Distances on a plane come out the same on every machine; those on the globe may not."""
+        network = self.network
+        return (
+            network.coordinates is not None
+            and not network.geographic
+            and np.array_equal(self.lengths, distances(network.coordinates, network.ends, False))
+        )
 
     @cached_property
     def _top_levels(self) -> Levels:
@@ -211,86 +223,38 @@ class Problem(Frozen):
         tops[list(self.own_types)] = [len(menu) for menu in self.own_types.values()]
         return tops
 
-    @cached_property
-    def _catalog(self) -> Catalog:
-        menus = (self.link_types, self.own_types, self._top_levels)
-        prices = (self.existing, self.lengths, self.fixed_costs)
-        return compile_problem(
-            self.network, *menus, *prices, self._most_unreliability, self._most_cost
-        )
-
     def _existing_levels(self, existing: Mapping[Any, int] | ArrayLike | None) -> Levels:
         if existing is None or isinstance(existing, Mapping):
             levels = np.zeros(len(self.lengths), np.int64)
             for link, level in positions_of(self.network, existing, "existing").items():
                 levels[link] = checks.whole_number(
-                    level, f"the existing level of {self.network._describe_link(link)}"
+                    level, f"the existing level of {describe_link(self.network, link)}"
                 )
             existing = levels
-        rows = self._levels_in_range(existing, "existing")
+        rows = levels_in_range(self.network, self._top_levels, existing, "existing")
         if len(rows) != 1:
             raise InputError(f"existing must be one design, not {len(rows)}")
         return rows.reshape(-1)
 
-    def _levels_in_range(self, designs: Any, what: str) -> Levels:
-        count = len(self.lengths)
-        try:
-            array = np.asarray(designs)
-        except ValueError:
-            raise InputError(f"every design in {what} must have {count} levels") from None
-        if array.ndim == 1:
-            array = array.reshape(1, -1) if array.size else np.empty((0, count), np.uint8)
-        if array.ndim != 2 or array.shape[1] != count:
-            raise InputError(
-                f"{what} must have {count} levels for each design, one for each candidate link, "
-                f"but has the shape {np.shape(designs)}"
-            )
-        if array.dtype.kind not in "biuf":
-            raise InputError(f"{what} must hold whole numbers, not values of type {array.dtype}")
-        if array.size and (
-            array.dtype.kind == "f" or array.min() < 0 or array.max() > self._top_levels.min()
-        ):
-            wrong = (array < 0) | (array > self._top_levels) | (array != np.floor(array))
-            for row, link in np.argwhere(wrong)[:1]:
-                raise InputError(
-                    f"{what}: design {row} has level {array[row, link]} for "
-                    f"{self.network._describe_link(link)}, whose levels are 0 to "
-                    f"{self._top_levels[link]}"
-                )
-        return np.array(array, np.uint8, order="C")
 
-    def _checked_designs(self, designs: object, what: str) -> Levels:
-        """A new (designs, candidates) array of levels that the problem allows."""
-        rows = self._levels_in_range(designs, what)
-        for link in np.flatnonzero(self.existing).tolist():
-            allowed: NDArray[np.bool_] = np.zeros(256, bool)
-            allowed[self._catalog.allowed_levels(link)] = True
-            for row in np.flatnonzero(~allowed[rows[:, link]]).tolist():
-                raise InputError(
-                    f"{what}: design {row} has level {rows[row, link]} for "
-                    f"{self.network._describe_link(link)}, which exists at level "
-                    f"{self.existing[link]} and can only stay or be upgraded"
-                )
-        return rows
+def fingerprint(problem: Problem) -> str:
+    """Changes with anything that could change a result, and so not with the name."""
+    import hashlib
 
-    @cached_property
-    def _fingerprint(self) -> str:
-        """Changes with anything that could change a result, and so not with the name."""
-        import hashlib
-
-        network = self.network
-        menus = [(-1, self.link_types), *self.own_types.items()]
-        plain = (
-            network.nodes,
-            network.terminals,
-            self.min_reliability,
-            self.budget,
-            [(k, [(t.reliability, t.unit_cost, t.fixed_cost) for t in menu]) for k, menu in menus],
-        )
-        digest = hashlib.sha256(ascii(plain).encode())
-        for array in (network.ends, self.lengths, self.fixed_costs, self.existing, network.node_p):
-            digest.update(b"" if array is None else array.astype("<f8").tobytes())
-        return digest.hexdigest()
+    network = problem.network
+    menus = [(-1, problem.link_types), *problem.own_types.items()]
+    plain = (
+        network.nodes,
+        network.terminals,
+        problem.min_reliability,
+        problem.budget,
+        [(k, [(t.reliability, t.unit_cost, t.fixed_cost) for t in menu]) for k, menu in menus],
+    )
+    digest = hashlib.sha256(ascii(plain).encode())
+    arrays = network.ends, problem.lengths, problem.fixed_costs, problem.existing, network.node_p
+    for array in arrays:
+        digest.update(b"" if array is None else array.astype("<f8").tobytes())
+    return digest.hexdigest()
 
 
 def checked_problem(problem: object) -> Problem:

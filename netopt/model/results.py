@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netopt.model.checks import Floats, Label, Levels
+from netopt.model.compiled import compiled
 from netopt.model.frozen import Frozen
-from netopt.model.network import Network, NumberedLinks
+from netopt.model.network import Network, NumberedLinks, changed, site_data
 from netopt.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -47,9 +48,15 @@ class ReliabilityResult:
         samples: int = 0,
         interval: tuple[float, float] | None = None,
         seed: int | None = None,
+        *,
+        value_interval: tuple[float, float] | None = None,
     ) -> None:
-        """`interval` bounds the unreliability of an estimate; without one the result is exact."""
+        """`interval` bounds the unreliability of an estimate; without one the result is exact.
+
+        `value_interval` bounds the value, whose digits `interval` cannot hold near 0.
+        """
         least, most = interval or (unreliability, unreliability)
+        low, high = value_interval or ((1 - most, 1 - least) if interval else (value, value))
         # One update is several times quicker than a frozen dataclass's own way.
         self.__dict__.update(
             value=value,
@@ -57,8 +64,8 @@ class ReliabilityResult:
             exact=interval is None,
             method=method,
             samples=samples,
-            low=value if interval is None else min(value, 1 - most),
-            high=value if interval is None else max(value, 1 - least),
+            low=min(value, low),
+            high=max(value, high),
             unreliability_low=least,
             unreliability_high=most,
             seed=seed,
@@ -150,7 +157,7 @@ class DesignResult(Frozen):
     def links(self) -> tuple[BuiltLink, ...]:
         """The links of the design, in candidate order."""
         problem = self.problem
-        costs, reliabilities = problem._catalog.link_values(self.levels)
+        costs, reliabilities = compiled(problem).catalog.link_values(self.levels)
         return tuple(
             BuiltLink(
                 problem.nodes[problem.network.ends[link, 0]],
@@ -168,7 +175,8 @@ class DesignResult(Frozen):
     def to_network(self) -> Network:
         """The design with its reliabilities and terminals, ready for `netopt.reliability`."""
         columns = BuiltLink._fields[2:]
-        return self.problem.network._with(
+        return changed(
+            self.problem.network,
             links=NumberedLinks(self.problem.network.ends[self.levels > 0]),
             p=[link.reliability for link in self.links],
             link_attributes={key: [getattr(link, key) for link in self.links] for key in columns},
@@ -191,7 +199,7 @@ class DesignResult(Frozen):
         )
         terminals = set(sites.terminals)
         for number, node in enumerate(sites.nodes):
-            graph.add_node(node, terminal=node in terminals, **sites._site_data(number))
+            graph.add_node(node, terminal=node in terminals, **site_data(sites, number))
         for link in self.links:
             data = link._asdict()
             graph.add_edge(data.pop("source"), data.pop("target"), **data)

@@ -14,7 +14,7 @@ from netopt.analysis.ranking import RankedLink, ranked_links
 from netopt.errors import InputError
 from netopt.model import checks
 from netopt.model.checks import Floats, Label
-from netopt.model.network import LinkP, NetworkLike, NodeP, as_network
+from netopt.model.network import LinkP, NetworkLike, NodeP, as_network, overridden
 from netopt.model.results import DesignResult
 from netopt.plot.canvas import COLOURS, add_legend, axes_or_new
 
@@ -146,7 +146,7 @@ def importance(
 ) -> Axes:
     """Draws the `top` links of a network or a design, by what making each perfect would gain."""
     model = network.to_network() if isinstance(network, DesignResult) else as_network(network)
-    ranking = ranked_links(model._overridden(p, terminals, node_p))
+    ranking = ranked_links(overridden(model, p, terminals, node_p))
     return draw_ranking(ranking, axes_or_new(ax), checks.whole_number(top, "top", least=1))
 
 

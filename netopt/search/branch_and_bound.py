@@ -6,21 +6,15 @@ few times as long as the last. A stopped search then has a bound that reflects t
 """
 
 import math
-
-import numpy as np
+import sys
 
 from netopt._core.branch import Prover
-from netopt.search.members import (
-    COST,
-    EXACT,
-    RELIABILITY,
-    UNRELIABILITY,
-    Members,
-    beats,
-    misses_goal,
-)
+from netopt.model.checks import Levels
+from netopt.model.goal import Standing
+from netopt.search.incumbent import Incumbent, checked
+from netopt.search.members import Members
 from netopt.search.memetic import Memetic
-from netopt.search.strategy import Setting, State, Step, Strategy
+from netopt.search.strategy import Setting, Stage, Strategy
 
 _FIRST_NODES = 3000
 _GROWTH = 4
@@ -30,40 +24,38 @@ _HEURISTIC_SHARE = 0.5
 
 
 class BranchAndBound(Strategy):
-    """Its generations are first those of the memetic search, and then the passes."""
+    """Its generations are those of the memetic search and then, with no members, the passes."""
 
     def __init__(self, setting: Setting) -> None:
         self._setting = setting
-        self._problem = setting.problem
+        self._goal = setting.problem.goal
         self._heuristic = Memetic(setting)
         self._seconds_for_proof = (1 - _HEURISTIC_SHARE) * setting.control.seconds_left
 
-    def step(self, generation: int, state: State | None, best: Members) -> Step:
-        if state is None or not ("bound" in state.counters or self._is_warm(generation, state)):
-            step = self._heuristic.step(generation, state, best)
-            improved = step.offer.size and beats(self._problem, step.offer, best)
-            improved_at = generation if improved or state is None else state.counters["improved_at"]
-            counters = step.state.counters | {"improved_at": improved_at}
-            return step._replace(state=State(step.state.members, counters))
-        return self._next_pass(state.counters, best)
+    def step(self, stage: Stage, initial: Levels) -> tuple[Stage, Members]:
+        if stage.members is None or (stage.members.size and not self._is_warm(stage)):
+            return self._heuristic.step(stage, initial)
+        return self._next_pass(stage, stage.members.take([])), stage.members.take([])
 
-    def is_done(self, generation: int, improved_at: int, state: State) -> bool:
+    def is_done(self, stage: Stage) -> bool:
         return False
 
-    def _is_warm(self, generation: int, state: State) -> bool:
-        return self._setting.control.seconds_left < self._seconds_for_proof or (
-            self._heuristic.is_done(generation - 1, int(state.counters["improved_at"]), state)
-        )
+    def corrected(self, stage: Stage, design: Incumbent) -> Stage:
+        return self._heuristic.corrected(stage, design)
 
-    def _next_pass(self, counters: dict[str, float], best: Members) -> Step:
-        found = Members.unscored(best.levels.copy())
-        cost, up, down = (float(x) for x in best.scores[0, [COST, RELIABILITY, UNRELIABILITY]])
+    def _is_warm(self, stage: Stage) -> bool:
+        is_late = self._setting.control.seconds_left < self._seconds_for_proof
+        return is_late or self._heuristic.is_done(stage._replace(generation=stage.generation - 1))
+
+    def _next_pass(self, stage: Stage, nobody: Members) -> Stage:
+        setting, goal, counters, best = self._setting, self._goal, stage.counters, stage.best
+        levels, standing = best.levels.copy(), best.standing
         # A sampled design cannot be the end of a proof.
-        usable = best.scores[0, EXACT] > 0 and not misses_goal(self._problem, best)
-        known = (cost, up, down) if usable else None
-        prover = Prover(self._problem._catalog, self._setting.control, found.levels[0], known)
+        counts = best.found.exact and (goal.has_budget or goal.is_met(standing))
+        known = standing[:3] if counts else None
+        prover = Prover(setting.problem.catalog, setting.control, levels, known)
 
-        objective = cost if self._problem.budget is None else _hazard(up, down)
+        objective = _hazard(standing) if goal.has_budget else standing.cost
         bound, stride = counters.get("bound", 0.0), counters.get("stride", math.inf)
         is_first = "bound" not in counters
         threshold = bound + stride if bound + 1.5 * stride < objective else math.inf
@@ -77,24 +69,24 @@ class BranchAndBound(Strategy):
         elif ended:
             growth = max(nodes, _FIRST_NODES) / max(counters["nodes"], _FIRST_NODES)
             stride *= min(2, max(0.2, math.log(_GROWTH) / math.log(max(growth, 1.01))))
-        if prover.best is None or prover.best == known:
-            found = found.take([])
-        else:
-            found.scores[0, [COST, RELIABILITY, UNRELIABILITY, EXACT]] = *prover.best, 1
+        if prover.best and prover.best != known:
+            found = Incumbent.exactly(levels, Standing(*prover.best))
+            best = found if finished else best.or_better(goal, found)
+        elif finished and not prover.best and goal.is_met(standing):
+            # The samples that passed it were wrong.
+            best = checked(setting.problem, setting.problem.existing, setting.control, 0)
         gave_up = not ended and not (is_first and nodes > _FIRST_NODES)
-        return Step(
-            State(
-                found.take([]),
-                {"bound": bound, "stride": stride, "nodes": 0 if is_first else nodes},
-            ),
-            found,
-            nodes,
-            bound if self._problem.budget is None else -math.expm1(-bound),
-            "proof" if finished else "limit" if gave_up else None,
+        stage = stage.after(
+            nobody, nodes, bound=bound, stride=stride, nodes=0 if is_first else nodes
+        )
+        return stage._replace(
+            best=best,
+            lower_bound=-math.expm1(-bound) if goal.has_budget else bound,
+            ends_with="proof" if finished else "limit" if gave_up else None,
         )
 
 
-def _hazard(reliability: float, unreliability: float) -> float:
-    if unreliability < 0.5:
-        return -math.log1p(-unreliability)
-    return -math.log(max(reliability, np.finfo(float).tiny))
+def _hazard(design: Standing) -> float:
+    if design.unreliability < 0.5:
+        return -math.log1p(-design.unreliability)
+    return -math.log(max(design.reliability, sys.float_info.min))

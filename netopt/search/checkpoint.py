@@ -1,48 +1,33 @@
-"""Where a run stands after a generation, and the file that holds it."""
+"""The file that holds a run between generations."""
 
 from __future__ import annotations
 
 import base64
+import errno
 import hashlib
 import json
+import math
+import os
+import time
 import zlib
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from netopt._version import __version__
-from netopt.errors import InputError
-from netopt.files import FilePath, as_path, read_bytes, write_atomically
-from netopt.model.problem import Problem
-from netopt.model.results import Generation
+from netopt.errors import InputError, warn
+from netopt.files import FilePath, as_path, check_writable, read_bytes, write_atomically
+from netopt.model.compiled import CompiledProblem, compiled
+from netopt.model.problem import Problem, fingerprint
+from netopt.model.results import Generation, ReliabilityResult
 from netopt.search.incumbent import Incumbent
-from netopt.search.members import SCORES, Members
-from netopt.search.strategy import State
+from netopt.search.members import CLEARANCE, SCORES, Members
+from netopt.search.strategy import Stage
 
 FORMAT = "netopt-checkpoint/1"
-
-
-class Stage(NamedTuple):
-    """A run after a generation; before the first, `generation` is -1 and `state` is None."""
-
-    best: Incumbent
-    generation: int = -1
-    state: State | None = None
-    improved_at: int = 0
-    evaluations: int = 0
-    lower_bound: float = 0.0
-    ends_with: str | None = None
-    # Of the last sampled design that was checked, so that none is checked until it passes.
-    last_checked: int = 0
-
-
-class Saved(NamedTuple):
-    """`spare` is the best design if a generation was cut short, which `stage` knows nothing of."""
-
-    seed: int
-    stage: Stage
-    history: list[Generation]
-    spare: Incumbent
+_SECONDS_BETWEEN_WRITES = 1.0
+# Its prover could cut off the optimum, so what it proved is proved again.
+_UNSOUND_VERSION = "0.1.0"
 
 
 def _digest(body: object) -> str:
@@ -54,53 +39,97 @@ def _packed(members: Members) -> dict[str, Any]:
     return {"levels": levels, "scores": members.scores.tolist()}
 
 
-def _unpacked(packed: dict[str, Any], problem: Problem) -> Members:
-    scores = np.array(packed["scores"], float).reshape(-1, len(SCORES))
-    size = len(scores) * len(problem.lengths)
-    data = zlib.decompressobj().decompress(base64.b64decode(packed["levels"]), size + 1)
-    levels = np.frombuffer(data, np.uint8).reshape(len(scores), len(problem.lengths))
+def _unpacked(packed: dict[str, Any], problem: CompiledProblem) -> Members:
+    scores = np.array(packed["scores"], float).reshape(-1, len(SCORES.descr))
+    shape = len(scores), len(problem.existing)
+    data = zlib.decompressobj().decompress(base64.b64decode(packed["levels"]), math.prod(shape) + 1)
+    levels = np.frombuffer(data, np.uint8).reshape(shape)
     if not (np.isfinite(scores) & (scores >= 0)).all():
         raise ValueError("a score is out of range")
-    return Members(problem._checked_designs(levels, "a design"), scores)
+    return Members(problem.checked_designs(levels, "a design"), scores.view(SCORES)[:, 0])
 
 
 def _packed_incumbent(best: Incumbent) -> list[object]:
-    return [_packed(best.design), best.low, best.high]
+    cost, up, down, margin = best.standing
+    found = best.found
+    scores = np.array([(cost, up, down, found.exact, margin / CLEARANCE, 0)], SCORES)
+    intervals = found.unreliability_low, found.unreliability_high, found.low, found.high
+    return [_packed(Members(best.levels.reshape(1, -1), scores)), *intervals]
 
 
-def _unpacked_incumbent(packed: list[Any], problem: Problem) -> Incumbent:
-    return Incumbent(_unpacked(packed[0], problem).take([0]), float(packed[1]), float(packed[2]))
+def _unpacked_incumbent(packed: list[Any], problem: CompiledProblem) -> Incumbent:
+    design = _unpacked(packed[0], problem)
+    least, most, *of_value = map(float, packed[1:])
+    cost, up, down, _ = design.standing()
+    found = ReliabilityResult(
+        up,
+        down,
+        "checkpoint",
+        interval=None if design.scores["exact"][0] else (least, most),
+        value_interval=(of_value[0], of_value[1]) if of_value else None,
+    )
+    return Incumbent(design.levels[0], cost, found)
 
 
 class Checkpoint:
-    """One search's file. `search` names the method and the settings that shape its course."""
+    """One search's file, and what it held when it was opened.
 
-    def __init__(self, path: FilePath, problem: Problem, search: dict[str, Any]) -> None:
+    `search` names the method and the settings that shape its course. `best` may be from a
+    generation that was cut short, of which `stage` knows nothing. A file that does not fit is
+    refused and left alone.
+    """
+
+    def __init__(
+        self, path: FilePath, problem: Problem, search: dict[str, Any], seed: int | None
+    ) -> None:
         self._path = as_path(path)
-        self._problem = problem
+        self._problem = compiled(problem)
+        self._fingerprint = fingerprint(problem)
         self._search = search
+        self._next_write = -math.inf
+        self._is_failing = False
+        self.seed = seed
+        self.stage: Stage | None = None
+        self.best: Incumbent | None = None
+        self.history: list[Generation] = []
+        if os.path.exists(self._path):  # noqa: PTH110, since Path.exists can raise
+            self._read()
+        try:
+            check_writable(self._path)
+        except InputError as error:
+            # A full disk may clear; a wrong path will not.
+            if getattr(error.__cause__, "errno", None) not in (errno.ENOSPC, errno.EDQUOT):
+                raise
 
-    def write(self, saved: Saved) -> None:
-        stage, state = saved.stage, saved.stage.state
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._next_write
+
+    def write(self, seed: int, stage: Stage, history: list[Generation], best: Incumbent) -> None:
+        """A failure gives one warning. The search is worth more than its checkpoint."""
+        began = time.monotonic()
+        fields = stage._asdict()
+        fields["state"] = [_packed(fields.pop("members")), dict(fields.pop("counters"))]
         body = {
-            "problem": self._problem._fingerprint,
+            "problem": self._fingerprint,
             "search": self._search,
-            "seed": saved.seed,
-            "stage": stage._asdict()
-            | {
-                "best": _packed_incumbent(stage.best),
-                "state": state and [_packed(state.members), state.counters],
-            },
-            "history": saved.history,
-            "spare": _packed_incumbent(saved.spare),
+            "seed": seed,
+            "stage": fields | {"best": _packed_incumbent(stage.best)},
+            "history": history,
+            "spare": _packed_incumbent(best),
         }
         document = {"format": FORMAT, "version": __version__, "sha256": _digest(body), "body": body}
-        write_atomically(self._path, json.dumps(document).encode())
+        try:
+            write_atomically(self._path, json.dumps(document).encode())
+            self._is_failing = False
+        except InputError as error:
+            if not self._is_failing:
+                warn(f"{error}; the search goes on, but its checkpoint is not up to date")
+            self._is_failing = True
+        now = time.monotonic()
+        self._next_write = now + max(_SECONDS_BETWEEN_WRITES, 20 * (now - began))
 
-    def read(self, seed: int | None) -> Saved | None:
-        """None where there is no file yet. A file that does not fit is refused and left alone."""
-        if not self._path.exists():
-            return None
+    def _read(self) -> None:
         data = read_bytes(self._path)
         try:
             document = json.loads(data)
@@ -109,8 +138,8 @@ class Checkpoint:
             body = document["body"]
             if _digest(body) != document["sha256"] or not isinstance(document["version"], str):
                 raise self._refusal("it is damaged: its checksum is wrong")
-            self._check_origin(body, seed)
-            return self._parse(body)
+            self._check_origin(body)
+            self._parse(body, document["version"])
         except (
             ValueError,
             LookupError,
@@ -129,25 +158,30 @@ class Checkpoint:
             "move it or name another to start afresh"
         )
 
-    def _check_origin(self, body: dict[str, Any], seed: int | None) -> None:
-        if body["problem"] != self._problem._fingerprint:
+    def _check_origin(self, body: dict[str, Any]) -> None:
+        if body["problem"] != self._fingerprint:
             raise self._refusal("it is from another problem")
         theirs = body["search"] | {"seed": body["seed"]}
-        ours = self._search | ({} if seed is None else {"seed": seed})
+        ours = self._search | ({} if self.seed is None else {"seed": self.seed})
         for key, value in ours.items():
             if theirs[key] != value:
                 raise self._refusal(f"it was made with another {key}, {theirs[key]}")
 
-    def _parse(self, body: dict[str, Any]) -> Saved:
-        stage = Stage(**body["stage"])
-        packed_state: Any = stage.state
-        state = packed_state and State(_unpacked(packed_state[0], self._problem), packed_state[1])
-        return Saved(
-            int(body["seed"]),
-            stage._replace(best=_unpacked_incumbent(list(stage.best), self._problem), state=state),
-            [Generation(*row) for row in body["history"]],
-            _unpacked_incumbent(body["spare"], self._problem),
+    def _parse(self, body: dict[str, Any], version: str) -> None:
+        fields = body["stage"]
+        members, counters = fields.pop("state")
+        fields.update(
+            best=_unpacked_incumbent(fields["best"], self._problem),
+            members=_unpacked(members, self._problem),
+            counters=counters,
+            admitted=tuple(fields.get("admitted", ())),
         )
+        if version == _UNSOUND_VERSION and "bound" in counters:
+            fields.update(counters={}, lower_bound=0.0, ends_with=None)
+        self.seed = int(body["seed"])
+        self.stage = Stage(**fields)
+        self.history = [Generation(*row) for row in body["history"]]
+        self.best = _unpacked_incumbent(body["spare"], self._problem)
 
 
 class _RefusedError(InputError):

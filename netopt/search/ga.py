@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from netopt.analysis.evaluate import score
 from netopt.model import checks
 from netopt.model.checks import Levels
-from netopt.search.members import COST, UNRELIABILITY, Members, beats, best_first, misses_goal
+from netopt.search.members import Members
 from netopt.search.operators import (
     Alleles,
     log_penalised_cost,
@@ -17,7 +17,7 @@ from netopt.search.operators import (
     uniform_crossover,
 )
 from netopt.search.params import GAParams
-from netopt.search.strategy import Setting, State, Step, Strategy
+from netopt.search.strategy import Setting, Stage, Strategy
 
 _GENERATIONS = 1200
 _BEST_CHECK_SAMPLES = 25_000
@@ -29,27 +29,28 @@ def samples_at(generation: int) -> int:
 
 
 class ChapterGA(Strategy):
-    """The state's first member is the best design so far; the others are the population."""
+    """The stage's first member is the best design so far; the others are the population."""
 
     def __init__(self, setting: Setting, params: GAParams, sampled: bool) -> None:
-        genes = params.population_size * len(setting.problem.lengths)
+        genes = params.population_size * len(setting.problem.existing)
         checks.within_limit(genes, _MOST_GENES, "genes in a population")
         self._setting = setting
-        self._problem = setting.problem
+        self._goal = setting.problem.goal
         self._params = params
         self._sampled = sampled
         self._alleles = Alleles(setting.problem)
-        self._dearest_cost = setting.problem._catalog.dearest_cost()
+        self._dearest_cost = setting.problem.catalog.dearest_cost()
 
-    def step(self, generation: int, state: State | None, best: Members) -> Step:
+    def step(self, stage: Stage, initial: Levels) -> tuple[Stage, Members]:
+        generation, members = stage.generation, stage.members
         rng = self._setting.random(generation)
         size = self._params.population_size
-        if state is None:
-            elite = best.take([])
+        if members is None:
+            elite = Members.unscored(initial[:0])
             designs = self._alleles.random_designs(rng, size)
-            designs[: len(self._setting.initial)] = self._setting.initial[:size]
+            designs[: len(initial)] = initial[:size]
         else:
-            elite, parents = state.members.take(slice(1)), state.members.take(slice(1, None))
+            elite, parents = members.take(slice(1)), members.take(slice(1, None))
             ranked = parents.levels[self._rank(parents, elite, generation)]
             first, second = select_parents(rng, size, size - 1)
             children = uniform_crossover(
@@ -58,52 +59,56 @@ class ChapterGA(Strategy):
             self._setting.control.check_stop()
             mutants = int(self._params.mutation_share * size + 0.5)
             mutate(rng, children, mutants, self._params.mutation_rate, self._alleles)
+            children[: len(initial)] = initial[: size - 1]
             designs = np.concatenate([elite.levels, children])
 
         population, evaluations = self._evaluate(designs, samples_at(generation), rng)
         elite = self._new_best(population, elite, rng)
-        return Step(State(elite.followed_by(population), {}), elite, evaluations)
+        return stage.after(elite.followed_by(population), evaluations), elite
 
-    def is_done(self, generation: int, improved_at: int, state: State) -> bool:
-        return generation >= _GENERATIONS
+    def is_done(self, stage: Stage) -> bool:
+        return stage.generation >= _GENERATIONS
 
     def _evaluate(
         self, designs: Levels, samples: int, rng: np.random.Generator
     ) -> tuple[Members, int]:
         method, seed = ("monte-carlo", int(rng.integers(2**63))) if self._sampled else ("exact", 0)
         found, distinct = score(
-            self._problem, designs, self._setting.control, method, samples, seed
+            self._setting.problem, designs, self._setting.control, method, samples, seed
         )
         return Members.scored(designs, found), distinct
 
     def _rank(self, population: Members, elite: Members, generation: int) -> NDArray[np.intp]:
         """Best first, by penalised cost. The chapter has no budgets, and no penalty for them."""
-        problem, params = self._problem, self._params
-        if problem.budget is not None:
-            return best_first(problem, population)
-        cost = population.scores[:, COST]
-        shortfall = population.scores[:, UNRELIABILITY] - problem._most_unreliability
-        none_feasible = elite.scores[0, UNRELIABILITY] > problem._most_unreliability
-        best_cost = self._dearest_cost if none_feasible else elite.scores[0, COST]
+        goal, params = self._goal, self._params
+        if goal.has_budget:
+            return population.best_first(goal)
+        standings, best = population.standings(), elite.standing()
+        shortfall = -goal.spare(standings)
+        best_cost = best.cost if goal.is_met(best) else self._dearest_cost
         exponent = params.penalty_rate + params.population_size * generation / 50
-        fitness = log_penalised_cost(cost, shortfall, shortfall <= 0, best_cost, exponent)
+        fitness = log_penalised_cost(standings.cost, shortfall, shortfall <= 0, best_cost, exponent)
         return np.argsort(fitness, kind="stable")
 
     def _new_best(self, population: Members, elite: Members, rng: np.random.Generator) -> Members:
         """A sampled design that would be the new best feasible one must pass the best check."""
-        problem = self._problem
+        goal = self._goal
         if not self._sampled:
             # The population begins with the last best design, which keeps its place in a tie.
-            return population.take(best_first(problem, population)[:1])
-        for row in best_first(problem, population):
+            return population.take(population.best_first(goal)[:1])
+
+        def beats_elite(design: Members) -> bool:
+            return not elite.size or goal.is_better(design.standing(), elite.standing())
+
+        for row in population.best_first(goal):
             contender = population.take([row])
-            if elite.size and np.array_equal(contender.levels, elite.levels):
+            if np.array_equal(contender.levels, elite.levels):
                 continue
-            if elite.size and not beats(problem, contender, elite):
+            if not beats_elite(contender):
                 break
-            if not misses_goal(problem, contender):
+            if goal.is_met(contender.standing()):
                 contender, _ = self._evaluate(contender.levels, _BEST_CHECK_SAMPLES, rng)
                 population.scores[row] = contender.scores[0]
-            if not elite.size or beats(problem, contender, elite):
+            if beats_elite(contender):
                 elite = contender
         return elite

@@ -5,77 +5,67 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from netopt._core.control import Control
-from netopt.analysis.estimate import Goal
+from netopt.analysis.estimate import Precision
 from netopt.analysis.evaluate import score
 from netopt.analysis.reliability import solve
 from netopt.model.checks import Levels
-from netopt.model.compiled import compile_design
-from netopt.model.problem import Problem
+from netopt.model.compiled import CompiledProblem
+from netopt.model.goal import Goal, Standing
 from netopt.model.results import ReliabilityResult
-from netopt.search.members import (
-    CLEARANCE,
-    COST,
-    ERROR,
-    EXACT,
-    RELIABILITY,
-    UNRELIABILITY,
-    Members,
-    beats,
-    misses_floor,
-)
 
-# (work for an exact answer, sampling goal). A design far from the floor needs only the first.
-_CHECKS = ((3_000_000, Goal(effort=0.002)), (300_000_000, Goal(effort=0.1)))
+# (work for an exact answer, else how long to sample). A design far from the floor needs only the
+# first.
+_CHECKS = ((3_000_000, Precision(effort=0.002)), (300_000_000, Precision(effort=0.1)))
 # The floor must lie this many half-widths of the 95% interval beyond the estimate. One would do for
 # a single check, but a run makes many, and keeps those that pass.
 _HALF_WIDTHS = 1.5
 
 
 class Incumbent(NamedTuple):
-    """One design, with the 95% interval of its unreliability."""
-
-    design: Members
-    low: float
-    high: float
+    levels: Levels
+    cost: float
+    found: ReliabilityResult
 
     @classmethod
-    def exactly(cls, design: Members) -> Incumbent:
-        unreliability = float(design.scores[0, UNRELIABILITY])
-        return cls(design, unreliability, unreliability)
+    def exactly(cls, levels: Levels, standing: Standing) -> Incumbent:
+        found = ReliabilityResult(standing.reliability, standing.unreliability, "exact")
+        return cls(levels, standing.cost, found)
 
-    @classmethod
-    def of(cls, problem: Problem, levels: Levels, found: ReliabilityResult) -> Incumbent:
-        design = Members.unscored(levels.reshape(1, -1).copy())
-        design.scores[0, [COST, RELIABILITY, UNRELIABILITY, EXACT, ERROR]] = (
-            problem._catalog.cost_of(design.levels[0]),
-            found.value,
-            found.unreliability,
-            found.exact,
-            _HALF_WIDTHS * (found.unreliability_high - found.unreliability) / CLEARANCE,
+    @property
+    def standing(self) -> Standing:
+        found = self.found
+        below = (
+            found.unreliability_high - found.unreliability
+            if found.unreliability < 0.5
+            else found.value - found.low
         )
-        return cls(design, found.unreliability_low, found.unreliability_high)
+        return Standing(self.cost, found.value, found.unreliability, _HALF_WIDTHS * below)
 
-    def meets_goal(self, problem: Problem) -> bool:
-        """With both a budget and a floor, it must keep to both."""
-        scores = self.design.scores
-        return bool(scores[0, COST] <= problem._most_cost and not misses_floor(problem, scores)[0])
-
-    def or_better(self, problem: Problem, other: Incumbent) -> Incumbent:
-        return other if beats(problem, other.design, self.design) else self
+    def or_better(self, goal: Goal, other: Incumbent) -> Incumbent:
+        return other if goal.is_better(other.standing, self.standing) else self
 
 
-def checked(problem: Problem, levels: Levels, control: Control, seed: int) -> Incumbent:
-    """Solves a design exactly or, failing that, on samples that played no part in its choice."""
-    graph = compile_design(problem.network, problem._catalog.link_values(levels)[1])
-    for stage, (exact_work, goal) in enumerate(_CHECKS):
-        found = solve(graph, control, "auto", goal, seed + stage, control.threads, exact_work)
+def width_of(found: ReliabilityResult) -> float:
+    return max(found.unreliability_high - found.unreliability_low, found.high - found.low)
+
+
+def checked(
+    problem: CompiledProblem, levels: Levels, control: Control, seed: int, quickly: bool = False
+) -> Incumbent:
+    """Solves a design exactly or, failing that, on samples that played no part in its choice.
+
+    With `quickly`, a design near the floor may be left undecided.
+    """
+    graph = problem.graph_with(problem.reliabilities_of(levels))
+    cost = problem.catalog.cost_of(levels)
+    for stage, (exact_work, precision) in enumerate(_CHECKS):
+        found = solve(graph, control, "auto", precision, seed + stage, control.threads, exact_work)
         if found.exact and stage == 0:
             # Engines round differently, and a result should have the digits that `evaluate` gives.
-            designs = levels.reshape(1, -1).copy()
-            scores, _ = score(problem, designs, control, "exact", 0, 0)
-            return Incumbent.exactly(Members.scored(designs, scores))
-        width = found.unreliability_high - found.unreliability_low
-        is_clear = abs(found.unreliability - problem._most_unreliability) > 2 * width
-        if found.exact or (is_clear and problem.budget is None):
+            again, _ = score(problem, levels.reshape(1, -1).copy(), control, "exact", 0, 0)
+            found = ReliabilityResult(again.reliability.item(), again.unreliability.item(), "exact")
+        spare = problem.goal.spare(Standing(cost, found.value, found.unreliability))
+        is_clear = abs(spare) > 2 * width_of(found) and not problem.goal.has_budget
+        if found.exact or is_clear or quickly:
             break
-    return Incumbent.of(problem, levels, found)
+    return Incumbent(levels, cost, found)

@@ -6,8 +6,9 @@ import numpy as np
 
 from netopt._core.improve import Improver
 from netopt.model.checks import Levels
-from netopt.search.members import RELIABILITY, UNRELIABILITY, WEIGHT, Members, beats, best_first
-from netopt.search.strategy import Setting, State, Step, Strategy
+from netopt.search.incumbent import Incumbent
+from netopt.search.members import Members
+from netopt.search.strategy import Setting, Stage, Strategy
 
 _POPULATION = 8
 _FIRST_DESIGNS = 2
@@ -25,19 +26,20 @@ def _exact_limit(child_work: int) -> int:
 class _Breeder(Strategy):
     def __init__(self, setting: Setting) -> None:
         self._setting = setting
-        self._problem = problem = setting.problem
-        self._improver = Improver(problem._catalog, setting.control)
+        self._goal = setting.problem.goal
+        self._improver = Improver(setting.problem.catalog, setting.control)
+        terminals, sites = len(setting.problem.network.terminals), self._improver.useful_sites
         # Relays add to the choice of routes, but far less than terminals add to a design.
-        self._size = (len(problem.terminals) * 3 + min(len(problem.nodes), 100)) / 4
+        self._size = (terminals * 3 + min(sites, 100)) / 4
         # Work is in the core's units, each roughly a nanosecond.
         # With relays, every trial is solved exactly, which takes a few times as long.
-        effort = 1e4 if len(problem.terminals) == len(problem.nodes) else 4e4
+        effort = 1e4 if terminals == sites else 4e4
         self._child_work = int(min(effort * self._size**2, 4e5 * self._size, 1.5e8))
         self._exact_limit = _exact_limit(self._child_work)
 
     def _newcomers(self, count: int, initial: Levels) -> Members:
         """The compiled code builds a design greedily from what each starts with."""
-        designs = np.tile(self._problem.existing, (count, 1))
+        designs = np.tile(self._setting.problem.existing, (count, 1))
         designs[: len(initial)] = initial[:count]
         return Members.unscored(designs)
 
@@ -52,21 +54,20 @@ class _Breeder(Strategy):
         return children, trials
 
     def _best_of(self, members: Members) -> Members:
-        scored = members.take(members.scores[:, WEIGHT] > 0)
-        return scored.take(best_first(self._problem, scored)[:1])
+        scored = members.take(members.scores["weight"] > 0)
+        return scored.take(scored.best_first(self._goal)[:1])
 
 
 class Greedy(_Breeder):
     """Independent restarts of a randomised greedy construction."""
 
-    def step(self, generation: int, state: State | None, best: Members) -> Step:
-        initial = self._setting.initial[: 0 if state else None]
+    def step(self, stage: Stage, initial: Levels) -> tuple[Stage, Members]:
         starts = self._newcomers(_GREEDY_RESTARTS, initial)
-        designs, trials = self._improve(starts, None, 0, self._setting.random(generation))
-        return Step(State(designs.take([]), {}), self._best_of(designs), trials)
+        designs, trials = self._improve(starts, None, 0, self._setting.random(stage.generation))
+        return stage.after(designs.take([]), trials), self._best_of(designs)
 
-    def is_done(self, generation: int, improved_at: int, state: State) -> bool:
-        return generation >= _GREEDY_GENERATIONS
+    def is_done(self, stage: Stage) -> bool:
+        return stage.generation >= _GREEDY_GENERATIONS
 
 
 class Memetic(_Breeder):
@@ -76,48 +77,51 @@ class Memetic(_Breeder):
     way to newcomers, and a population that has stalled is started again.
     """
 
-    def step(self, generation: int, state: State | None, best: Members) -> Step:
-        rng = self._setting.random(generation)
-        if state is None:
+    def step(self, stage: Stage, initial: Levels) -> tuple[Stage, Members]:
+        rng = self._setting.random(stage.generation)
+        if stage.members is None:
             # A few greedy designs come quickly, so that even a short run has something to show.
-            starts = self._newcomers(_POPULATION, self._setting.initial)
+            starts = self._newcomers(_POPULATION, initial)
             first, trials = self._improve(starts.take(slice(_FIRST_DESIGNS)), None, 0, rng)
             starts.levels[:_FIRST_DESIGNS] = first.levels
-            return Step(State(starts, {"stalled": 0}), self._best_of(first), trials)
+            return stage.after(starts, trials, stalled=0), self._best_of(first)
 
-        stalled = state.counters["stalled"]
-        parents = self._renewed(state.members, stalled >= self._patience)
+        stalled = stage.counters["stalled"]
+        parents = self._renewed(stage.members, stalled >= self._patience, initial)
         mates = (np.arange(_POPULATION) + rng.integers(1, _POPULATION, _POPULATION)) % _POPULATION
         children, trials = self._improve(parents, parents.levels[mates], self._child_work, rng)
 
         before, after = self._best_of(parents), self._best_of(children)
-        advanced = not before.size or beats(self._problem, after, before)
-        return Step(State(children, {"stalled": 0 if advanced else stalled + 1}), after, trials)
+        advanced = not before.size or self._goal.is_better(after.standing(), before.standing())
+        return stage.after(children, trials, stalled=0 if advanced else stalled + 1), after
 
-    def is_done(self, generation: int, improved_at: int, state: State) -> bool:
-        return generation - improved_at >= 3 * self._patience or generation >= _MOST_GENERATIONS
+    def is_done(self, stage: Stage) -> bool:
+        idle = stage.generation - stage.improved_at
+        return idle >= 3 * self._patience or stage.generation >= _MOST_GENERATIONS
 
-    def corrected(self, state: State, checked: Members) -> State:
+    def corrected(self, stage: Stage, design: Incumbent) -> Stage:
         """A member that was lucky with its samples would otherwise lead for ever."""
-        levels, scores = state.members.levels, state.members.scores.copy()
-        rows = (levels == checked.levels[0]).all(axis=1)
-        for column in (RELIABILITY, UNRELIABILITY):
-            scores[rows, column] = checked.scores[0, column]
-        return State(Members(levels, scores), state.counters)
+        assert stage.members is not None
+        levels, scores = stage.members.levels, stage.members.scores.copy()
+        rows = (levels == design.levels).all(axis=1)
+        scores["reliability"][rows] = design.found.value
+        scores["unreliability"][rows] = design.found.unreliability
+        return stage._replace(members=Members(levels, scores))
 
     @property
     def _patience(self) -> int:
         return int(7 + self._size / 10)
 
-    def _renewed(self, members: Members, restart: bool) -> Members:
-        newcomers = self._newcomers(_POPULATION, self._setting.initial[:0])
+    def _renewed(self, members: Members, restart: bool, initial: Levels) -> Members:
+        """`initial` designs take the places of the worst members."""
+        renewed = self._newcomers(_POPULATION, initial[:0])
+        ranked = members.best_first(self._goal)
+        staying = max(_POPULATION - len(initial), 0)
+        renewed.levels[ranked[staying:]] = initial[:_POPULATION]
         seen: set[bytes] = set()
-        for row in [] if restart else best_first(self._problem, members):
+        for row in [] if restart else ranked[:staying]:
             wiring = np.packbits(members.levels[row] > 0).tobytes()
             if wiring not in seen:
-                newcomers.levels[row], newcomers.scores[row] = (
-                    members.levels[row],
-                    members.scores[row],
-                )
+                renewed.levels[row], renewed.scores[row] = members.levels[row], members.scores[row]
             seen.add(wiring)
-        return newcomers
+        return renewed

@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netopt.model.checks import Floats, Levels
-from netopt.model.problem import Problem
+from netopt.model.compiled import CompiledProblem
 
 
 class Alleles:
     """The levels that each gene can take. Only links that exist already lack some."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._tops = problem._top_levels.copy()
+    def __init__(self, problem: CompiledProblem) -> None:
+        self._tops = problem.top_levels.copy()
         self._restricted = {
-            link: np.array(problem._catalog.allowed_levels(link), np.uint8)
+            link: np.array(problem.catalog.allowed_levels(link), np.uint8)
             for link in np.flatnonzero(problem.existing).tolist()
         }
         for link, levels in self._restricted.items():

@@ -6,6 +6,7 @@ import dataclasses
 import math
 import time
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,26 +14,29 @@ from numpy.typing import ArrayLike
 
 from netopt._version import __version__
 from netopt.analysis.resources import checked_seed, control_for_designs
+from netopt.analysis.signals import interruptible
 from netopt.errors import InputError, OutOfTimeError
-from netopt.files import FilePath, check_writable
+from netopt.files import FilePath
 from netopt.model import checks
 from netopt.model.checks import Levels
+from netopt.model.compiled import compiled
+from netopt.model.goal import Goal
 from netopt.model.problem import Problem, checked_problem
 from netopt.model.results import DesignResult, Generation, Interrupted
 from netopt.search.branch_and_bound import BranchAndBound
 from netopt.search.ceiling import is_quick_to_solve
 from netopt.search.checkpoint import Checkpoint
 from netopt.search.ga import ChapterGA
-from netopt.search.members import EXACT
 from netopt.search.memetic import Greedy, Memetic
 from netopt.search.params import GAParams
 from netopt.search.progress import generation_reporter, progress_bar
-from netopt.search.run import Limits, Run
+from netopt.search.run import Run
 from netopt.search.strategy import Setting, Strategy
 
 METHODS = ("memetic", "ga", "greedy", "branch-and-bound")
 
 
+@interruptible
 def optimize(
     problem: Problem,
     *,
@@ -70,13 +74,12 @@ def optimize(
         raise InputError(f"callback must be a function, not {checks.shown(callback)}")
     given_seed = None if seed is None else checked_seed(seed)
 
-    store = saved = None
+    store = None
     if checkpoint is not None:
-        store = Checkpoint(checkpoint, problem, {"method": method, "params": settings["params"]})
-        saved = store.read(given_seed)
-        check_writable(checkpoint)
-    setting = Setting(problem, control, saved.seed if saved else checked_seed(given_seed), designs)
-    run = Run(setting, store, saved)
+        search = {"method": method, "params": settings["params"]}
+        store = Checkpoint(checkpoint, problem, search, given_seed)
+    setting = Setting(compiled(problem), control, checked_seed(store.seed if store else given_seed))
+    run = Run(setting, store)
 
     try:
         with progress_bar(method, progress) as update:
@@ -87,8 +90,8 @@ def optimize(
                     report(latest)
                 return callback and callback(latest)
 
-            limits = Limits(settings["generations"], control.seconds_left < math.inf, on_generation)
-            stopped_by = run.search(lambda: _strategy(method, params, setting), limits)
+            strategy = partial(_strategy, method, params, setting)
+            stopped_by = run.search(strategy, designs, settings["generations"], on_generation)
     except OutOfTimeError:
         if control.seconds_left > 0:
             raise
@@ -97,7 +100,15 @@ def optimize(
         stopped_by = "interrupt"
     finally:
         run.save()
-    result = _result(run, setting, method, stopped_by, settings, time.monotonic() - began)
+    result = DesignResult(
+        problem=problem,
+        method=method,
+        seed=setting.seed,
+        seconds=time.monotonic() - began,
+        settings=settings,
+        version=__version__,
+        **_outcome(run, setting.problem.goal, stopped_by),
+    )
     if stopped_by == "interrupt":
         raise Interrupted(result)
     return result
@@ -132,7 +143,7 @@ def _initial_designs(problem: Problem, initial: Any) -> Levels:
                 if not np.array_equal(item.problem.network.ends, problem.network.ends):
                     raise InputError("initial: the result is for other candidate links")
                 initial[row] = item.levels
-    return problem._checked_designs(initial, "initial")
+    return compiled(problem).checked_designs(initial, "initial")
 
 
 def _strategy(method: str, params: GAParams | None, setting: Setting) -> Strategy:
@@ -147,42 +158,22 @@ def _strategy(method: str, params: GAParams | None, setting: Setting) -> Strateg
     return Greedy(setting) if method == "greedy" else Memetic(setting)
 
 
-def _result(
-    run: Run,
-    setting: Setting,
-    method: str,
-    stopped_by: str,
-    settings: dict[str, Any],
-    seconds: float,
-) -> DesignResult:
-    problem, best = setting.problem, run.best
-    last = run.summary(run.latest, best)
-    exact = bool(best.design.scores[0, EXACT])
-    objective = last.cost if problem.budget is None else last.unreliability
+def _outcome(run: Run, goal: Goal, stopped_by: str) -> dict[str, Any]:
+    """The fields of a result that tell what was found."""
+    best, last = run.latest.best, run.summary(run.latest)
+    objective = goal.objective(best.standing) if last.feasible else math.inf
     if stopped_by == "proof":
-        status = "optimal" if last.feasible else "infeasible"
-        lower_bound = objective if last.feasible else math.inf
+        status, lower_bound = "optimal" if last.feasible else "infeasible", objective
     else:
         status = "feasible" if last.feasible else "not-found"
-        lower_bound = run.latest.lower_bound
-    return DesignResult(
-        problem=problem,
-        levels=best.design.levels[0].copy(),
-        status=status,
-        cost=last.cost,
-        reliability=last.reliability,
-        unreliability=last.unreliability,
-        exact=exact,
-        low=last.reliability if exact else min(last.reliability, 1 - best.high),
-        high=last.reliability if exact else max(last.reliability, 1 - best.low),
-        unreliability_low=best.low,
-        unreliability_high=best.high,
-        lower_bound=min(lower_bound, objective) if last.feasible else lower_bound,
-        method=method,
-        seed=setting.seed,
-        stopped_by=stopped_by,
-        history=(*run.history[: last.generation], last) if last.generation >= 0 else (),
-        seconds=seconds,
-        settings=settings,
-        version=__version__,
-    )
+        lower_bound = min(run.latest.lower_bound, objective)
+    shared = ("unreliability", "exact", "low", "high", "unreliability_low", "unreliability_high")
+    return {name: getattr(best.found, name) for name in shared} | {
+        "levels": best.levels.copy(),
+        "status": status,
+        "cost": best.cost,
+        "reliability": best.found.value,
+        "lower_bound": lower_bound,
+        "stopped_by": stopped_by,
+        "history": (*run.history[: last.generation], last) if last.generation >= 0 else (),
+    }

@@ -10,19 +10,22 @@ from typing import Any
 import numpy as np
 
 from netopt.analysis.resources import checked_seed
+from netopt.analysis.signals import interruptible
 from netopt.errors import InputError
 from netopt.model import checks
+from netopt.model.goal import Goal, Standing
 from netopt.model.problem import Problem, checked_problem
 from netopt.model.results import DesignResult, Interrupted
 from netopt.search.optimize import optimize
 from netopt.search.progress import progress_bar
 
-# Nearly any design that joins the terminals at all meets this.
-_LOWEST_FLOOR = 1e-9
+# Nearly any design that joins the terminals at all meets this, even a tree of 1,000 sites.
+_LOWEST_FLOOR = 1e-300
 # Stands in for the floor of a problem that has none.
 USUAL_FLOOR = 0.99
 
 
+@interruptible
 def pareto(
     problem: Problem,
     *,
@@ -48,12 +51,18 @@ def pareto(
     found: list[DesignResult] = []
 
     def search(floor: float, searches_left: int) -> DesignResult:
-        share = max((deadline - time.monotonic()) / searches_left, 1e-6)
-        start: dict[str, Any] = {"initial": found[-1:]} | keywords
-        found.append(
-            optimize(problem.replace(min_reliability=floor), time_limit=share, seed=seed, **start)
-        )
-        return found[-1]
+        """A share of the time that is too short for a first design is doubled until it is not."""
+        at_floor, starts = problem.replace(min_reliability=floor), found[-1:]
+        share = (deadline - time.monotonic()) / searches_left
+        while True:
+            left = max(deadline - time.monotonic(), 1e-6)
+            start: dict[str, Any] = {"initial": starts} | keywords
+            result = optimize(at_floor, time_limit=max(min(share, left), 1e-6), seed=seed, **start)
+            found.append(result)
+            has_design = result.feasible and len(result.history) > 1
+            if has_design or result.stopped_by != "time_limit" or share >= left:
+                return result
+            share *= 2
 
     try:
         with progress_bar("pareto", progress) as update:
@@ -95,10 +104,13 @@ def _ladder(problem: Problem, cheapest: DesignResult, count: int) -> list[float]
 
 
 def _undominated(results: list[DesignResult]) -> list[DesignResult]:
+    def standing(result: DesignResult) -> Standing:
+        return Standing(result.cost, result.reliability, result.unreliability)
+
+    # With all designs affordable, the better is the more reliable, and of equals the cheaper.
+    goal = Goal.of(None, max((result.cost for result in results), default=0))
     front: list[DesignResult] = []
-    for result in sorted(results, key=lambda result: (result.cost, result.unreliability)):
-        if result.feasible and (
-            not front or result.unreliability < front[-1].unreliability * (1 - 1e-12)
-        ):
+    for result in sorted(results, key=lambda r: (r.cost, r.unreliability, -r.reliability)):
+        if result.feasible and (not front or goal.is_better(standing(result), standing(front[-1]))):
             front.append(result)
     return front

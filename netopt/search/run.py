@@ -3,151 +3,157 @@
 from __future__ import annotations
 
 import math
-import time
 import zlib
 from collections.abc import Callable
-from typing import NamedTuple
 
+import numpy as np
+
+from netopt.model.checks import Levels
 from netopt.model.results import Generation, ReliabilityResult
-from netopt.search.ceiling import out_of_reach
-from netopt.search.checkpoint import Checkpoint, Saved, Stage
+from netopt.search.ceiling import full_network
+from netopt.search.checkpoint import Checkpoint
 from netopt.search.incumbent import Incumbent, checked
-from netopt.search.members import COST, EXACT, RELIABILITY, UNRELIABILITY, beats
-from netopt.search.strategy import Setting, Step, Strategy
+from netopt.search.members import Members
+from netopt.search.strategy import Setting, Stage, Strategy
 
 _UNKNOWN = ReliabilityResult(0.0, 1.0, "none", interval=(0.0, 1.0))
-_CHECKING = 1
-_SECONDS_BETWEEN_SAVES = 1.0
+# The purpose of the random stream for checks, and the generation number of those before the first.
+_CHECKING, _BEGINNING = 1, 2**32
 
 
-class Limits(NamedTuple):
-    generations: int | None
-    has_deadline: bool
-    callback: Callable[[Generation], object]
+def _checksum(levels: Levels) -> int:
+    return zlib.crc32(levels.tobytes())
 
 
 class Run:
-    """`stage` and `history` hold whole generations only; `latest` may be from one cut short.
+    """`stage` and `history` hold whole generations only, so that a resumed run keeps its course.
 
-    Each is replaced in one step, so an interrupt at any point leaves them usable.
+    `latest` also has what a generation that was cut short has found. Each is replaced in one step,
+    so an interrupt at any point leaves them usable.
     """
 
-    def __init__(
-        self, setting: Setting, checkpoint: Checkpoint | None, saved: Saved | None
-    ) -> None:
+    def __init__(self, setting: Setting, checkpoint: Checkpoint | None) -> None:
         self._setting = setting
-        self._problem = problem = setting.problem
+        self._goal = setting.problem.goal
         self._checkpoint = checkpoint
-        self._next_save = -math.inf
-        self.stage = (
-            saved.stage if saved else Stage(Incumbent.of(problem, problem.existing, _UNKNOWN))
-        )
-        self.history = saved.history if saved else []
-        self.latest = self.stage
-        self._spare = saved.spare if saved else self.stage.best
+        self.stage = self.latest = Stage(Incumbent(setting.problem.existing, 0.0, _UNKNOWN))
+        self.history: list[Generation] = []
+        if checkpoint and checkpoint.stage and checkpoint.best:
+            self.stage, self.history = checkpoint.stage, checkpoint.history
+            self.latest = self.stage._replace(best=checkpoint.best)
 
-    @property
-    def best(self) -> Incumbent:
-        return self.latest.best.or_better(self._problem, self._spare)
-
-    def search(self, make_strategy: Callable[[], Strategy], limits: Limits) -> str:
+    def search(
+        self,
+        make_strategy: Callable[[], Strategy],
+        initial: Levels,
+        generations: int | None,
+        callback: Callable[[Generation], object],
+    ) -> str:
         """Returns why it stopped. The deadline and Ctrl-C end it by their exceptions."""
-        if self.stage.state is None and (verdict := self._begin()):
+        if self.stage.members is None:
+            self.stage = self.latest = Stage(self._check(self.stage.best.levels, _BEGINNING))
+        initial = self._admit(initial)
+        if self.stage.members is None and (verdict := self._try_full_network()):
             return verdict
         strategy = make_strategy()
-        while not (reason := self._reason_to_stop(strategy, limits)):
+        while not (reason := self._reason_to_stop(strategy, generations)):
             self._setting.control.check_stop()
-            self._advance(strategy)
-            if time.monotonic() >= self._next_save:
+            self._advance(strategy, initial)
+            initial = initial[:0]
+            if self._checkpoint and self._checkpoint.is_due:
                 self.save()
-            if limits.callback(self.history[-1]):
+            if callback(self.history[-1]):
                 return "callback"
         return reason
 
     def save(self) -> None:
-        if self._checkpoint and self.stage.state:
-            began = time.monotonic()
+        if self._checkpoint and self.stage.members is not None:
             history = self.history[: self.stage.generation + 1]
-            self._checkpoint.write(Saved(self._setting.seed, self.stage, history, self.best))
-            now = time.monotonic()
-            self._next_save = now + max(_SECONDS_BETWEEN_SAVES, 20 * (now - began))
+            self._checkpoint.write(self._setting.seed, self.stage, history, self.latest.best)
 
-    def summary(self, stage: Stage, best: Incumbent) -> Generation:
-        cost, up, down = best.design.scores[0, [COST, RELIABILITY, UNRELIABILITY]].tolist()
-        feasible = best.meets_goal(self._problem)
+    def summary(self, stage: Stage) -> Generation:
+        cost, up, down, _ = standing = stage.best.standing
+        feasible = bool(self._goal.is_met(standing))
         return Generation(stage.generation, cost, up, down, feasible, stage.evaluations)
+
+    def _check(self, levels: Levels, generation: int) -> Incumbent:
+        return checked(self._setting.problem, levels, self._setting.control, self._seed(generation))
 
     def _seed(self, generation: int) -> int:
         return int(self._setting.random(generation, _CHECKING).integers(2**63))
 
-    def _begin(self) -> str | None:
-        problem, control, seed = self._problem, self._setting.control, self._seed(2**32)
-        best = self._spare = checked(problem, problem.existing, control, seed)
-        self.latest = self.stage = Stage(best)
-        for levels in self._setting.initial:
-            best = best.or_better(problem, checked(problem, levels, control, seed))
-            self.latest = self.stage = Stage(best)
-        if not best.meets_goal(problem) and (miss := out_of_reach(problem, control, seed + 2)):
-            self._spare, is_proved = miss
-            self.latest = Stage(self._spare)
-            return "proof" if is_proved else "unreachable"
-        return None
+    def _reach(self, stage: Stage) -> Stage:
+        """A finished proof has the last word, even against a design that samples had passed."""
+        is_proved = stage.ends_with == "proof"
+        best = stage.best if is_proved else stage.best.or_better(self._goal, self.latest.best)
+        self.latest = stage._replace(best=best)
+        return stage
 
-    def _reason_to_stop(self, strategy: Strategy, limits: Limits) -> str | None:
-        stage = self.stage
-        if stage.state is None or stage.ends_with:
-            return stage.ends_with
-        if limits.generations is not None:
-            return "generations" if stage.generation >= limits.generations else None
-        if limits.has_deadline:
+    def _with(self, stage: Stage, design: Incumbent) -> Stage:
+        if not self._goal.is_better(design.standing, stage.best.standing):
+            return stage
+        # A new estimate of the same design is not progress.
+        gains = self._goal.is_progress(design.standing, stage.best.standing) and not np.array_equal(
+            design.levels, stage.best.levels
+        )
+        improved_at = max(stage.generation, 0) if gains else stage.improved_at
+        return self._reach(stage._replace(best=design, improved_at=improved_at))
+
+    def _admit(self, initial: Levels) -> Levels:
+        """Checks the designs that the run has not had before, and returns them best first."""
+        fresh = {_checksum(levels): levels for levels in initial}
+        designs = []
+        for checksum, levels in fresh.items():
+            if checksum not in self.stage.admitted and self.stage.ends_with != "proof":
+                designs.append(self._check(levels, _BEGINNING))
+                self.stage = self._with(self.stage, designs[-1])
+        designs.sort(key=lambda design: self._goal.sort_keys(design.standing))
+        return np.array([design.levels for design in designs], np.uint8).reshape(
+            -1, initial.shape[1]
+        )
+
+    def _try_full_network(self) -> str | None:
+        """It either shows that the floor is out of reach, or is a design to fall back on."""
+        if self._goal.is_met(self.stage.best.standing) and not self._goal.has_budget:
             return None
-        done = strategy.is_done(stage.generation, stage.improved_at, stage.state)
-        return "converged" if done else None
+        setting = self._setting
+        full, verdict = full_network(setting.problem, setting.control, self._seed(_BEGINNING) + 2)
+        if full and verdict:
+            self.latest = Stage(full)
+        elif full and self._goal.is_met(full.standing):
+            self.stage = self._with(self.stage, full)
+        return verdict
 
-    def _advance(self, strategy: Strategy) -> None:
-        before = self.stage
-        step = strategy.step(before.generation + 1, before.state, before.best.design)
-        self.latest = stage = before._replace(
-            generation=before.generation + 1,
-            state=step.state,
-            evaluations=before.evaluations + step.evaluations,
-            lower_bound=max(before.lower_bound, step.lower_bound),
-            ends_with=step.ends_with,
+    def _reason_to_stop(self, strategy: Strategy, generations: int | None) -> str | None:
+        stage = self.stage
+        if stage.members is None or stage.ends_with:
+            return stage.ends_with
+        if generations is not None:
+            return "generations" if stage.generation >= generations else None
+        has_deadline = self._setting.control.seconds_left < math.inf
+        return "converged" if not has_deadline and strategy.is_done(stage) else None
+
+    def _advance(self, strategy: Strategy, initial: Levels) -> None:
+        begun = self.stage._replace(
+            generation=self.stage.generation + 1,
+            admitted=(*self.stage.admitted, *map(_checksum, initial)),
         )
-        is_new = (
-            step.offer.size and step.offer.scores.tobytes() != stage.best.design.scores.tobytes()
-        )
-        if is_new and beats(self._problem, step.offer, stage.best.design):
-            self.latest = stage = self._after_offer(stage, step, strategy)
-        if step.ends_with != "proof":
+        stage, offer = strategy.step(begun, initial)
+        self._reach(stage)
+        if offer.size and self._goal.is_better(offer.standing(), stage.best.standing):
+            stage = self._after_offer(stage, offer, strategy)
+        if stage.ends_with != "proof":
             self._setting.control.check_stop()
-        if self.history and stage.best is before.best:
-            latest = self.history[-1]._replace(
-                generation=stage.generation, evaluations=stage.evaluations
-            )
-        else:
-            latest = self.summary(stage, stage.best)
-        self.history.append(latest)
+        self.history.append(self.summary(stage))
         self.stage = stage
 
-    def _after_offer(self, stage: Stage, step: Step, strategy: Strategy) -> Stage:
-        if step.offer.scores[0, EXACT]:
-            contender = Incumbent.exactly(step.offer)
-        else:
-            levels, control = step.offer.levels[0], self._setting.control
-            if zlib.crc32(levels.tobytes()) == stage.last_checked:
-                return stage
-            control.check_stop()
-            contender = checked(self._problem, levels, control, self._seed(stage.generation))
-            stage = stage._replace(
-                last_checked=zlib.crc32(levels.tobytes()),
-                state=strategy.corrected(step.state, contender.design),
-            )
-        if not beats(self._problem, contender.design, stage.best.design):
+    def _after_offer(self, stage: Stage, offer: Members, strategy: Strategy) -> Stage:
+        levels = offer.levels[0]
+        if offer.scores["exact"][0]:
+            return self._with(stage, Incumbent.exactly(levels, offer.standing()))
+        if _checksum(levels) == stage.last_checked:
             return stage
-        # The same cost in another order of summing, or a new estimate, is not progress.
-        was, now = (self.summary(stage, best) for best in (stage.best, contender))
-        gains = was.feasible != now.feasible or not math.isclose(was.cost, now.cost, rel_tol=1e-12)
-        return stage._replace(
-            best=contender, improved_at=stage.generation if gains else stage.improved_at
-        )
+        self._setting.control.check_stop()
+        design = self._check(levels, stage.generation)
+        stage = strategy.corrected(stage._replace(last_checked=_checksum(levels)), design)
+        return self._with(stage, design)

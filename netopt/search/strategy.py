@@ -4,23 +4,25 @@ from __future__ import annotations
 
 import hashlib
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
 from netopt._core.control import Control
 from netopt.model.checks import Levels
-from netopt.model.problem import Problem
+from netopt.model.compiled import CompiledProblem
+from netopt.search.incumbent import Incumbent
 from netopt.search.members import Members
 
 
 @dataclass(frozen=True)
 class Setting:
-    problem: Problem
+    problem: CompiledProblem
     control: Control
     seed: int
-    initial: Levels
     _generators: dict[int, np.random.Generator] = field(default_factory=dict)
 
     def random(self, generation: int, purpose: int = 0) -> np.random.Generator:
@@ -43,32 +45,42 @@ class Setting:
         return self._generators[purpose]
 
 
-class State(NamedTuple):
-    """All that a method carries from one generation to the next. It is never changed in place."""
+class Stage(NamedTuple):
+    """All that a run carries from one generation to the next. It is never changed in place."""
 
-    members: Members
-    counters: dict[str, float]
-
-
-class Step(NamedTuple):
-    state: State
-    # The generation's best design, if it has one. The loop checks it before reporting it.
-    offer: Members
-    evaluations: int
+    best: Incumbent
+    # Before the first generation, these are -1 and None.
+    generation: int = -1
+    members: Members | None = None
+    # The method's own.
+    counters: Mapping[str, float] = MappingProxyType({})
+    improved_at: int = 0
+    evaluations: int = 0
     lower_bound: float = 0.0
     # "proof", or "limit" where the method can do no more.
     ends_with: str | None = None
+    # Checksums: of the last sampled design that was checked, so that none is checked until it
+    # passes; and of the initial designs that the method has had, so that it gets each only once.
+    last_checked: int = 0
+    admitted: tuple[int, ...] = ()
+
+    def after(self, members: Members, evaluations: int, **counters: float) -> Stage:
+        total = self.evaluations + evaluations
+        return self._replace(members=members, evaluations=total, counters=counters)
 
 
 class Strategy(ABC):
     @abstractmethod
-    def step(self, generation: int, state: State | None, best: Members) -> Step:
-        """Makes a generation. `state` is None for the first; `best` is the best checked design."""
+    def step(self, stage: Stage, initial: Levels) -> tuple[Stage, Members]:
+        """Makes generation `stage.generation`, with the `initial` designs among its starts.
+
+        Also returns the generation's best design, if it has one, for the loop to check.
+        """
 
     @abstractmethod
-    def is_done(self, generation: int, improved_at: int, state: State) -> bool:
+    def is_done(self, stage: Stage) -> bool:
         """Whether a search with no limit should end after this generation."""
 
-    def corrected(self, state: State, checked: Members) -> State:
-        """The state once the loop has checked a sampled offer on fresh samples."""
-        return state
+    def corrected(self, stage: Stage, design: Incumbent) -> Stage:
+        """The stage once the loop has checked a sampled design on fresh samples."""
+        return stage

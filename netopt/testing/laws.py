@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import SupportsFloat
 
-from netopt.model.network import Network
+from netopt.model.network import Network, changed, own_p
 from netopt.testing.oracle import brute_force
 from netopt.testing.strategies import networks
 
@@ -11,9 +11,9 @@ ReliabilityFunction = Callable[[Network], SupportsFloat]
 
 
 def _with_p(network: Network, link: int, p: float) -> Network:
-    chances = network._own_p().tolist()
+    chances = own_p(network).tolist()
     chances[link] = p
-    return network._with(p=chances)
+    return changed(network, p=chances)
 
 
 def _relabelled(network: Network) -> Network:
@@ -22,7 +22,7 @@ def _relabelled(network: Network) -> Network:
     return Network(
         [(name[b], name[a]) for a, b in reversed(network.links)],
         network.nodes,
-        p=network._own_p()[::-1],
+        p=own_p(network)[::-1],
         terminals=[name[node] for node in network.terminals],
         node_p=None if network.node_p is None else network.node_p[::-1],
     )
@@ -39,14 +39,14 @@ def _without(network: Network, link: int, contract: bool) -> Network:
     return Network(
         [(name[network.links[index][0]], name[network.links[index][1]]) for index in others],
         range(len(nodes)),
-        p=network._own_p()[others],
+        p=own_p(network)[others],
         terminals=[name[node] for node in network.terminals],
         node_p=None if node_p is None else [node_p[network.nodes.index(node)] for node in nodes],
     )
 
 
 def _check_network(function: ReliabilityFunction, network: Network, tolerance: float) -> None:
-    chances = network._own_p().tolist()
+    chances = own_p(network).tolist()
 
     def require(law: str, holds: bool, found: str) -> None:
         if not holds:

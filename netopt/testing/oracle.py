@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from netopt.errors import LimitError
 from netopt.model.checks import Label
-from netopt.model.network import LinkP, NetworkLike, NodeP, as_network
+from netopt.model.compiled import compiled
+from netopt.model.network import LinkP, NetworkLike, NodeP, as_network, overridden, own_p
 from netopt.model.problem import Problem
 
 _MOST_PARTS = 22
@@ -45,8 +46,8 @@ def brute_force(
     node_p: NodeP | None = None,
 ) -> Truth:
     """Goes through every state of the links and nodes. The arguments are those of `reliability`."""
-    model = as_network(network)._overridden(p, terminals, node_p)
-    link_outcomes = _outcomes(model._own_p().tolist())
+    model = overridden(as_network(network), p, terminals, node_p)
+    link_outcomes = _outcomes(own_p(model).tolist())
     node_outcomes = _outcomes([1] * len(model.nodes) if model.node_p is None else [*model.node_p])
     parts = sum(len(outcomes) > 1 for outcomes in link_outcomes + node_outcomes)
     if parts > _MOST_PARTS:
@@ -69,7 +70,7 @@ def brute_force(
 def brute_force_design(problem: Problem, levels: Sequence[int]) -> DesignTruth:
     """The cost and reliability of one design."""
     prices, chances = [], []
-    for link, level in enumerate(problem._checked_designs(levels, "levels")[0].tolist()):
+    for link, level in enumerate(compiled(problem).checked_designs(levels, "levels")[0].tolist()):
         types, length = problem.types_of(link), float(problem.lengths[link])
         price = [0.0] + [kind.unit_cost * length + kind.fixed_cost for kind in types]
         if existing := problem.existing[link]:

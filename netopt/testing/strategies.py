@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from netopt.errors import InputError
 from netopt.model import checks
+from netopt.model.compiled import compiled
 from netopt.model.link_type import LinkType
 from netopt.model.network import Network
-from netopt.model.problem import Problem, checked_problem
+from netopt.model.problem import Problem
 
 if TYPE_CHECKING:
     from hypothesis.strategies import DrawFn, SearchStrategy
@@ -124,7 +125,7 @@ def designs(problem: Problem) -> SearchStrategy[tuple[int, ...]]:
     """The levels of any design that the problem allows, feasible or not."""
     from hypothesis import strategies as st
 
-    catalog = checked_problem(problem)._catalog
+    catalog = compiled(problem).catalog
     if len(problem.lengths) > 5000:
         raise InputError("Hypothesis cannot draw designs of more than 5,000 candidates")
     return st.tuples(

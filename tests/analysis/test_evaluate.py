@@ -10,6 +10,7 @@ from shapes import close, scattered
 import netopt
 from netopt.analysis.evaluate import score
 from netopt.analysis.resources import control_for_designs
+from netopt.model.compiled import compiled
 from netopt.testing import brute_force_design, designs, problems
 
 PROBLEM = scattered(8)
@@ -68,7 +69,9 @@ def test_the_short_cut_for_small_designs_at_every_density(sites):
 
 def test_duplicates_are_evaluated_once():
     repeated = np.tile(POPULATION[:7], (9, 1)).astype(np.uint8)
-    found, distinct = score(PROBLEM, repeated, control_for_designs(None, 2), "exact", 0, 0)
+    found, distinct = score(
+        compiled(PROBLEM), repeated, control_for_designs(None, 2), "exact", 0, 0
+    )
     assert distinct == 7
     assert found.reliability.tolist() == reliabilities()[:7] * 9
 

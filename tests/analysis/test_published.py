@@ -41,3 +41,26 @@ def test_against_graphillion():
         assert ours.value == pytest.approx(
             graph_set.reliability(p, list(network.terminals)), abs=1e-12
         )
+
+
+def published(shared, name):
+    lines = (shared / "published" / f"{name}.jsonl").read_text().splitlines()
+    assert lines
+    return [json.loads(line) for line in lines]
+
+
+def test_hardy_and_yeh(shared):
+    for case in published(shared, "hardy-yeh"):
+        result = netopt.reliability(case["links"], case["p"], terminals=case.get("terminals"))
+        assert result.exact
+        # Some figures are cut off and not rounded, and that of K12 has a wrong last digit.
+        last_digit = 10.0 ** -len(case["published"].partition(".")[2])
+        error = abs(result.value - float(case["published"]))
+        assert error < (10 if case["name"] == "K12" else 1) * last_digit, case["name"]
+
+
+def test_power_grids(shared):
+    for case in published(shared, "power-grids"):
+        for p, value in case["reliability"].items():
+            result = netopt.reliability(case["links"], float(p), method="exact")
+            assert result.value == pytest.approx(value, rel=1e-9), case["name"]

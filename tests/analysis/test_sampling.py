@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -7,8 +8,10 @@ from shapes import TRIANGLE, close, complete, grid, random_network, ring
 
 import netopt
 from netopt._core.sampling import MonteCarlo, simd_paths
+from netopt.analysis.estimate import Precision
 from netopt.analysis.inputs import graph_of
 from netopt.analysis.intervals import binomial_interval
+from netopt.analysis.reliability import solve
 from netopt.analysis.resources import make_control
 from netopt.testing import networks
 
@@ -177,3 +180,21 @@ def test_an_unreachable_rel_error_does_not_run_for_ever():
     assert netopt.reliability(TRIANGLE, 1, method="monte-carlo", rel_error=0.01).value == 1
     with pytest.raises(netopt.LimitError, match="out of reach"):
         netopt.reliability(grid(5), 0.9, method="monte-carlo", rel_error=1e-9)
+
+
+@pytest.mark.parametrize("method", ["auto", "rare-event"])
+@pytest.mark.unsanitized
+def test_an_interval_near_zero_keeps_its_digits(method):
+    core, tail = list(itertools.combinations(range(30), 2)), [(n, n + 1) for n in range(29, 679)]
+    graph = graph_of(core + tail, [0.15] * len(core) + [0.9] * len(tail), None, None)
+    # The chance that K_n is connected, by the size of the first node's component.
+    joined = {}
+    for n in range(1, 31):
+        apart = (math.comb(n - 1, k - 1) * joined[k] * 0.85 ** (k * (n - k)) for k in range(1, n))
+        joined[n] = 1 - sum(apart)
+    truth, covered = joined[30] * 0.9**650, 0
+    for seed in range(60):
+        found = solve(graph, make_control(None, 1, None), method, Precision(512), seed, 1, 0)
+        assert 0.8 * truth < found.low < found.value < found.high < 1.2 * truth
+        covered += found.low <= truth <= found.high
+    assert covered >= 53

@@ -1,16 +1,20 @@
+import contextlib
 import json
+import multiprocessing.connection
 import os
+import pickle
 import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 from shapes import scattered
 
 import netopt
+from netopt.analysis import resources
 from netopt.cli import main
 
 PROBLEMS = [scattered(6), scattered(7, seed=1)]
@@ -156,42 +160,56 @@ def test_someone_elses_file_is_left_alone(batch):
     assert Path("runs.jsonl").read_text() == "my notes"
 
 
-def start_batch(path, *flags):
-    """Returns once some runs are in the file, and most are still to come."""
+def batch_command(path, *flags):
     command = [sys.executable, "-m", "netopt", "batch", "--example", "ten-node", "-o", path]
-    command += ["--seeds", "40", "--generations", "2", *flags]
-    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return [*command, "--seeds", "40", "--generations", "2", *flags]
+
+
+def wait_for_runs(process, path):
     while process.poll() is None and not (path.exists() and path.read_bytes().count(b"\n") > 2):
         time.sleep(0.01)
+
+
+def start_batch(path, *flags, **keywords):
+    """Returns once some runs are in the file."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    process = subprocess.Popen(batch_command(path, *flags), **pipes, **keywords)
+    wait_for_runs(process, path)
     return process
 
 
 def assert_complete(path):
     assert sorted(
-        record["seed"] for record in records(path) if record["status"] == "feasible"
+        record["seed"]
+        for record in records(path)
+        if record["status"] == "feasible" and record["seed"] < 40
     ) == list(range(40))
 
 
 @posix_only
 @pytest.mark.parametrize("sent", ["SIGKILL", "SIGINT"])
 def test_after_a_signal_it_does_just_what_is_missing(tmp_path, sent):
-    process = start_batch(path := tmp_path / "runs.jsonl")
-    process.send_signal(getattr(signal, sent))
+    path = tmp_path / "runs.jsonl"
+    # So many that it cannot end before the signal, however busy the machine.
+    process = start_batch(path, "--seeds", "100000", start_new_session=True)
+    # A terminal sends Ctrl-C to the workers too.
+    (os.killpg if sent == "SIGINT" else os.kill)(process.pid, getattr(signal, sent))
     # The pipes close only when the workers have gone too.
     assert "Traceback" not in process.communicate(timeout=60)[1]
     kept = path.read_bytes().rpartition(b"\n")[0]
-    assert kept.count(b"\n") < 39
+    assert process.returncode == {"SIGKILL": -9, "SIGINT": 130}[sent]
     start_batch(path).communicate()
     assert path.read_bytes().startswith(kept)
     assert_complete(path)
 
 
-@pytest.fixture(scope="module")
-def cluster():
+@contextlib.contextmanager
+def dask_cluster(workers):
     distributed = pytest.importorskip("distributed")
     with (
+        pytest.importorskip("dask").config.set({"distributed.scheduler.allowed-failures": 1}),
         distributed.LocalCluster(
-            n_workers=2,
+            n_workers=workers,
             threads_per_worker=1,
             processes=True,
             host="127.0.0.1",
@@ -201,6 +219,12 @@ def cluster():
         ) as local,
         distributed.Client(local) as client,
     ):
+        yield client
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with dask_cluster(2) as client:
         yield client
 
 
@@ -219,4 +243,142 @@ def test_a_killed_dask_worker_loses_no_result(cluster, tmp_path):
     assert len(records(path)) < 40
     process.communicate(timeout=120)
     assert process.returncode == 0
+    assert_complete(path)
+
+
+def die_while_sending(generation):
+    """The worker's next long message is cut off in the middle."""
+
+    def send_half(self, data):
+        os.write(self.fileno(), (10**6).to_bytes(4) + bytes(1000))
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    if generation.cost > 10**6:
+        multiprocessing.connection.Connection._send_bytes = send_half
+
+
+@posix_only
+def test_a_worker_killed_while_sending_does_not_hang_the_batch():
+    dear = PROBLEMS[0].replace(fixed_costs=10**6)
+    with pytest.raises(netopt.LimitError, match="worker process died") as caught:
+        netopt.optimize_many(
+            [dear, *PROBLEMS], [0], workers=2, generations=1, callback=die_while_sending
+        )
+    assert [result is None for result in caught.value.results] == [True, False, False]
+
+
+def test_workers_is_how_many_run_at_once_on_an_executor():
+    class Counting(ThreadPoolExecutor):
+        def submit(self, *arguments):
+            in_hand.append(1 + sum(not future.done() for future in sent))
+            sent.append(super().submit(*arguments))
+            return sent[-1]
+
+    sent, in_hand = [], []
+    with Counting(8) as pool:
+        netopt.optimize_many(PROBLEMS, range(5), executor=pool, workers=2, generations=2)
+    assert (len(sent), max(in_hand)) == (10, 2)
+
+
+def tell_memory_share(generation):
+    raise ValueError(resources._searches_at_once.get())
+
+
+def test_workers_share_the_memory_allowance(monkeypatch):
+    with pytest.raises(ValueError, match=r"^3\b"):
+        netopt.optimize_many(PROBLEMS, range(2), workers=3, callback=tell_memory_share)
+    monkeypatch.setattr(resources, "default_memory", lambda workspaces: 6e3 / workspaces)
+    with resources.sharing_memory(3), pytest.raises(netopt.LimitError, match=r"0\.001 MB"):
+        netopt.optimize(PROBLEMS[0], threads=2)
+
+
+def test_a_large_problem_travels_light():
+    problem = scattered(300)
+    assert len(pickle.dumps(problem)) < 20_000
+    with_prices = problem.replace(lengths=problem.lengths + 1, fixed_costs=2, existing={5: 1})
+    for sent in (problem, with_prices, netopt.load_example("europe")):
+        assert pickle.loads(pickle.dumps(sent)) == sent
+
+
+def test_an_executor_that_is_shut_down_stops_the_batch_and_keeps_its_results():
+    pool = ThreadPoolExecutor(1)
+    with pytest.raises(BrokenExecutor, match="was lost") as caught:
+        netopt.optimize_many(
+            PROBLEMS,
+            range(3),
+            executor=pool,
+            generations=0,
+            callback=lambda _: time.sleep(0.2) or pool.shutdown(wait=False, cancel_futures=True),
+        )
+    assert [result is None for result in caught.value.results] == [False] + [True] * 5
+
+
+@posix_only
+def test_a_full_disk_stops_the_batch_cleanly_and_it_resumes(tmp_path):
+    import resource
+
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000))
+
+    process = start_batch(path := tmp_path / "runs.jsonl", preexec_fn=limit_files)
+    remarks = process.communicate(timeout=60)[1]
+    assert (process.returncode, len(remarks.splitlines())) == (2, 1)
+    assert "cannot write" in remarks
+    start_batch(path).communicate()
+    assert_complete(path)
+
+
+@pytest.mark.filterwarnings("ignore:the cluster has no workers")
+def test_a_crashing_search_does_not_fail_its_neighbours_on_dask():
+    dear = PROBLEMS[0].replace(fixed_costs=10**6)
+
+    def crash(generation):
+        if generation.cost > 10**6:
+            os._exit(1)
+
+    # On one worker, the neighbours are sure to be in its hands when it dies.
+    with dask_cluster(1) as client, pytest.raises(netopt.LimitError, match="died") as caught:
+        netopt.optimize_many(
+            [dear, *PROBLEMS], [0], executor=client.get_executor(), generations=1, callback=crash
+        )
+    assert [result is None for result in caught.value.results] == [True, False, False]
+
+
+@posix_only
+def test_an_empty_cluster_is_waited_for_and_a_lost_one_stops_the_batch(tmp_path):
+    pytest.importorskip("distributed")
+    found_at, path = tmp_path / "scheduler.json", tmp_path / "runs.jsonl"
+    dask = [sys.executable, "-m", "dask"]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": tmp_path}
+    local = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
+    with contextlib.ExitStack() as stack:
+
+        def start(command, **keywords):
+            process = stack.enter_context(subprocess.Popen(command, **keywords))
+            stack.callback(process.kill)
+            return process
+
+        scheduler = start(
+            [*dask, "scheduler", *local, "--port", "0", "--scheduler-file", found_at], **quiet
+        )
+        while not (found_at.exists() and found_at.read_text().endswith("}")):
+            assert scheduler.poll() is None
+            time.sleep(0.05)
+        address = json.loads(found_at.read_text())["address"]
+        batch = start(
+            batch_command(path, "--scheduler", address, "--seeds", "4000"),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+        assert "waiting" in batch.stderr.readline()
+        start([*dask, "worker", address, *local, "--no-nanny", "--nthreads", "1"], **quiet)
+        wait_for_runs(batch, path)
+        scheduler.kill()
+        remarks = batch.communicate(timeout=120)[1]
+    assert batch.returncode == 2
+    assert "was lost" in remarks
+    assert "Traceback" not in remarks
+    assert {record["status"] for record in records(path)} == {"feasible"}
+    start_batch(path).communicate()
     assert_complete(path)

@@ -1,9 +1,12 @@
+import errno
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -197,3 +200,64 @@ def test_ctrl_c_prints_and_saves_the_best_design(tmp_path):
     assert "Traceback" not in remarks
     assert "feasible" in summary
     assert netopt.load_result(tmp_path / "best.json").stopped_by == "interrupt"
+
+
+def test_an_initial_design_is_an_input(run):
+    run("design", "--example", "five-node", "-o", "x.json")
+    flags = ["--initial", "x.json", "-o", "./x.json"]
+    assert "also an input" in run("design", "--example", "five-node", *flags, status=2)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="makes symbolic links")
+@pytest.mark.parametrize(
+    "command",
+    [
+        "design --example five-node -o",
+        "design --example five-node --checkpoint",
+        "design --example five-node --initial",
+        "pareto --example five-node -o",
+        "reliability links.csv -o",
+        "batch --example five-node -o",
+    ],
+)
+@pytest.mark.parametrize("name", ["loop.json", "loop.json/a.json", "n" * 300 + ".json"])
+def test_a_path_that_leads_nowhere(run, tmp_path, command, name):
+    (tmp_path / "loop.json").symlink_to("loop.json")
+    assert re.match("netopt: error: cannot (read|write)", run(*command.split(), name, status=2))
+    assert (tmp_path / "loop.json").is_symlink()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="writes to /dev/full")
+@pytest.mark.parametrize(
+    "command",
+    [
+        "design --example five-node",
+        "pareto --example five-node --points 2 --json",
+        "reliability --example five-node --p 0.9 --importance",
+        "batch --example five-node --seeds 1",
+    ],
+)
+def test_a_full_standard_output_exits_with_2_and_the_file_is_saved(tmp_path, command):
+    with Path("/dev/full").open("w") as full:
+        arguments = [sys.executable, "-m", "netopt", *command.split(), "-o", tmp_path / "a.json"]
+        done = subprocess.run(arguments, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 2
+    assert re.fullmatch("netopt: error: cannot write to standard output: .*\n", done.stderr)
+    assert json.loads((tmp_path / "a.json").read_text())["format"]
+
+
+def test_a_full_disk_does_not_lose_the_printed_design(tmp_path, capsys, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    design = ["design", "--example", "five-node", "--checkpoint", str(tmp_path / "kept")]
+    assert main(design) == 0
+    assert "warning: cannot write" in capsys.readouterr().err
+    assert main([*design, "-o", str(tmp_path / "a.json")]) == 2
+    assert "3,754" in capsys.readouterr().out
+
+
+def test_a_fault_is_not_taken_for_no_design(run, monkeypatch):
+    monkeypatch.setattr("netopt.cli.design.optimize", None)
+    assert "a fault in netopt" in run("design", "--example", "five-node", status=70)

@@ -1,5 +1,6 @@
 import itertools
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +10,19 @@ from shapes import CHAPTER_TYPES, close, complete, every_design, few_examples, s
 import netopt
 from netopt._core.branch import Prover
 from netopt.analysis.resources import control_for_designs
+from netopt.model.compiled import compiled
 from netopt.testing import brute_force_design, problems
+
+# "Optimal" means that no design is better by more than this share.
+LEAST_GAIN = 1.001e-10
+
+
+def objective_of(problem, cost, reliability, unreliability):
+    """With a budget it is the hazard, which has its digits at both ends."""
+    if problem.budget is None:
+        return cost
+    with np.errstate(divide="ignore"):
+        return np.where(unreliability < 0.5, -np.log1p(-unreliability), -np.log(reliability))
 
 
 def best_by_enumeration(problem):
@@ -19,25 +32,39 @@ def best_by_enumeration(problem):
     return objective[found.feasible].min(initial=math.inf)
 
 
-def search_unaided(problem, threshold=math.inf, most_nodes=2**62):
-    """With no design to start from: the heuristic's would hide a bound that cuts too much."""
-    prover = Prover(problem._catalog, control_for_designs(None, 1), problem.existing.copy(), None)
+def prove(problem, start=None, threshold=math.inf, most_nodes=2**62):
+    """The prover alone: the heuristic's design would hide a bound that cuts too much."""
+    levels, known = problem.existing.copy(), None
+    if start is not None:
+        levels = np.array(start, np.uint8)
+        known = tuple(column[0] for column in netopt.evaluate(problem, levels)[:3])
+    prover = Prover(compiled(problem).catalog, control_for_designs(None, 1), levels, known)
     _, finished, bound, _ = prover.search(threshold, most_nodes)
-    if problem.budget is None:
-        return finished, bound, prover.best[0] if prover.best else math.inf
-    return finished, -math.expm1(-bound), prover.best[2] if prover.best else 1.0
+    if prover.best is None:
+        return finished, bound, math.inf
+    found = netopt.evaluate(problem, levels)
+    assert found.feasible[0]
+    assert prover.best == close([column[0] for column in found[:3]])
+    return finished, bound, float(objective_of(problem, *prover.best))
 
 
 def assert_sound(problem):
-    optimum = best_by_enumeration(problem)
-    finished, _, found = search_unaided(problem)
-    assert finished
-    assert found == close(optimum, 1e-9)
-    for most_nodes in (1, 5):
-        assert search_unaided(problem, most_nodes=most_nodes)[1] <= optimum * (1 + 1e-12)
+    designs = every_design(problem)
+    found = netopt.evaluate(problem, designs, method="exact")
+    objectives = objective_of(problem, *found[:3])[found.feasible]
+    optimum = objectives.min(initial=math.inf)
+    # From nothing, from the designs that are nearly the best, and from a spread of the others.
+    _, distinct = np.unique(objectives, return_index=True)
+    rows = {*distinct[:4], *distinct[:: 1 + len(distinct) // 3]}
+    for start in [None, *designs[found.feasible][sorted(rows)]]:
+        finished, _, best = prove(problem, start)
+        assert finished
+        assert best == close(optimum, 1e-9)
+        for most_nodes in (1, 5):
+            assert prove(problem, start, most_nodes=most_nodes)[1] <= optimum * (1 + LEAST_GAIN)
     if 0 < optimum < math.inf and problem.budget is None:
-        assert search_unaided(problem, threshold=optimum * (1 + 1e-12))[2] == close(optimum)
-        assert not search_unaided(problem, threshold=optimum * 0.99)[0]
+        assert prove(problem, threshold=optimum * (1 + 1e-12))[2] == close(optimum)
+        assert not prove(problem, threshold=optimum * 0.99)[0]
 
 
 @given(problems(max_links=8))
@@ -83,6 +110,46 @@ def test_goals_that_are_met_with_nothing_to_spare(first_seed):
         assert_sound(tight_problem(seed))
 
 
+def extreme_problem(seed):
+    """With p of 0 and 1, floors of 1 and near 0, dominated types, and prices of any size."""
+    rng = np.random.default_rng(seed)
+    sites, kinds = int(rng.integers(3, 7)), int(rng.integers(1, 4))
+    pairs = rng.permutation(complete(sites))[: {1: 12, 2: 7, 3: 6}[kinds]]
+    chances = rng.choice([0, 1e-6, 0.3, 0.9, 0.99, 1 - 1e-9, 1, 1], kinds)
+    prices = rng.choice([[0, 1, 5], [1000, 1001, 1003], [1e-9, 1, 1e9]][seed % 3], kinds)
+    problem = netopt.Problem(
+        netopt.Network(pairs, range(sites)),
+        list(zip(chances, prices, strict=True)),
+        1,
+        lengths=rng.integers(1, [2, 30][seed % 2], len(pairs)),
+        terminals=range(rng.integers(2, sites)) if seed % 5 < 2 else None,
+        node_p=rng.choice([1, 1, 1, 0.9, 0], sites) if seed % 7 < 2 else None,
+        existing={0: 1} if seed % 13 < 3 else None,
+    )
+    design = netopt.evaluate(problem, rng.choice(every_design(problem), 5))
+    pick = design.reliability.argmax()
+    goals = [{}, {"budget": design.cost[pick]}, {"min_reliability": design.reliability[pick]}]
+    return problem.replace(**goals[rng.integers(3)])
+
+
+@pytest.mark.parametrize("first_seed", range(0, 300, 100))
+def test_extreme_chances_prices_and_floors(first_seed):
+    for seed in range(first_seed, first_seed + 100):
+        assert_sound(extreme_problem(seed))
+
+
+def test_a_design_with_dominated_types_is_not_taken_for_optimal():
+    types = [(0.9999, 1000), (0.9998, 1001), (0.9997, 1003)]
+    problem = netopt.Problem([(n, n + 1) for n in range(999)], types, 0.5, lengths=1)
+    assert prove(problem, [3] * 100 + [2] * 7 + [1] * 892) == (True, 999_000, 999_000)
+
+
+def test_a_floor_of_one():
+    problem = netopt.load_problem(Path(__file__).with_name("faults") / "floor-one.json")
+    assert prove(problem) == (True, 405, 405)
+    assert netopt.optimize(problem, method="branch-and-bound", seed=1).cost == 405
+
+
 @given(problems())
 @few_examples
 def test_status_and_bound_from_optimize(problem):
@@ -109,7 +176,7 @@ def test_a_spur_can_be_optimal():
 @pytest.mark.unsanitized
 def test_five_node_at_every_floor(floor, cost):
     problem = netopt.load_example("five-node").replace(min_reliability=floor)
-    assert search_unaided(problem)[2] == cost
+    assert prove(problem)[2] == cost
     assert netopt.optimize(problem, seed=1).cost == cost
 
 
@@ -133,4 +200,4 @@ def test_the_link_count_bound_against_every_graph_on_six_nodes():
         found = netopt.evaluate(problem, list(itertools.product((0, 1), repeat=15)))
         for links in range(5, 11):
             best = found.reliability[found.cost == links].max()
-            assert search_unaided(problem.replace(min_reliability=best))[2] == links
+            assert prove(problem.replace(min_reliability=best))[2] == links

@@ -1,4 +1,6 @@
+import errno
 import json
+import os
 
 import pytest
 from shapes import scattered
@@ -16,9 +18,8 @@ SAMPLED = netopt.GAParams(population_size=20, evaluation="monte-carlo")
         {"method": "ga"},
         {"method": "ga", "params": SAMPLED},
         {"method": "greedy"},
-        {"method": "branch-and-bound"},
     ],
-    ids=["memetic", "ga", "sampled ga", "greedy", "branch-and-bound"],
+    ids=["memetic", "ga", "sampled ga", "greedy"],
 )
 @pytest.mark.unsanitized
 def test_ten_and_ten_more_equal_twenty(tmp_path, keywords):
@@ -75,3 +76,41 @@ def test_a_file_that_does_not_fit_is_refused_and_left(tmp_path, damage, keywords
 def test_the_path_is_checked_before_the_search(tmp_path):
     with pytest.raises(netopt.InputError, match="no folder"):
         netopt.optimize(PROBLEM, checkpoint=tmp_path / "missing" / "file", callback=pytest.fail)
+
+
+@pytest.mark.unsanitized
+def test_a_proof_resumes_between_its_passes(tmp_path):
+    problem, keywords = scattered(6), {"method": "branch-and-bound", "seed": 4}
+    whole = netopt.optimize(problem, **keywords)
+    last = len(whole.history) - 1
+    path = tmp_path / "proof"
+    begun = netopt.optimize(problem, generations=last - 1, checkpoint=path, **keywords)
+    assert begun.status == "feasible"
+    assert 0 < begun.lower_bound < whole.lower_bound
+    assert netopt.optimize(problem, checkpoint=path, **keywords) == whole
+
+
+@pytest.mark.parametrize("method", ["memetic", "ga", "greedy", "branch-and-bound"])
+@pytest.mark.unsanitized
+def test_initial_designs_count_on_resuming_and_only_once(tmp_path, method):
+    good = netopt.optimize(PROBLEM, generations=5, seed=1)
+    keywords = {"method": method, "seed": 4, "generations": 0, "checkpoint": tmp_path / "a"}
+    assert netopt.optimize(PROBLEM, **keywords).cost > good.cost
+    assert netopt.optimize(PROBLEM, initial=good, **keywords).cost == good.cost
+
+    keywords = {"method": method, "seed": 4, "initial": [3] * 45}
+    netopt.optimize(PROBLEM, generations=1, checkpoint=tmp_path / "b", **keywords)
+    resumed = netopt.optimize(PROBLEM, generations=3, checkpoint=tmp_path / "b", **keywords)
+    assert resumed == netopt.optimize(PROBLEM, generations=3, **keywords)
+
+
+def test_a_full_disk_gives_one_warning_and_the_result(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.warns(RuntimeWarning, match="No space left.*the search goes on") as warned:
+        result = netopt.optimize(PROBLEM, generations=2, seed=4, checkpoint=tmp_path / "a")
+    assert len(warned) == 1
+    assert result == netopt.optimize(PROBLEM, generations=2, seed=4)
+    assert list(tmp_path.iterdir()) == []

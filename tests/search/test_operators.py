@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from shapes import scattered
 
 import netopt
+from netopt.model.compiled import compiled
 from netopt.search import ga, operators
 from netopt.testing import problems
 
@@ -49,24 +50,24 @@ def test_crossover_takes_each_gene_evenly_and_independently(rng, rate):
 @pytest.mark.parametrize("level", range(4))
 def test_mutation_has_its_rate_and_goes_evenly_to_another_level(rng, level):
     children = np.full((20_000, 10), level, np.uint8)
-    operators.mutate(rng, children, len(children), 0.3, operators.Alleles(scattered(5)))
+    operators.mutate(rng, children, len(children), 0.3, operators.Alleles(compiled(scattered(5))))
     assert_frequencies(
         np.bincount(children.ravel()), [0.7 if k == level else 0.1 for k in range(4)]
     )
 
 
 def test_the_first_population_is_uniform(rng):
-    designs = operators.Alleles(scattered(5)).random_designs(rng, 20_000)
+    designs = operators.Alleles(compiled(scattered(5))).random_designs(rng, 20_000)
     assert_frequencies(np.bincount(designs.ravel()), [0.25] * 4)
 
 
 @given(problems(max_types=3))
 def test_operators_give_only_allowed_levels(problem):
-    rng, alleles = np.random.default_rng(0), operators.Alleles(problem)
+    rng, alleles = np.random.default_rng(0), operators.Alleles(compiled(problem))
     designs = alleles.random_designs(rng, 200)
     others = alleles.other_levels(rng, designs)
     for link in range(len(problem.links)):
-        allowed = set(problem._catalog.allowed_levels(link))
+        allowed = set(compiled(problem).catalog.allowed_levels(link))
         assert set(designs[:, link]) == set(others[:, link]) == allowed
         assert len(allowed) == 1 or (designs[:, link] != others[:, link]).all()
 

@@ -6,7 +6,16 @@ import signal
 import numpy as np
 import pytest
 from hypothesis import given
-from shapes import FIBRE_TYPES, close, complete, every_design, few_examples, grid, scattered
+from shapes import (
+    FIBRE_TYPES,
+    close,
+    complete,
+    every_design,
+    few_examples,
+    grid,
+    run_python,
+    scattered,
+)
 
 import netopt
 from netopt.search import incumbent, memetic
@@ -82,6 +91,13 @@ def test_one_seed_gives_one_result_on_any_threads(method):
     costs = [generation.cost for generation in one.history if generation.feasible]
     assert costs == sorted(costs, reverse=True)
     assert pickle.loads(pickle.dumps(one)) == one
+
+
+def test_one_seed_gives_one_proof_on_any_threads():
+    keywords = {"method": "branch-and-bound", "seed": 1}
+    one, three = (netopt.optimize(scattered(6), threads=n, **keywords) for n in (1, 3))
+    assert one.status == "optimal"
+    assert one == three
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -252,11 +268,18 @@ def test_bad_arguments(keywords, message):
 def test_a_front_holds_no_dominated_point(problem):
     front = netopt.pareto(problem, points=5, seed=1, method="branch-and-bound")
     found = netopt.evaluate(problem, every_design(problem))
+    connecting = found.cost[found.reliability > 0]
+    assert [result.cost for result in front[:1]] == close(sorted(connecting)[:1])
     for cheaper, dearer in itertools.pairwise(front):
         assert cheaper.cost < dearer.cost
-        assert cheaper.unreliability > dearer.unreliability
+        assert (
+            cheaper.unreliability > dearer.unreliability or cheaper.reliability < dearer.reliability
+        )
     for result in front:
-        assert found.cost[found.unreliability <= result.unreliability].min() >= result.cost - 1e-9
+        as_good = (found.unreliability <= result.unreliability) & (
+            found.reliability >= result.reliability
+        )
+        assert found.cost[as_good].min() >= result.cost - 1e-9
 
 
 @pytest.mark.unsanitized
@@ -267,3 +290,48 @@ def test_a_front_runs_from_the_cheapest_tree_to_the_best_that_can_be_had():
     assert front[-1].reliability == close(netopt.reliability(complete(5), 0.9).value)
     chosen = netopt.pareto(netopt.load_example("five-node"), floors=[0.95, 0.9, 0.99999], seed=1)
     assert [result.cost for result in chosen] == [2184, 2634]
+
+
+def test_a_front_gives_a_search_the_time_that_its_first_design_needs(monkeypatch):
+    def slow_optimize(problem, time_limit, **keywords):
+        limits.append(time_limit)
+        if time_limit < 200:
+            return netopt.optimize(problem, time_limit=1e-9, **keywords)
+        return netopt.optimize(problem, generations=1, **keywords)
+
+    limits = []
+    monkeypatch.setattr("netopt.search.pareto.optimize", slow_optimize)
+    assert len(netopt.pareto(scattered(5), time_limit=1000, seed=1)) > 3
+    assert limits[0] < 200
+
+
+@needs_timer
+@pytest.mark.parametrize(
+    "call",
+    [
+        "netopt.optimize(netopt.load_example('europe'), generations=10**9)",
+        "netopt.reliability(links, 0.9, method='backtracking')",
+    ],
+)
+@pytest.mark.unsanitized
+def test_ctrl_c_works_inside_asyncio_run(call):
+    printed = run_python(
+        f"""
+        import asyncio, itertools, signal, netopt
+
+        async def main():
+            links = list(itertools.combinations(range(30), 2))
+            netopt.optimize, netopt.load_example
+            handler = signal.getsignal(signal.SIGINT)
+            signal.signal(signal.SIGALRM, lambda *_: signal.raise_signal(signal.SIGINT))
+            signal.setitimer(signal.ITIMER_REAL, 0.5)
+            try:
+                {call}
+            except KeyboardInterrupt as interrupt:
+                await asyncio.sleep(0)
+                return hasattr(interrupt, "result"), signal.getsignal(signal.SIGINT) is handler
+
+        print(*asyncio.run(main()))
+        """
+    )
+    assert printed == f"{'optimize' in call} True"

@@ -1,0 +1,33 @@
+"""Where a command's results go."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from netopt.cli.terminal import Exit, tell
+from netopt.errors import InputError, NetoptError
+from netopt.files import identity
+from netopt.plot.canvas import write_picture
+
+
+def refuse_overwriting(inputs: Iterable[str | None], outputs: Iterable[str | None]) -> None:
+    taken = {identity(path): "an input" for path in inputs if path}
+    for path in filter(None, outputs):
+        if role := taken.get(identity(path)):
+            raise InputError(f"cannot write {path}: it is also {role}")
+        taken[identity(path)] = "another output"
+
+
+def picture(path: str | None, draw: Callable[[Any], object]) -> Callable[[], None]:
+    """The way to deliver a picture, if one was asked for."""
+    return lambda: write_picture(path, draw) if path else None
+
+
+def deliver(status: Exit, *ways: Callable[[], object]) -> Exit:
+    """Tries every way, so that a full disk or a closed pipe loses no other copy of a result."""
+    for way in ways:
+        try:
+            way()
+        except NetoptError as error:
+            tell(f"error: {error}")
+            status = Exit.BAD_INPUT
+    return status
