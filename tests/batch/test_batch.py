@@ -11,7 +11,7 @@ from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from shapes import scattered
+from shapes import heed_ctrl_c, scattered
 
 import netopt
 from netopt.analysis import resources
@@ -188,10 +188,11 @@ def assert_complete(path):
 
 @posix_only
 @pytest.mark.parametrize("sent", ["SIGKILL", "SIGINT"])
-def test_after_a_signal_it_does_just_what_is_missing(tmp_path, sent):
+def test_after_a_signal_it_does_just_what_is_missing(tmp_path, request, sent):
     path = tmp_path / "runs.jsonl"
     # So many that it cannot end before the signal, however busy the machine.
-    process = start_batch(path, "--seeds", "100000", start_new_session=True)
+    process = start_batch(path, "--seeds", "100000", start_new_session=True, preexec_fn=heed_ctrl_c)
+    request.addfinalizer(process.kill)
     # A terminal sends Ctrl-C to the workers too.
     (os.killpg if sent == "SIGINT" else os.kill)(process.pid, getattr(signal, sent))
     # The pipes close only when the workers have gone too.

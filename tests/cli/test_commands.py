@@ -10,7 +10,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from shapes import close
+from shapes import close, heed_ctrl_c
 
 import netopt
 from netopt.cli import main
@@ -190,7 +190,7 @@ def test_ctrl_c_prints_and_saves_the_best_design(tmp_path):
     ]
     command += ["--checkpoint", tmp_path / "kept", "-o", tmp_path / "best.json"]
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c
     ) as process:
         while not (tmp_path / "kept").exists() and process.poll() is None:
             time.sleep(0.05)

@@ -331,6 +331,7 @@ def test_ctrl_c_works_inside_asyncio_run(call):
                 await asyncio.sleep(0)
                 return hasattr(interrupt, "result"), signal.getsignal(signal.SIGINT) is handler
 
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         print(*asyncio.run(main()))
         """
     )
