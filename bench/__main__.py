@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from bench import exact, sampling, search, throughput
+from bench import exact, reading, sampling, search, throughput
 
 GROUPS = {
     "speed": (
@@ -17,6 +17,7 @@ GROUPS = {
         throughput.batch,
         throughput.memory,
         throughput.start_up,
+        reading.million_links,
     ),
     "search": (
         search.gaps,
