@@ -27,15 +27,15 @@ def check_size(size: int, what: object) -> None:
 def read_bytes(path: FilePath) -> bytes:
     try:
         with as_path(path).open("rb") as file:
-            check_size(os.fstat(file.fileno()).st_size, path)
+            check_size(size := os.fstat(file.fileno()).st_size, path)
             # A pipe or a device has no size to ask for.
-            data = bytearray()
+            pieces = [file.read(size)]
             while piece := file.read(2**20):
-                data += piece
-                check_size(len(data), path)
+                pieces.append(piece)
+                check_size(size := size + len(piece), path)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
-    return bytes(data)
+    return b"".join(pieces)
 
 
 @contextlib.contextmanager

@@ -16,9 +16,10 @@ from netopt.batch.journal import Journal
 from netopt.batch.runner import share_cores
 from netopt.cli import flags as shared
 from netopt.cli.outputs import deliver, refuse_overwriting
-from netopt.cli.terminal import Exit, print_json, print_table, tell, wants_progress
+from netopt.cli.terminal import Exit, print_json, print_table, tell, tell_notes, wants_progress
 from netopt.errors import InputError, NetoptError, require
 from netopt.model import checks
+from netopt.model.problem import Problem
 from netopt.search.progress import progress_bar
 
 SUMMARY = "Run problems x floors x seeds. Run it again, and it does only what is missing."
@@ -128,11 +129,20 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
 def run(flags: argparse.Namespace) -> int:
     paths, keywords = _paths(flags), shared.search_keywords(flags)
     refuse_overwriting([*paths, flags.links, flags.link_types], [flags.output])
+    told: set[str] = set()
+
+    def load(path: str, floor: float | None) -> Problem:
+        problem = shared.problem_from(flags, path, floor, flags.budget)
+        if path not in told:
+            told.add(path)
+            tell_notes(f"{path}: {note}" for note in problem.network.notes)
+        return problem
+
     campaign = Campaign(
         paths,
         flags.floors or [None],
         _seeds(flags.seeds),
-        lambda path, floor: shared.problem_from(flags, path, floor, flags.budget),
+        load,
         keywords,
     )
     with _cluster(flags.scheduler) as executor, Journal(flags.output) as journal:

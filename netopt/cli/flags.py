@@ -10,6 +10,7 @@ from netopt import examples
 from netopt.errors import InputError
 from netopt.io.load import load_problem
 from netopt.io.numbers import looks_like_number, parse_number
+from netopt.io.options import MATRIX_KINDS, Options
 from netopt.model import checks
 from netopt.model.problem import Problem
 from netopt.search.optimize import METHODS
@@ -94,7 +95,40 @@ def add_reading(parser: argparse.ArgumentParser) -> Any:
         metavar="MARK",
         help="the decimal mark, where a table leaves it open",
     )
+    group.add_argument(
+        "--column",
+        action="append",
+        metavar="ROLE=HEADING",
+        help="a column by heading or number, such as length=km or source=2; may be repeated",
+    )
+    group.add_argument(
+        "--no-link", metavar="VALUE", help="the entry that stands for no link, such as 999, or none"
+    )
+    group.add_argument("--matrix", choices=MATRIX_KINDS, help="the file is a matrix of this")
+    group.add_argument(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether the first row is a header or a count, and not data",
+    )
+    directions = group.add_mutually_exclusive_group()
+    directions.add_argument(
+        "--undirected", action="store_true", help="every arc is a link, and opposite arcs are one"
+    )
+    directions.add_argument(
+        "--parallel", action="store_true", help="rows that run opposite ways are two links"
+    )
+    group.add_argument(
+        "--part",
+        action="append",
+        metavar="NAME",
+        help="a sheet of a workbook to read, or one of a file's graphs; may be repeated",
+    )
     return group
+
+
+def reading_keywords(flags: argparse.Namespace) -> dict[str, Any]:
+    names = (field.name for field in dataclasses.fields(Options) if field.name != "for_design")
+    return {name: getattr(flags, name) for name in names}
 
 
 def add_problem(parser: argparse.ArgumentParser) -> Any:
@@ -131,8 +165,7 @@ def problem_from(
         terminals=flags.terminals,
         node_p=flags.node_p,
         all_pairs=flags.all_pairs,
-        encoding=flags.encoding,
-        decimal=flags.decimal,
+        **reading_keywords(flags),
     )
 
 

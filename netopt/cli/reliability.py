@@ -13,10 +13,11 @@ from netopt.cli.terminal import Exit, print_facts, print_json, tell_notes
 from netopt.errors import InputError, located
 from netopt.files import checked_suffix, write_atomically
 from netopt.io.json_values import label_to_json, to_json
-from netopt.io.load import load_network, named_nodes
+from netopt.io.load import named_nodes, read_network
+from netopt.io.options import Options
 from netopt.io.result_json import reliability_document
 from netopt.io.save import to_csv
-from netopt.model.network import overridden
+from netopt.model.network import changed
 from netopt.model.results import ReliabilityResult
 from netopt.plot.canvas import check_picture_path
 from netopt.plot.charts import draw_ranking
@@ -73,15 +74,17 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def run(flags: argparse.Namespace) -> int:
     path = shared.file_of(flags)
-    network = load_network(path, sites=flags.sites, encoding=flags.encoding, decimal=flags.decimal)
+    options = Options.of(**shared.reading_keywords(flags))
+    network = read_network(path, flags.sites, options, flags.p, flags.node_p)
     tell_notes(network.notes)
     with located(path):
-        terminals = flags.terminals and named_nodes(network, flags.terminals)
-        if flags.p is None and network.p is None and len(network.ends):
+        if network.p is None and len(network.ends):
             raise InputError(
-                "not every link has a reliability; give one with --p, such as --p 0.99"
+                "not every link has a reliability; give one with --p, such as --p 0.99, or name "
+                "their column with --column reliability=HEADING"
             )
-        network = overridden(network, flags.p, terminals, flags.node_p)
+        if flags.terminals:
+            network = changed(network, terminals=named_nodes(network, flags.terminals))
     refuse_overwriting([path, flags.sites], [*flags.output, flags.plot])
     suffixes = [checked_suffix(output, (".json", ".csv")) for output in flags.output]
     if flags.plot:

@@ -1,144 +1,150 @@
-"""Puts a network, and then a problem's candidates, together from what one or more files hold."""
+"""The one place where what files hold becomes a network, and where the user is told how."""
 
 from __future__ import annotations
 
-from functools import partial
-from typing import Any
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from netopt.errors import InputError, located
-from netopt.io.json_values import numeric
-from netopt.io.matrix import read_matrix
-from netopt.io.problem_json import existing_level
-from netopt.io.sources import Source
-from netopt.io.table_contents import SiteNames, read_link_types, read_links, read_sites
+from netopt.io.columns import with_roles
+from netopt.io.contents import LINK_TYPES, LINKS, SITES, Contents
+from netopt.io.links import Linked, read_links
+from netopt.io.options import Options
+from netopt.io.reading import Reading
+from netopt.io.roles import AXES, CHANCES
+from netopt.io.sites import near_twins, read_sites
 from netopt.model import checks
-from netopt.model.candidates import LENGTH_NAMES, every_pair
+from netopt.model.checks import shown
 from netopt.model.link_type import LinkType
-from netopt.model.network import Network, NumberedLinks, changed, describe_link, link_column
+from netopt.model.network import Network, changed
 
-_RELIABILITY_NAMES = ("reliability", "availability", "p")
-
-
-def _only(sources: list[Source], *kinds: str) -> Any:
-    """The one (table, place) of these kinds, or (None, "")."""
-    found = [
-        (table, source.place_of(table))
-        for source in sources
-        for table in source.tables.values()
-        if table.kind in kinds
-    ]
-    if len(found) > 1:
-        raise InputError(f"{found[0][1]} and {found[1][1]} both hold {kinds[0]}")
-    return found[0] if found else (None, "")
+_MOST_LISTED = 6
 
 
-def types_in(sources: list[Source]) -> list[LinkType] | None:
-    table, place = _only(sources, "link types")
-    with located(place):
-        return read_link_types(table) if table else None
+class Assembly:
+    """The tables of one or more files, at most one of each kind."""
 
+    def __init__(self, files: Sequence[Contents], options: Options) -> None:
+        self.decisions = [decision for file in files for decision in file.decisions]
+        self._name = files[0].name
+        self.readings: dict[str, Reading] = {}
+        if any(file.document is not None for file in files[1:]):
+            raise InputError("a problem or a result must be the main file, and not one beside it")
+        tables = [table for file in files for table in file.tables]
+        for table in with_roles(tables, options, self.decisions):
+            if other := self.readings.get(table.kind):
+                raise InputError(f"{other.table.origin} and {table.origin} both hold {table.kind}")
+            self.readings[table.kind] = Reading(table, options, self.decisions)
+        heeded = {"column"}.union(*(file.heeded for file in files))
+        if links := self.readings.get(LINKS):
+            heeded |= {"undirected", "parallel"}
+            if links.table.roles.keys() & {"length", "reliability", "cost"}:
+                heeded.add("no_link")
+        options.refuse_unheeded(heeded)
 
-def network_in(sources: list[Source]) -> Network:
-    if len(sources) > 1 and (other := next((s for s in sources if not s.tables), None)):
-        raise InputError(f"{other.path}: only tables can be combined, and this is not one")
-    network = sources[0].network
-    if network is None:
-        table, place = _only(sources, "sites")
-        with located(place):
-            sites = read_sites(table) if table else None
-        table, place = _only(sources, "links", "matrix")
-        with located(place):
-            if table and table.kind == "matrix":
-                network = _at_sites(read_matrix(table), sites)
-            else:
-                network = read_links(table, sites) if table else sites
-    if network is None:
-        raise InputError(f"{sources[0].path}: this holds link types, but neither sites nor links")
+    def replace_reliabilities(self, kind: str, flag: str) -> None:
+        """The caller has its own, so the table's are not read."""
+        if reading := self.readings.get(kind):
+            reading.replaced_by = flag
+            if [reading.table.roles.pop(role) for role in CHANCES if role in reading.table]:
+                self.decisions.append(f"{flag} takes the place of the {kind}' own reliabilities")
 
-    notes = [*(note for source in sources for note in source.notes), *network.notes]
-    kept = network.ends[:, 0] != network.ends[:, 1]
-    if kept.all():
-        return changed(network, notes=notes) if len(notes) > len(network.notes) else network
-    return changed(
-        network,
-        links=NumberedLinks(network.ends[kept]),
-        link_attributes={
-            name: [value for value, keep in zip(values, kept, strict=True) if keep]
-            for name, values in network.link_attributes.items()
-        },
-        notes=[*notes, f"left out {np.count_nonzero(~kept)} link(s) from a node to itself"],
-    )
+    def linked(self) -> Linked:
+        """Its notes are still to be added, by `with_notes`."""
+        sites = None
+        if reading := self.readings.get(SITES):
+            with located(reading.table.origin):
+                sites = read_sites(reading)
+        if reading := self.readings.get(LINKS):
+            with located(reading.table.origin):
+                linked = read_links(reading, sites)
+        elif sites:
+            linked = Linked(sites, {}, np.empty(0, np.intp))
+        else:
+            origin = self.readings[LINK_TYPES].table.origin
+            raise InputError(f"{origin}: this holds link types, but neither sites nor links")
+        self.decisions += near_twins(linked.network.nodes)
+        return linked
 
+    def link_types(self) -> list[LinkType] | None:
+        """A column called plain `cost` is the cost for each unit of length."""
+        if not (reading := self.readings.get(LINK_TYPES)):
+            return None
+        table, values = reading.table, reading.values
+        if "unit_cost" in table:
+            table.roles.pop("cost", None)
+        if "type" in table:
+            table.roles.pop("name", None)
+        with located(table.origin):
+            checks.within_limit(table.size, checks.MAX_LINK_TYPES, "link types")
+            chances = values.reliabilities(self.decisions)
+            if chances is None:
+                raise InputError("the link types have no reliability")
+            prices = {
+                role: values.amounts(role).tolist() if role in table else [0] * table.size
+                for role in ("unit_cost" if "unit_cost" in table else "cost", "fixed_cost")
+            }
+            names = next((table[r] for r in ("type", "name") if r in table), [""] * table.size)
+            types = []
+            rows = zip(chances.tolist(), *prices.values(), names, strict=True)
+            for row, (chance, unit_cost, fixed_cost, name) in enumerate(rows):
+                if math.isnan(chance) or math.isnan(unit_cost):
+                    lacking = "reliability" if math.isnan(chance) else "cost"
+                    raise table.error(row, f"the link type has no {lacking}")
+                types.append(LinkType(chance, unit_cost, np.nan_to_num(fixed_cost), name))
+        return types
 
-def _at_sites(matrix: Network, sites: Network | None) -> Network:
-    if sites is None:
-        return matrix
-    names = SiteNames(sites)
-    numbers = np.array([names.number_of(str(node)) for node in matrix.nodes], np.int32)
-    return changed(
-        sites, links=NumberedLinks(numbers[matrix.ends]), link_attributes=matrix.link_attributes
-    )
-
-
-def _column(network: Network, *names: str) -> str | None:
-    """The first of these link attributes, in any letter case, that the network has."""
-    actual = {name.casefold(): name for name in reversed(network.link_attributes)}
-    return next(
-        (
-            name if name in network.link_attributes else actual[name]
-            for name in names
-            if name in actual
-        ),
-        None,
-    )
-
-
-def with_own_p(network: Network) -> Network:
-    name = _column(network, *_RELIABILITY_NAMES)
-    if name is None or None in network.link_attributes[name]:
-        return network
-    return changed(network, p=[numeric(value, name) for value in network.link_attributes[name]])
-
-
-def arguments_of(network: Network, types: list[LinkType] | None, all_pairs: bool) -> dict[str, Any]:
-    """Makes a problem's candidates from a network's links and their attributes."""
-    if all_pairs:
-        every = changed(network, links=every_pair(len(network.nodes)), link_attributes=None)
-        return {"network": every, "link_types": types}
-    count = len(network.ends)
-    length, cost = _column(network, *LENGTH_NAMES), _column(network, "cost")
-    fixed_costs = network.link_attributes.get("fixed_cost", [None] * count)
-    arguments: dict[str, Any] = {
-        "link_types": types or [],
-        "fixed_costs": [x or 0 for x in fixed_costs],
-    }
-    menus = [types or []] * count
-    chances = with_own_p(network).p
-    if types is None and cost and chances is not None:
-        # Each row is then an offer: this link, this reliable, at this price.
-        prices = checks.amounts(
-            link_column(network, cost), count, "the cost", partial(describe_link, network)
-        )
-        menus = [
-            [LinkType(chance, 0, price)] for chance, price in zip(chances, prices, strict=True)
+    def with_notes(self, network: Network, links_are: str = "") -> Network:
+        """The decisions, and last a line on what each column was taken for."""
+        sites = self._taken(SITES, {"named by": ["name"], "at": [*AXES[0], *AXES[1]]})
+        links = links_are or self._taken(LINKS, {"ends": ["source", "target"]})
+        parts = [f"{len(network.nodes):,} sites{sites}", f"{len(network.ends):,} links{links}"]
+        if LINK_TYPES in self.readings:
+            parts.append("link types" + self._taken(LINK_TYPES, {"named by": ["type", "name"]}))
+        unused = [
+            _column(reading, column)
+            for reading in self.readings.values()
+            for column in reading.unused()
         ]
-        arguments["own_types"] = dict(enumerate(menus))
-        if not length and network.coordinates is None:
-            arguments["lengths"] = 0
-    elif cost and not length:
-        length = cost
-        note = (
-            "the links have costs but no lengths, so a type's unit cost multiplies the link's cost"
-        )
-        network = changed(network, notes=[*network.notes, note])
-    elif cost:
-        note = "the links' own costs are not used: prices come from the link types and the lengths"
-        network = changed(network, notes=[*network.notes, note])
-    arguments["existing"] = {}
-    for link, value in enumerate(network.link_attributes.get("existing", ())):
-        with located(describe_link(network, link)):
-            arguments["existing"][link] = existing_level(value, menus[link])
-    lengths = {"length": network.link_attributes[length]} if length else None
-    return arguments | {"network": changed(network, link_attributes=lengths)}
+        if unused:
+            more = len(unused) - _MOST_LISTED
+            parts.append(
+                f"not used: {', '.join(unused[:_MOST_LISTED])}{f' and {more} more' * (more > 0)}"
+            )
+        line = f"read {'; '.join(parts)} (--column ROLE=HEADING changes this)"
+        return changed(network, name=self._name, notes=[*dict.fromkeys(self.decisions), line])
+
+    def _taken(self, kind: str, phrases: dict[str, list[str]]) -> str:
+        if not (reading := self.readings.get(kind)):
+            return ""
+        table = reading.table
+        told = {"id", *(role for group in phrases.values() for role in group)}
+        phrases = phrases | {
+            role.replace("_", " "): [role] for role in table.roles if role not in told
+        }
+        said = []
+        for phrase, group in phrases.items():
+            columns = [_column(reading, table.roles[role]) for role in group if role in table]
+            has_own_ends = phrase == "ends" and (
+                table.is_graph or isinstance(table.columns[0], np.ndarray)
+            )
+            if columns and not has_own_ends:
+                said.append(f"{phrase} {' and '.join(columns)}")
+        if (
+            kind == LINKS
+            and not table.roles.keys() & set(CHANCES)
+            and not reading.options.for_design
+        ):
+            said.append(
+                f"reliability {reading.replaced_by}" if reading.replaced_by else "no reliability"
+            )
+        return f" ({', '.join(said)})" if said else ""
+
+
+def _column(reading: Reading, column: int) -> str:
+    heading = reading.table.headings[column]
+    if isinstance(reading.table.columns[column], np.ndarray) and " " in heading:
+        return f"from {heading}"  # a reader's own words, not the file's
+    return shown(heading) if heading else f"column {column + 1}"

@@ -17,7 +17,7 @@ _DECLARED = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.:-]+)[\"']")
 _WEB_PAGE = re.compile(
     r"(<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body|h1|title|error)\b", re.I
 )
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_CONTROLS = [chr(code) for code in (*range(9), *range(14, 32))]
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -70,15 +70,17 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     text = _decoded(data, encoding) if encoding else _unmarked_text(data, notes)
     # Ctrl-Z ends files from DOS.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if not text.strip():
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text or text.isspace():
         raise InputError("the file is empty")
-    if _WEB_PAGE.match(text.lstrip()[:300]):
+    if _WEB_PAGE.match(text[:10_000].lstrip()[:300]):
         raise InputError("this is a web page, perhaps the error page of a failed download")
-    if control := _CONTROL.search(text):
-        line = text.count("\n", 0, control.start()) + 1
+    # One search for each is many times quicker than a pattern.
+    if places := [place for place in map(text.find, _CONTROLS) if place >= 0]:
+        control, line = text[min(places)], text.count("\n", 0, min(places)) + 1
         raise InputError(
-            f"line {line} holds the control character {control[0]!r}: this is not a text file"
+            f"line {line} holds the control character {control!r}: this is not a text file"
         )
     return text
 

@@ -2,26 +2,34 @@
 
 import json
 import math
+from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
-from netopt.errors import InputError, did_you_mean
+from netopt.errors import InputError, LimitError, did_you_mean
 from netopt.io.numbers import looks_like_number, parse_number
-from netopt.model.checks import Label, shown
+from netopt.model.checks import MAX_LINKS, Label, shown
 
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = dict(pairs)
-    if len(found) < len(pairs):
-        keys = [key for key, _ in pairs]
-        twice = next(key for key in found if keys.count(key) > 1)
-        raise InputError(f"the key {shown(twice)} stands twice in one object")
-    return found
+_DEEPEST_LABEL = 50
 
 
 def parse_json(text: str) -> Any:
+    # A result lists its links, and then its problem's.
+    links_left = MAX_LINKS * (2 if "netopt-result/" in text[:1000] else 1)
+
+    def checked_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        nonlocal links_left
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            ((twice, _),) = Counter(key for key, _ in pairs).most_common(1)
+            raise InputError(f"the key {shown(twice)} stands twice in one object")
+        links_left -= "source" in found
+        if links_left < 0:
+            raise LimitError(f"there are more links than the limit of {MAX_LINKS:,}")
+        return found
+
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=checked_object)
     except InputError:
         raise
     except json.JSONDecodeError as error:
@@ -91,7 +99,10 @@ def label_to_json(label: Label) -> object:
     return label if is_plain else str(label)
 
 
-def label_from_json(value: Any) -> Label:
-    if isinstance(value, dict):
+def label_from_json(value: Any, depth: int = 0) -> Label:
+    if isinstance(value, dict) or depth > _DEEPEST_LABEL:
         raise InputError(f"{shown(value)} cannot name a node")
-    return tuple(map(label_from_json, value)) if isinstance(value, list) else value
+    if isinstance(value, list):
+        return tuple(label_from_json(part, depth + 1) for part in value)
+    label: Label = value
+    return label

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,17 @@ import numpy as np
 from netopt.errors import InputError, located
 from netopt.files import FilePath, as_path
 from netopt.io import result_json
-from netopt.io.assembly import arguments_of, network_in, types_in, with_own_p
+from netopt.io.assembly import Assembly
+from netopt.io.candidates import arguments_of
+from netopt.io.contents import LINK_TYPES, LINKS, SITES, Contents
 from netopt.io.json_values import numeric
 from netopt.io.numbers import parse_number
+from netopt.io.options import Columns, Options
 from netopt.io.problem_json import problem_arguments
 from netopt.io.sources import open_source
 from netopt.model.checks import Label, shown
 from netopt.model.link_type import LinkType, LinkTypes, checked_menu
-from netopt.model.network import Network, NodeP, changed, node_named
+from netopt.model.network import Network, NodeP, changed, node_named, overridden
 from netopt.model.problem import Problem
 from netopt.model.results import DesignResult
 
@@ -29,7 +33,7 @@ class NoGoalError(InputError):
 
 def load_result(path: FilePath) -> DesignResult:
     """Reads a result that `save` wrote as JSON."""
-    document = open_source(path).document
+    document = open_source(path, Options()).document
     with located(path):
         if document is None:
             raise InputError(f"this is not a result in the format {result_json.FORMAT!r}")
@@ -42,31 +46,82 @@ def load_network(
     sites: FilePath | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    column: Columns | None = None,
+    no_link: float | str | None = None,
+    undirected: bool = False,
+    parallel: bool = False,
+    header: bool | None = None,
+    matrix: str | None = None,
+    part: str | int | Iterable[str | int] | None = None,
 ) -> Network:
-    """Reads a table or list of links, a graph file, a saved design, or a problem's candidates.
+    """Reads links, a matrix, a graph file, a map, a saved design, or a problem's candidates.
 
-    Parallel links are kept, and self-loops left out. `sites` is a table that gives the nodes their
-    coordinates, reliabilities and roles. `encoding` and `decimal` settle what a file leaves open.
+    The network's `notes` tell what was decided. Where two readings are likely, the error names the
+    keyword that settles it.
+
+    sites:       a table that gives the nodes their coordinates, reliabilities and roles.
+    encoding, decimal:  the code page and the decimal mark, where a file leaves them open.
+    column:      {role: heading or position from 1}, or texts "ROLE=HEADING". None drops a role.
+    no_link:     the value that stands for no link, such as 999; "none" where no number does.
+    undirected:  makes a link of every arc, and one link of two that run opposite ways.
+    parallel:    keeps two rows that run opposite ways as two links.
+    header:      whether the first row is a header or a count, and not data.
+    matrix:      the file is a matrix, of "adjacency", "reliability" or "length".
+    part:        the sheets of a workbook, or the graph of a GraphML file, by name or number.
     """
-    sources = [open_source(file, encoding, decimal) for file in (path, sites) if file is not None]
-    document = sources[0].document
-    if document is None:
-        network = network_in(sources)
-        if not any(s.network or s.tables.keys() & {"links", "matrix"} for s in sources):
-            raise InputError(f"{path}: this table has no links, which need a source and a target")
+    options = Options.of(
+        encoding=encoding,
+        decimal=decimal,
+        column=column,
+        no_link=no_link,
+        undirected=undirected,
+        parallel=parallel,
+        header=header,
+        matrix=matrix,
+        part=part,
+    )
+    return read_network(path, sites, options)
+
+
+def read_network(
+    path: FilePath, sites: FilePath | None, options: Options, p: Any = None, node_p: Any = None
+) -> Network:
+    """`p` and `node_p` replace the file's own, and may name its columns."""
+    contents = open_source(path, options)
+    if contents.document is not None:
         with located(path):
-            return with_own_p(network)
-    with located(path):
-        if sites is not None:
-            raise InputError("this file lists its own sites")
-        if _is_result(document):
-            return result_json.result_from(document).to_network()
-        arguments = problem_arguments(document)
-        candidates: Network = arguments["network"]
-        terminals = arguments.get("terminals")
-        return changed(
-            candidates, terminals=terminals, name=arguments["name"], notes=sources[0].notes
-        )
+            if sites is not None:
+                raise InputError("this file lists its own sites")
+            options.refuse_unheeded(())
+            return overridden(_documented_network(contents), p, None, node_p)
+    files = [contents] if sites is None else [contents, open_source(sites, options, SITES)]
+    named = {
+        role: value
+        for role, value in (("link_reliability", p), ("site_reliability", node_p))
+        if isinstance(value, str)
+    }
+    assembly = Assembly(files, replace(options, column=options.column | named))
+    if LINKS not in assembly.readings:
+        raise InputError(f"{path}: this table has no links, which need a source and a target")
+    for kind, flag, value in ((LINKS, "--p", p), (SITES, "--node-p", node_p)):
+        if value is not None and not isinstance(value, str):
+            assembly.replace_reliabilities(kind, flag)
+    assembly.readings.pop(LINK_TYPES, None)
+    network = assembly.with_notes(assembly.linked().network)
+    p, node_p = (None if isinstance(value, str) else value for value in (p, node_p))
+    return network if p is None and node_p is None else overridden(network, p, None, node_p)
+
+
+def _documented_network(contents: Contents) -> Network:
+    if _is_result(contents.document):
+        return result_json.result_from(contents.document).to_network()
+    arguments = problem_arguments(contents.document)
+    return changed(
+        arguments["network"],
+        terminals=arguments.get("terminals"),
+        name=arguments["name"],
+        notes=contents.decisions,
+    )
 
 
 def load_problem(
@@ -81,37 +136,65 @@ def load_problem(
     all_pairs: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
+    column: Columns | None = None,
+    no_link: float | str | None = None,
+    undirected: bool = False,
+    parallel: bool = False,
+    header: bool | None = None,
+    matrix: str | None = None,
+    part: str | int | Iterable[str | int] | None = None,
 ) -> Problem:
-    """Reads a problem file, a table of sites or links, a matrix, a workbook or a graph file.
+    """Reads a problem file, a table of sites or links, a matrix, a workbook, a graph file or a map.
 
-    The keywords supply what the file lacks, and override what it has.
+    The keywords supply what the file lacks, and override what it has. Those from `encoding` on are
+    as for `load_network`, and `problem.network.notes` tells what was decided.
 
     links:       a table of candidate links or a distance matrix, for a `path` that lists sites.
     link_types:  a table, or a list of LinkType values, tuples or texts such as "0.96:333".
     all_pairs:   every pair of sites is a candidate, in place of the file's links.
     """
-    sources = [open_source(file, encoding, decimal) for file in (path, links) if file is not None]
+    options = Options.of(
+        for_design=True,
+        encoding=encoding,
+        decimal=decimal,
+        column=column,
+        no_link=no_link,
+        undirected=undirected,
+        parallel=parallel,
+        header=header,
+        matrix=matrix,
+        part=part,
+    )
+    files = [open_source(path, options, None if links is None else SITES)]
+    if links is not None:
+        files.append(open_source(links, options, LINKS))
+    document, types = files[0].document, None
+    if link_types is not None:
+        for file in files:
+            file.tables = [table for table in file.tables if table.kind != LINK_TYPES]
     if isinstance(link_types, str | os.PathLike):
-        types = types_in([open_source(link_types, encoding, decimal)])
-        if types is None:
-            raise InputError(f"{link_types}: link types need the columns reliability and unit_cost")
+        files.append(open_source(link_types, options, LINK_TYPES))
     elif link_types is not None:
         given = link_types if np.iterable(link_types) else [link_types]
         parsed = [parse_link_type(kind) if isinstance(kind, str) else kind for kind in given]
         types = list(checked_menu(parsed, "link_types"))
-    else:
-        types = types_in(sources)
+    if document is not None and (links is not None or all_pairs):
+        raise InputError(f"{path}: a problem file sets its own candidate links")
+    if document is None and isinstance(node_p, str):
+        options, node_p = (
+            replace(options, column=options.column | {"site_reliability": node_p}),
+            None,
+        )
 
-    document = sources[0].document
-    network = network_in(sources) if document is None else None
+    assembly = Assembly(files, options)
+    types = assembly.link_types() or types
+    if document is None:
+        if node_p is not None:
+            assembly.replace_reliabilities(SITES, "--node-p")
+        arguments = arguments_of(assembly, types, all_pairs)
+        arguments["name"] = arguments["network"].name or as_path(path).stem
     with located(path):
-        if network is not None:
-            arguments = arguments_of(network, types, all_pairs or not len(network.ends))
-            arguments["name"] = network.name or as_path(path).stem
-        elif links is not None or all_pairs:
-            raise InputError("a problem file sets its own candidate links")
-        else:
-            assert document is not None
+        if document is not None:
             arguments = problem_arguments(
                 document.get("problem") if _is_result(document) else document, types
             )
@@ -153,5 +236,5 @@ def named_nodes(network: Network, names: Any) -> Any:
     return [node_named(network, name, "terminal") for name in names]
 
 
-def _is_result(document: dict[str, Any]) -> bool:
+def _is_result(document: Any) -> bool:
     return str(document.get("format")).startswith("netopt-result/")

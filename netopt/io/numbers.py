@@ -64,3 +64,30 @@ def parse_number(text: str, mark: str | None, what: str, *, percent: bool = Fals
     plain = digits.replace("." if mark == "," else ",", "").replace(",", ".")
     # In decimal, so that 99.9% is the very same float as 0.999.
     return float(Decimal(plain).scaleb(-2)) if has_sign or percent else float(plain)
+
+
+def parse_degrees(text: str, axis: str) -> float:
+    """Takes 52.5, 52.5° N and 52°30'00"N. `axis` is "lat" or "lon"."""
+    text = text.strip()
+    sides = "NS" if axis == "lat" else "EW"
+    side = next((letter for letter in sides if letter in (text[0].upper(), text[-1].upper())), "")
+    if not any(map(str.isdigit, text)):
+        raise InputError(f"{axis} must be a number, not {shown(text)}")
+    parts = [
+        part for part in re.split("[°º'\"\u2032\u2033 ]+", text.upper().strip(side + " ")) if part
+    ]
+    if not 1 <= len(parts) <= (3 if re.search("[°º]", text) else 1):
+        raise InputError(f"{axis} must be in degrees, not {shown(text)}")
+    values = [parse_number(part, "," if "," in part else ".", axis) for part in parts]
+    size = sum(abs(value) / 60**place for place, value in enumerate(values))
+    return -size if parts[0][0] in "-\u2212" or side == sides[1] else size
+
+
+def same_value(cell: str, wanted: str) -> bool:
+    """As words in any letter case, or as numbers however they are written."""
+    if cell.casefold() == wanted.casefold():
+        return True
+    try:
+        return float(cell.replace(",", ".")) == float(wanted.replace(",", "."))
+    except ValueError:
+        return False

@@ -96,9 +96,10 @@ def _geojson(result: DesignResult) -> bytes:
     shapes: list[tuple[dict[str, object], dict[str, object]]] = [
         (
             {"type": "Point", "coordinates": point},
-            {"name": label_to_json(node), "terminal": node in terminals},
+            {"name": label_to_json(node), "terminal": node in terminals}
+            | ({} if sites.node_p is None else {"reliability": float(sites.node_p[number])}),
         )
-        for node, point in place.items()
+        for number, (node, point) in enumerate(place.items())
     ]
     shapes += [
         (_line(place[link.source], place[link.target]), link_document(link))

@@ -1,111 +1,92 @@
 """Opens a file of any kind. The kind is told from the content, whatever the extension."""
 
-from dataclasses import dataclass, field
-from typing import Any
-
 from netopt.errors import InputError, located
 from netopt.files import FilePath, as_path, read_bytes
-from netopt.io import graph_files, sndlib
+from netopt.io.contents import Contents
 from netopt.io.decoding import decode
 from netopt.io.json_values import parse_json
-from netopt.io.matrix import is_matrix
-from netopt.io.sheets import Sheet, text_sheet, workbook_sheets
-from netopt.io.tables import Table, find_table
+from netopt.io.options import Options
+from netopt.io.readers import foreign, gml, sndlib, tsplib
+from netopt.io.readers.delimited import text_sheet
+from netopt.io.readers.geojson import read_geojson
+from netopt.io.readers.graphml import read_graphml
+from netopt.io.readers.node_link import read_node_link
+from netopt.io.readers.tables import find_table
+from netopt.io.readers.workbook_tables import read_workbook
+from netopt.io.readers.xml_tree import parse_xml
 from netopt.model import checks
-from netopt.model.network import Network
 
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
 _NOT_TABLES = {
-    ".json": "JSON",
     ".gml": "GML",
     ".graphml": "GraphML",
     ".xml": "XML",
     ".xlsx": "an xlsx workbook",
+    ".tsp": "TSPLIB",
 }
+_OWN_KEYS = {"format", "link_types", "min_reliability", "budget"}
 
 
-@dataclass
-class Source:
-    """What one file holds: a document of ours, a network, or tables by their kind."""
-
-    path: FilePath
-    document: dict[str, Any] | None = None
-    network: Network | None = None
-    tables: dict[str, Table] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-
-    def place_of(self, table: Table) -> str:
-        return f"{self.path}, sheet {table.sheet.name!r}" if table.sheet.name else str(self.path)
-
-
-def open_source(path: FilePath, encoding: str | None = None, decimal: str | None = None) -> Source:
-    if decimal is not None:
-        checks.one_of(decimal, "decimal", (".", ","))
-    data = read_bytes(path)
-    source = Source(path)
+def open_source(path: FilePath, options: Options, expected: str | None = None) -> Contents:
+    """`expected` is the kind of table that the file was given for, if any."""
+    data, found = read_bytes(path), Contents()
     with located(path):
-        if data.startswith(_OLD_OFFICE):
-            raise InputError("this is an old or encrypted Excel file; save it as xlsx or CSV")
+        foreign.refuse_foreign_bytes(data)
         if data.startswith(_ZIP):
-            _add_tables(source, workbook_sheets(data), decimal)
+            read_workbook(data, options, expected, found)
         else:
+            guesses: list[str] = []
             try:
-                _read_text(source, decode(data, encoding, source.notes), decimal)
+                text = decode(data, options.encoding, guesses)
+                del data
+                _read_text(text, as_path(path).suffix.casefold(), options, expected, found)
             except InputError as error:
                 # A wrong guess at the encoding may be the cause.
-                raise InputError("; ".join([str(error), *source.notes[:1]])) from error
-    return source
+                raise InputError("; ".join([str(error), *guesses])) from error
+            found.decisions[:0] = guesses
+        if expected and found.document is None and expected not in (t.kind for t in found.tables):
+            raise InputError(f"this file holds no {expected}")
+    for table in found.tables:
+        table.origin = f"{path}, {table.origin}" if table.origin else str(path)
+    return found
 
 
-def _read_text(source: Source, text: str, decimal: str | None) -> None:
-    start, suffix = text.lstrip()[:1], as_path(source.path).suffix.casefold()
+def _read_text(
+    text: str, suffix: str, options: Options, expected: str | None, found: Contents
+) -> None:
+    start = text[:20_000].lstrip()
     is_table = suffix in (".csv", ".tsv")
-    if suffix == ".json" or (start == "{" and not is_table):
-        _read_json(source, parse_json(text))
-    elif start == "<" and not is_table:
-        source.network = graph_files.read_graphml(text)
-    elif sndlib.START.search(text[:20_000]):
-        source.network = sndlib.read_sndlib(text)
-    elif graph_files.GML_START.search(text[:20_000]):
-        source.network = graph_files.read_gml(text)
-    elif suffix in _NOT_TABLES:
-        raise InputError(
-            f"this is not {_NOT_TABLES[suffix]}: it starts {checks.shown(text.strip())}"
-        )
-    else:
-        _add_tables(source, [text_sheet(text)], decimal)
+    if suffix in (".json", ".geojson") or (start.startswith("{") and not is_table):
+        return _read_json(parse_json(text), options, found)
+    foreign.refuse_foreign_text(start, suffix)
+    if start.startswith("<") and not is_table:
+        root = parse_xml(text, options)
+        if root.tag == "graphml":
+            return read_graphml(root, options, found)
+        if root.find("networkStructure") is None:
+            foreign.refuse_xml(root.tag)
+        return sndlib.read_sndlib_xml(root, found)
+    for pattern, read in (
+        (sndlib.START, sndlib.read_sndlib),
+        (gml.START, gml.read_gml),
+        (tsplib.START, tsplib.read_tsplib),
+    ):
+        if pattern.search(start):
+            return read(text, options, found)
+    if suffix in _NOT_TABLES:
+        raise InputError(f"this is not {_NOT_TABLES[suffix]}: it starts {checks.shown(start)}")
+    return found.tables.append(find_table(text_sheet(text), options, expected, found))
 
 
-def _read_json(source: Source, document: object) -> None:
+def _read_json(document: object, options: Options, found: Contents) -> None:
     if not isinstance(document, dict):
         raise InputError(f"the JSON must be an object, not {checks.shown(document)}")
-    keys = {key.strip().casefold() for key in document}
-    ours = keys & {"format", "link_types", "min_reliability", "budget"}
-    if not ours and "nodes" in document and document.keys() & {"links", "edges"}:
-        source.network = graph_files.read_node_link(document)
+    if document.get("type") in ("FeatureCollection", "Feature"):
+        read_geojson(document, options, found)
+    elif not _OWN_KEYS.isdisjoint(key.strip().casefold() for key in document):
+        found.document = document
+    elif "nodes" in document and document.keys() & {"links", "edges"}:
+        read_node_link(document, options, found)
     else:
-        source.document = document
-
-
-def _add_tables(source: Source, sheets: list[Sheet], decimal: str | None) -> None:
-    errors = []
-    for sheet in sheets:
-        try:
-            table = find_table(sheet, decimal, is_matrix)
-        except InputError as error:
-            errors.append(error)
-            source.notes += [f"passed over {error}"] if sheet.name else []
-            continue
-        # Among several sheets, two columns of anything would pass for a plain list of links.
-        if len(sheets) > 1 and table.kind == "links" and not table.header:
-            source.notes.append(
-                f"passed over sheet {sheet.name!r}: it has no header that netopt knows"
-            )
-        elif other := source.tables.get(table.kind):
-            raise InputError(
-                f"sheets {other.sheet.name!r} and {sheet.name!r} both hold {table.kind}"
-            )
-        else:
-            source.tables[table.kind] = table
-    if not source.tables:
-        raise errors[0] if errors else InputError("no sheet has a header that netopt knows")
+        foreign.refuse_foreign_json(document)
+        found.document = document

@@ -223,7 +223,7 @@ def test_an_initial_design_is_an_input(run):
 @pytest.mark.parametrize("name", ["loop.json", "loop.json/a.json", "n" * 300 + ".json"])
 def test_a_path_that_leads_nowhere(run, tmp_path, command, name):
     (tmp_path / "loop.json").symlink_to("loop.json")
-    assert re.match("netopt: error: cannot (read|write)", run(*command.split(), name, status=2))
+    assert re.search("netopt: error: cannot (read|write)", run(*command.split(), name, status=2))
     assert (tmp_path / "loop.json").is_symlink()
 
 

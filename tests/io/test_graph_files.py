@@ -60,7 +60,7 @@ def load(folder, name, text):
 def test_gml_keeps_parallel_links_repeated_labels_and_unplaced_nodes(tmp_path):
     network = load(tmp_path, "net.gml", GML)
     assert network.nodes == ("A", "B (1)", "B (2)")
-    assert len(network.notes) == 2
+    assert len(network.notes) == 3
     assert netopt.reliability(network, 0.9).value == close(0.99 * 0.9)
     with pytest.raises(netopt.InputError, match=r"these sites have none: 'B \(2\)'"):
         netopt.load_problem(tmp_path / "net.gml", link_types=FIBRE_TYPES, min_reliability=0.9)
@@ -77,7 +77,7 @@ def test_node_link_json_keeps_parallel_links(tmp_path):
 def test_sndlib_links_listed_both_ways_are_one_only_if_all_are(tmp_path):
     network = load(tmp_path, "net.txt", SNDLIB)
     assert network.links == (("A", "B"), ("B", "C"))
-    assert "both directions" in network.notes[0]
+    assert any("both directions" in note for note in network.notes)
     assert netopt.Problem(network, FIBRE_TYPES, 0.9).lengths.tolist() == [5, 3]
     assert len(load(tmp_path, "net.txt", SNDLIB.replace("( C B )", "( C A )")).links) == 4
 
@@ -119,7 +119,7 @@ def test_encodings_and_line_ends(tmp_path, name):
         ("a.gml", "404: Not Found", "not GML"),
         ("a.txt", "404: Not Found", "no table starts"),
         ("a.gml", "graph [ ]", "no nodes"),
-        ("a.gml", GML.replace("label", "directed 1 label", 1), "to_undirected"),
+        ("a.gml", GML.replace("label", "directed 1 label", 1), r"link 3 \(1 - 2\): .*--undirected"),
         ("a.gml", "graph [" + " a [" * 5000, "damaged"),
         (
             "a.graphml",
@@ -148,3 +148,93 @@ def test_published_topologies(shared):
         if row["reliability"]:
             value = netopt.reliability(network, 0.99, method="exact").value
             assert value == pytest.approx(float(row["reliability"]), abs=1e-11)
+
+
+def test_gml_as_other_programs_write_it(tmp_path):
+    text = """Creator "igraph" graph [ # a remark
+      node [ id a label north w NaN availability 9E-1 ] node [ id b label "s&#252;d" w -Inf ]
+      node [ id g isGroup 1 ] edge [ source a target b reliability 1e-05 length 1e+05 ] ]"""
+    network = load(tmp_path, "net.gml", text)
+    assert (network.nodes, network.node_p.tolist()) == (("north", "süd"), [0.9, 1])
+    assert (network.p.tolist(), network.link_attributes["length"]) == ([1e-5], (1e5,))
+
+
+NESTED = """<graphml xmlns:y="http://www.yworks.com/xml/graphml">
+<key id="r" attr.name="reliability" attr.type="double"><default>0.9</default></key>
+<graph id="one" edgedefault="undirected"><node id="n0"><data key="d"><y:ShapeNode>
+<y:Geometry x="3" y="4"/><y:NodeLabel>A</y:NodeLabel></y:ShapeNode></data></node>
+<node id="g"><graph><node id="n1"><data key="label">B</data></node>
+<node id="n2"><data key="label">C</data></node><edge source="n1" target="n2"/></graph></node>
+<edge source="n0" target="n1"/></graph>
+<graph id="two" edgedefault="directed"><node id="x"/><node id="y"/>
+<edge source="x" target="y"/></graph>
+</graphml>"""
+
+
+def test_graphml_with_groups_defaults_and_two_graphs(tmp_path):
+    network = load(tmp_path, "net.graphml", NESTED)
+    assert network.links == (("A", "B"), ("B", "C"))
+    assert netopt.reliability(network).value == close(0.9**5)
+    assert network.coordinates[0].tolist() == [3, 4]
+    assert "--part 2" in network.notes[0]
+    with pytest.raises(netopt.InputError, match=r"link 1 \('x' - 'y'\).*--undirected"):
+        netopt.load_network(tmp_path / "net.graphml", part="two")
+    assert netopt.load_network(tmp_path / "net.graphml", part=2, undirected=True).nodes == (
+        "x",
+        "y",
+    )
+
+
+@pytest.mark.parametrize(
+    ("ids", "graph", "ends"),
+    [(["k", "l", "m"], {}, ("l", "m")), ([2, 0, 1], [], (0, 1)), ([2, 0, 1], {}, (2, 1))],
+)
+def test_node_link_json_by_position_or_by_id(tmp_path, ids, graph, ends):
+    nodes, links = [{"id": key} for key in ids], [{"source": 1, "target": 2}]
+    text = json.dumps({"graph": graph, "nodes": nodes, "links": links})
+    assert load(tmp_path, "net.json", text).links == (ends,)
+
+
+@pytest.mark.parametrize(
+    ("node", "link", "message"),
+    [
+        ({"availability": "high"}, {}, r"node 1 \('a'\): reliability must be a number"),
+        ({}, {"p": 99.9}, r"link 1 \('a' - 'b'\): reliability must be between"),
+        ({"p": 0.3, "q": 0.1}, {}, "'p' and 'q' do not add up to 1"),
+    ],
+)
+def test_a_fault_names_its_node_or_link(tmp_path, node, link, message):
+    document = {
+        "nodes": [{"id": "a", **node}, "b"],
+        "links": [{"source": "a", "target": "b", **link}],
+    }
+    with pytest.raises(netopt.InputError, match=message):
+        load(tmp_path, "net.json", json.dumps(document))
+
+
+def test_links_keep_the_order_that_networkx_gives_them(tmp_path, shared):
+    path = shared / "topologies" / "Airtel.graphml"
+    ids = netopt.load_network(path, column={"name": None}).links
+    assert list(ids) == list(nx.read_graphml(path).edges())
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("strict graph G {\n a -- b\n}", "DOT"),
+        ("*Vertices 2\n*Edges\n1 2\n", "Pajek"),
+        ("function mpc = case9\n", "MATPOWER"),
+        ("[TITLE]\n[JUNCTIONS]\n1 2\n", "EPANET"),
+        ("<NUMBER OF ZONES> 24\n", "TNTP"),
+        ("c made up\np edge 2 1\ne 1 2\n", "DIMACS"),
+        ("%%MatrixMarket matrix coordinate\n2 2 1\n1 2 1\n", "Matrix Market"),
+        ("<gexf/>", "GEXF"),
+        ('<kml xmlns="http://www.opengis.net/kml/2.2"/>', "KML"),
+        ('{"type": "Topology", "arcs": [], "objects": {}}', "TopoJSON"),
+        ('{"elements": {"nodes": []}}', "Cytoscape"),
+        ("SQLite format 3", "GeoPackage"),
+    ],
+)
+def test_a_known_format_is_refused_by_name(tmp_path, text, name):
+    with pytest.raises(netopt.InputError, match=f"{name}.*does not read"):
+        load(tmp_path, "net", text)

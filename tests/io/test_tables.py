@@ -2,8 +2,8 @@ import contextlib
 import io
 import zipfile
 
-import openpyxl
 import pytest
+import writers
 from hypothesis import given
 from hypothesis import strategies as st
 from shapes import FIBRE_TYPES, close
@@ -15,15 +15,6 @@ LINKS = "source,target,length,reliability\nKöln,Den Haag,1234.5,0.999\nDen Haag
 MATRIX = ",A,B,C,D\nA,0,1,2,3\nB,1,0,4,5.5\nC,2,4,0,6\nD,3,5.5,6,0\n"
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(content, name="table.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return write
-
-
 def problem(path, **keywords):
     return netopt.load_problem(
         path, **{"link_types": FIBRE_TYPES, "min_reliability": 0.9} | keywords
@@ -31,14 +22,7 @@ def problem(path, **keywords):
 
 
 def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
+    return writers.saved(writers.workbook(**sheets))
 
 
 def each_line(change):
@@ -185,7 +169,14 @@ def test_links_with_their_own_prices_need_no_types(write):
 @pytest.mark.parametrize(
     ("text", "links", "note"),
     [
-        ("from,to\nA,B\nB,A\n", 2, "1 row(s) repeat"),
+        ("from,to\nA,B\nB,A\nB,C\n", 3, "1 row(s) repeat"),
+        ("from,to\nA,B\nB,A\n", 1, "every link is listed in both directions"),
+        ("from,to\nFrankfurt.,B\nB,Frankfurt\n", 2, "'Frankfurt.' and 'Frankfurt' differ"),
+        ("from,to\n\uff21\uff11,B\nB,A1\n", 2, "'\uff21\uff11' and 'A1' differ"),
+        ("from,to,km\nA,B,1\nTotal,,1\n", 1, "row 3 was taken as a row of totals"),
+        ("from,to,km\nA,B,far\n", 1, "left out 'km': row 2: length must be a number"),
+        ("from,to,km,km\nA,B,1,2\n", 1, "two columns are called 'km' and differ"),
+        ("a b 1\nb c 1\n", 2, "column 3 is 1 in every row"),
         ("von,nach\nA,B\nB,C\n", 3, "row 1 was read as a link"),
         ("from,to\n#1,B\n#B,C\n", 1, "row(s) 3 begin with #"),
     ],
@@ -193,7 +184,7 @@ def test_links_with_their_own_prices_need_no_types(write):
 def test_doubtful_rows_get_a_note(write, text, links, note):
     network = netopt.load_network(write(text))
     assert len(network.links) == links
-    assert [given.startswith(note) for given in network.notes] == [True]
+    assert [given.startswith(note) for given in network.notes] == [True, False]
 
 
 def test_a_code_page_is_noted_and_can_be_given(write):
@@ -294,3 +285,133 @@ def test_any_table_is_read_or_refused_cleanly(tmp_path_factory, rows, delimiter)
         assert netopt.load_network(path).nodes
     with contextlib.suppress(netopt.InputError):
         assert problem(path).links
+
+
+def test_the_last_note_tells_what_each_column_was_taken_for(write):
+    network = netopt.load_network(write("name,bus0,bus1,km,uptime,r\nL1,A,B,3,0.9,0.01\n"))
+    assert network.notes == (
+        "read 2 sites; 1 links (ends 'bus0' and 'bus1', length 'km', reliability 'uptime'); "
+        "not used: 'name', 'r' (--column ROLE=HEADING changes this)",
+    )
+
+
+RING = "0,10,{0},30\n10,0,20,{0}\n{0},20,0,25\n30,{0},25,0\n"
+NUMBERED = "0,1,2,3,4\n1,0,2,3,3\n2,2,0,2,3\n3,3,2,0,2\n4,3,3,2,0\n"
+MOSTLY_BOTH = "from,to,km\nA,B,1\nB,A,1\nB,C,2\nC,B,2\nC,D,3\nD,C,3\nD,A,4\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "flag", "keywords", "lengths"),
+    [
+        (RING.format(400), "--no-link 400", {"no_link": 400}, [10, 30, 20, 25]),
+        (RING.format(400), "--no-link none", {"no_link": "none"}, [10, 400, 30, 20, 400, 25]),
+        (RING.format(-9), "--no-link", {"no_link": "-9"}, [10, 30, 20, 25]),
+        (RING.format("NaN"), "must be a number", {"no_link": "nan"}, [10, 30, 20, 25]),
+        (NUMBERED, "--header", {"header": True}, [2, 3, 3, 2, 3, 2]),
+        (NUMBERED, "--no-header", {"header": False}, [1, 2, 3, 4, 2, 3, 3, 2, 3, 2]),
+        (",A,B,C\nA,0,5,0\nB,6,0,7\nC,2,7,0\n", "--undirected", {"undirected": True}, [6, 7, 2]),
+        ("0,.6,.7\n.6,0,.8\n.7,.8,0\n", "no length", {"matrix": "length"}, [0.6, 0.7, 0.8]),
+        (MOSTLY_BOTH, "--undirected", {"undirected": True}, [1, 2, 3, 4]),
+        (MOSTLY_BOTH, "--parallel", {"parallel": True}, [1, 1, 2, 2, 3, 3, 4]),
+        ("from,to,km,p\nA,B,1,.9\nB,A,1,.8\n", "--parallel", {"parallel": True}, [1, 1]),
+        ("from,to,km,km\nA,B,1,2\n", "--column length=4", {"column": ["length=4"]}, [2]),
+        ("from,to,weight\nA,B,7\n", "--column length=", {"column": {"length": "Weight"}}, [7]),
+        (
+            "Von,Nach,Weg\nA,B,7\n",
+            "--column",
+            {"column": ["source=Von", "target=2", "length=Weg"]},
+            [7],
+        ),
+        ("a b 7 0.9\nb c 8 0.9\n", "--column", {"column": {"length": 3}}, [7, 8]),
+        (
+            "1 30 40\n2 33 44\n3 36 48\n",
+            "--column name=1",
+            {"column": ["name=1", "x=2", "y=3"]},
+            [5, 10, 5],
+        ),
+        ("Source,Target,Type,km\n1,2,Directed,5\n", "--undirected", {"undirected": True}, [5]),
+    ],
+)
+def test_two_likely_readings_are_refused_with_the_flag_that_settles_them(
+    write, text, flag, keywords, lengths
+):
+    with pytest.raises(netopt.InputError, match=flag):
+        problem(write(text))
+    assert problem(write(text), **keywords).lengths.tolist() == lengths
+
+
+@pytest.mark.parametrize(
+    ("text", "lengths"),
+    [
+        ("0,0,5,7\n0,0,5,7\n5,5,0,3\n7,7,3,0\n", [0, 5, 7, 5, 7, 3]),
+        ("0,0,5,7\n0,0,5,8\n5,5,0,3\n7,8,3,0\n", [5, 7, 5, 8, 3]),
+        ("0,9,0,9\n9,0,9,0\n0,9,0,9\n9,0,9,0\n", [9] * 4),
+        ("0,.1,.7\n.1,0,.8\n.7,.8,0\n", [0.1, 0.7, 0.8]),
+        ("0,1,2,A\n1,0,4,B\n2,4,0,C\n", [1, 2, 4]),
+        (
+            "0,400,1000,700\n400,0,500,1000\n1000,500,0,600\n700,1000,600,0\n",
+            [400, 1000, 700, 500, 1000, 600],
+        ),
+    ],
+    ids=["twins", "no twins", "a ring", "the unit square", "names last", "a round distance"],
+)
+def test_what_the_entries_of_a_matrix_mean(write, text, lengths):
+    assert problem(write(text)).lengths.tolist() == lengths
+
+
+def test_from_distances_keeps_zero_as_a_distance():
+    made = netopt.Problem.from_distances([[0, 0, 1], [0, 0, 2], [1, 2, 0]], FIBRE_TYPES, 0.9)
+    assert made.lengths.tolist() == [0, 1, 2]
+
+
+def test_counts_show_sites_without_links_and_a_file_that_is_cut_short(write):
+    assert netopt.load_network(write("4 2\n1 2 7\n2 3 8\n")).nodes == ("1", "2", "3", "4")
+    with pytest.raises(netopt.InputError, match="cut short"):
+        netopt.load_network(write("3 3\n1 2 7\n2 3 8\n"))
+    doubtful = write("5 3\n1 2\n2 3\n3 4\n")
+    with pytest.raises(netopt.InputError, match="--no-header"):
+        netopt.load_network(doubtful)
+    sizes = [len(netopt.load_network(doubtful, header=header).links) for header in (True, False)]
+    assert sizes == [3, 4]
+
+
+def test_x_and_y_that_look_like_degrees(write):
+    path = write("name,x,y\nA,10.5,60\nB,11.5,60\n")
+    assert "--column lon=x --column lat=y" in problem(path).network.notes[0]
+    assert problem(path, column={"lon": "x", "lat": "y"}).lengths[0] == close(55.597, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"column": {"length": "distanse"}}, "no column 'distanse' for length; did you mean"),
+        ({"column": {"lenght": "p"}}, "did you mean 'length'"),
+        ({"column": "length"}, "ROLE=HEADING"),
+        ({"column": {"lat": "p"}}, "no table that could have"),
+        ({"part": "links"}, "--part does not apply"),
+        ({"matrix": "length"}, "no matrix"),
+        ({"undirected": True, "parallel": True}, "give one"),
+    ],
+)
+def test_no_keyword_is_ignored(write, keywords, message):
+    with pytest.raises(netopt.InputError, match=message):
+        netopt.load_network(write("from,to,distance,p\nA,B,1,1\n"), **keywords)
+
+
+def test_a_fault_far_down_a_long_table_is_placed(write):
+    rows = ["from,to,p", *(f'"n\n{n}",n{n + 1},0.9' for n in range(2000))]
+    rows[1500:1500] = ["", "# a remark", "from,to,p", "a,b,#DIV/0!"]
+    with pytest.raises(netopt.InputError, match="row 3003: reliability is the spreadsheet's error"):
+        netopt.load_network(write("\n".join(rows)))
+
+
+def test_input_past_a_limit_is_refused_before_the_rest_is_read(write):
+    sites = "name,x,y\n" + "".join(f"s{n},{n},0\n" for n in range(9000))
+    with pytest.raises(netopt.LimitError, match="more sites than the limit of 1,000"):
+        problem(write(sites + '"never closed'))
+    with pytest.raises(netopt.LimitError, match="more links than the limit"):
+        netopt.load_network(write("from,to\n" + "a,b\n" * 1_100_000 + '"never closed'))
+    with pytest.raises(netopt.LimitError, match="row 2 is longer"):
+        netopt.load_network(write("from,to\n" + "a," * 2_000_000))
+    with pytest.raises(netopt.LimitError, match="more sites"):
+        problem(write("graph [" + "node [ id 1 ]" * 1001, "cut.gml"))

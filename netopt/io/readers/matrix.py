@@ -1,173 +1,212 @@
-"""A matrix of distances: full or one triangle, with or without names."""
+"""What the entries of a matrix mean: which pairs are links, and what their values are."""
+
+from __future__ import annotations
 
 import math
+import re
 from collections import Counter
-from typing import NamedTuple
 
 import numpy as np
 
 from netopt.errors import InputError
-from netopt.io.numbers import looks_like_number
-from netopt.io.sheets import Row
-from netopt.io.tables import Table, is_missing
+from netopt.io.contents import LINKS, Column, Contents, Table, TextColumn
+from netopt.io.numbers import parse_number, same_value
+from netopt.io.options import Options
+from netopt.io.readers.matrix_layout import NO_LINK_WORDS, Layout
+from netopt.io.readers.sheets import Sheet, filled
+from netopt.io.values import Values, is_missing, plain_floats, refuse_error_cell
 from netopt.model import checks
-from netopt.model.candidates import matrix_candidates
-from netopt.model.checks import Label, shown
-from netopt.model.network import Network, changed
+from netopt.model.checks import Floats, Label, shown
 
-_NO_LINK = ("inf", "infinity", "∞", "x")
-
-
-def _filled(cells: list[str]) -> list[str]:
-    return cells[: max((i + 1 for i, cell in enumerate(cells) if cell), default=0)]
+_WHAT = "a distance"
+_WORDS = {"adjacency": "adjacency", "reliability": "reliabilities", "length": "distances"}
 
 
-def _is_entry(cell: str) -> bool:
-    return is_missing(cell) or cell.casefold() in _NO_LINK or looks_like_number(cell)
-
-
-def _is_zero(cell: str) -> bool:
-    return is_missing(cell) or not cell.strip("0.,")
-
-
-class _Layout(NamedTuple):
-    """Entry k of `rows[i]`, after any name, is from site `sites[i]` to site `offsets[i] + k`."""
-
-    names: list[str] | None
-    size: int
-    rows: list[Row]
-    sites: list[int]
-    offsets: list[int]
-    has_row_names: bool
-
-
-def _named_both_ways(rows: list[Row]) -> _Layout | None:
-    top, body = _filled(rows[0].cells), rows[1:]
-    down = [row.cells[0].casefold() for row in body]
-    numbered = [looks_like_number(name) for name in top]
-    if all(numbered) or (any(numbered) and not all(numbered[1:])):
-        return None
-    if down[-1].rstrip(":") in ("total", "sum") and down[-1] not in map(str.casefold, top):
-        body, down = body[:-1], down[:-1]
-    # Columns to the right of the square, such as remarks, are not distances.
-    width = len(down) + 1
-    beyond = [cell for row in body for cell in row.cells[width:] if cell]
-    if [name.casefold() for name in top[1:width]] == down and not any(map(_is_entry, beyond)):
-        top, body = top[:width], [Row(row.number, row.cells[:width]) for row in body]
-    # The second cell of a list of links is a name, so half of its cells are not entries.
-    entries = [_is_entry(cell) for row in (body[0], body[-1]) for cell in row.cells[1:]]
-    if sum(entries) <= len(entries) / 2:
-        return None
-    for names in (top[1:], top):
-        across = [name.casefold() for name in names]
-        # A triangle without its diagonal lacks one site in its header, and another down its side.
-        lacks_first = len(across) > 1 and down[1:] == across[:-1] and down[0] not in across
-        if lacks_first:
-            names = [body[0].cells[0], *names]
-        elif len(across) > 1 and down[:-1] == across[1:] and down[-1] not in across:
-            names = [*names, body[-1].cells[0]]
-        # One misspelt name must give an error about the matrix, and not some other reading.
-        elif len(set(down) & set(across)) < max(len(down) - 1, len(across) - 1, 2):
-            continue
-        places = {name.casefold(): place for place, name in enumerate(names)}
-        sites = [places.get(name, -1) for name in down]
-        return _Layout(names, len(names), body, sites, [int(lacks_first)] * len(body), True)
-    return None
-
-
-def _in_order(rows: list[Row], names: list[str] | None, has_row_names: bool) -> _Layout | None:
-    """Rows in the order of the sites: a square or a triangle, known by shape or diagonal."""
-    count, order = len(rows), list(range(len(rows)))
-    entries = [_filled(row.cells)[has_row_names:] for row in rows]
-    widths = [len(cells) for cells in entries]
-    if count < 3 or max(widths) > count or not all(map(_is_entry, entries[0] + entries[-1])):
-        return None
-    if widths == list(range(count, 0, -1)):
-        if all(_is_zero(cells[0]) for cells in entries):
-            return _Layout(names, count, rows, order, order, has_row_names)
-        return (
-            None if names else _Layout(None, count + 1, rows, order, [i + 1 for i in order], False)
-        )
-    diagonal = [cells[i] if i < len(cells) else "" for i, cells in enumerate(entries)]
-    if max(widths) >= count - 1 and all(map(_is_zero, diagonal)) and any(diagonal):
-        # Three rows of `u v p` with these zeros would have a link from 0 to 1 and another back.
-        is_list = count == 3 and not names and widths == [3] * 3 and entries[0][2] != entries[2][0]
-        return None if is_list else _Layout(names, count, rows, order, [0] * count, has_row_names)
-    if widths == list(range(1, count + 1)) and not names:
-        return _Layout(None, count + 1, rows, [i + 1 for i in order], [0] * count, False)
-    return None
-
-
-def _layout(rows: list[Row]) -> _Layout | None:
-    if not 3 <= len(rows) <= 2 + max(len(row.cells) for row in rows[:2] + rows[-1:]):
-        return None
-    top, first_cells = _filled(rows[0].cells), [row.cells[0] for row in rows]
-    if layout := _named_both_ways(rows):
-        return layout
-    if len(top) == len(rows) - 1 and not any(map(looks_like_number, top)):
-        return _in_order(rows[1:], top, False)
-    if all(first_cells) and not any(map(looks_like_number, first_cells)):
-        return _in_order(rows, first_cells, True)
-    return _in_order(rows, None, False)
-
-
-def is_matrix(rows: list[Row]) -> bool:
-    return _layout(rows) is not None
-
-
-def read_matrix(table: Table) -> Network:
-    """Every pair with a distance is a link, with the attribute "length"."""
-    layout = _layout(table.rows)
-    assert layout is not None
-    size = layout.size
-    checks.within_limit(size, checks.MAX_SITES, "sites")
-    for name, count in Counter(name.casefold() for name in layout.names or ()).items():
+def matrix_table(layout: Layout, sheet: Sheet, options: Options, found: Contents) -> Table:
+    """In the matrix, NaN is a blank and infinity is no link."""
+    found.heeded |= {"matrix", "no_link", "header"}
+    found.decisions += [layout.decision] if layout.decision else []
+    checks.within_limit(layout.size, options.most_sites, "sites")
+    nodes: list[Label] = list(layout.names or range(1, layout.size + 1))
+    for name, count in Counter(str(name).casefold() for name in nodes).items():
         if count > 1:
-            raise InputError(f"row {table.rows[0].number}: duplicate site {shown(name)}")
-    matrix = np.full((size, size), math.nan)
-    places = zip(layout.sites, layout.offsets, strict=True)
+            raise InputError(f"row {layout.rows[0].number}: duplicate site {shown(name)}")
+    matrix, row_of = _entries(layout, sheet, options)
+    diagonal = matrix.diagonal().copy()
+    np.fill_diagonal(matrix, math.nan)
+    matrix = _mirrored(matrix)
+    marks = [] if options.no_link else _mark_missing_links(matrix, diagonal)
+    if not ((matrix >= 0) & (matrix < math.inf)).any():
+        raise InputError("the matrix holds no link")
+    for site, _ in np.argwhere(matrix < 0)[:1].tolist():
+        raise InputError(
+            f"row {row_of[site]}: {_WHAT} must not be negative, but is "
+            f"{np.nanmin(matrix[site]):g}; --no-link names a value that stands for no link"
+        )
+    has_percent = any(cell.endswith("%") for cell in layout.rows[0].cells)
+    kind = options.matrix or _kind(matrix, diagonal, has_percent, options)
+    if (matrix == 0).any() and not (kind == "length" and _zeros_are_distances(matrix, options)):
+        matrix[matrix == 0] = math.inf
+        marks.insert(0, "0")
+    if kind == "length":
+        for site in np.flatnonzero((diagonal != 0) & np.isfinite(diagonal))[:1].tolist():
+            raise InputError(
+                f"row {row_of[site]}: the distance from a site to itself is {diagonal[site]:g}, "
+                "not 0; --no-link names a value that stands for no link"
+            )
+    none = f", with {' and '.join(marks)} as no link (--no-link changes this)" if marks else ""
+    found.decisions.append(
+        f"the matrix was taken as {_WORDS[kind]} (--matrix changes this){none}"
+        if kind
+        else f"the matrix could hold distances or reliabilities, so only its links were "
+        f"taken{none}; --matrix reliability or --matrix length settles it"
+    )
+    return links_of_matrix(matrix, nodes, kind, row_of, options)
+
+
+def _entries(layout: Layout, sheet: Sheet, options: Options) -> tuple[Floats, list[int]]:
+    """The matrix, and the number of each site's row."""
+    matrix = np.full((layout.size, layout.size), math.nan)
+    cells = [filled(row.cells)[layout.has_row_names :] for row in layout.rows]
+    text = TextColumn()
+    text.blocks = [TextColumn.SEPARATOR.join(row) for row in cells]
+    holder = Table(
+        LINKS, 0, [""], [text], str, {"length": 0}, has_doubtful_points=sheet.delimiter == ";"
+    )
+    values = Values(holder, options.decimal)
+    known: dict[str, float] = {}
+
+    def entry(cell: str) -> float:
+        if cell.casefold() in NO_LINK_WORDS or same_value(cell, options.no_link or "inf"):
+            return math.inf
+        refuse_error_cell(cell, _WHAT)
+        if cell.endswith("%"):
+            return parse_number(cell, None, _WHAT)
+        return math.nan if is_missing(cell) else values.number_in(cell, _WHAT)
+
+    def read(entries: list[str], block: str) -> Floats:
+        quick = None if options.no_link else plain_floats(block, values.mark_for(block))
+        if quick is not None:
+            return quick
+        known.update((cell, entry(cell)) for cell in dict.fromkeys(entries) if cell not in known)
+        return np.array([known[cell] for cell in entries])
+
     row_of: dict[int, int] = {}
-
-    def read(row: Row) -> None:
-        site, offset = next(places)
-        if site < 0:
-            raise InputError(f"site {shown(row.cells[0])} has a row but no column")
-        if row_of.setdefault(site, row.number) != row.number:
-            raise InputError(f"duplicate site {shown(row.cells[0])}, as in row {row_of[site]}")
-        entries = _filled(row.cells)[layout.has_row_names :]
-        if offset + len(entries) > size:
-            raise InputError(f"there are {len(entries)} distances for {size} sites")
-        for column, cell in enumerate(entries, offset):
-            if cell.casefold() in _NO_LINK:
-                matrix[site, column] = math.inf
-            elif not is_missing(cell):
-                matrix[site, column] = checks.amount(table.parse(cell, "a distance"), "a distance")
-        if 0 < matrix[site, site] < math.inf:
-            raise InputError(f"the distance from a site to itself is {matrix[site, site]:g}, not 0")
-
-    table.rows = layout.rows
-    table.each(read)
-    nodes: list[Label] = list(layout.names or range(1, size + 1))
-    return _as_network(matrix, nodes, row_of)
+    for row, site, offset, entries, block in zip(
+        layout.rows, layout.sites, layout.offsets, cells, text.blocks, strict=True
+    ):
+        try:
+            if site < 0:
+                raise InputError(f"site {shown(row.cells[0])} has a row but no column")
+            if row_of.setdefault(site, row.number) != row.number:
+                raise InputError(f"duplicate site {shown(row.cells[0])}, as in row {row_of[site]}")
+            if offset + len(entries) > layout.size:
+                raise InputError(f"there are {len(entries)} distances for {layout.size} sites")
+            matrix[site, offset : offset + len(entries)] = read(entries, block)
+        except InputError as error:
+            raise InputError(f"row {row.number}: {error}") from None
+    return matrix, [row_of.get(site, layout.rows[0].number) for site in range(layout.size)]
 
 
-def _as_network(matrix: checks.Floats, nodes: list[Label], row_of: dict[int, int]) -> Network:
+def _mirrored(matrix: Floats) -> Floats:
+    """A triangle is mirrored, over blanks or the zeros that some programs write in their place."""
     above = np.triu(np.ones(matrix.shape, bool), 1)
-    given = matrix > 0
-    # A triangle is mirrored, over blanks or the zeros that some programs write in their place.
     for half in (above, above.T):
-        if not given[~half].any():
-            matrix = np.where(half, matrix, matrix.T)
-            break
+        if not np.nan_to_num(matrix[half.T]).any():
+            return np.where(half, matrix, matrix.T)
+    return matrix
+
+
+def _mark_missing_links(matrix: Floats, diagonal: Floats) -> list[str]:
+    """Replaces -1, and one huge number, where they stand for no link. Returns those that did."""
+    marks = [-1.0] if (matrix == -1).any() or (diagonal == -1).any() else []
+    values, counts = np.unique(matrix[np.isfinite(matrix) & (matrix > 0)], return_counts=True)
+    if len(values) and (diagonal == diagonal[0]).all() and diagonal[0] > max(values[-1], 1):
+        diagonal[:] = 0
+    if len(values) > 1 and values[-1] > 1:
+        huge, ratio, is_repeated = values[-1], values[-1] / values[-2], counts[-1] > 2
+        is_nines = bool(
+            re.fullmatch(r"9{3,}(\.9+)?|127|255|32767|65535|2147483647", f"{huge:.15g}")
+        )
+        is_round = is_nines or huge == 99 or bool(re.fullmatch(r"10{2,}|1e\+\d+", f"{huge:.15g}"))
+        is_sure = (
+            (diagonal == huge).all()
+            or (is_repeated and (ratio >= 100 or (is_nines and huge > 255)))
+            or (is_round and ratio >= 10)
+            or ratio >= 1e4
+        )
+        if is_sure:
+            marks.append(huge)
+        elif ratio >= (2 if is_nines else 3 if is_round else 10) and (is_repeated or is_nines):
+            raise InputError(
+                f"{huge:g} is far above the other entries, and may stand for no link; give "
+                f"--no-link {huge:g}, or --no-link none if it is a distance"
+            )
+    for mark in marks:
+        matrix[matrix == mark] = diagonal[diagonal == mark] = math.inf
+    return [f"{mark:g}" for mark in marks]
+
+
+def _kind(matrix: Floats, diagonal: Floats, has_percent: bool, options: Options) -> str:
+    """Empty where it is open, and need not be settled."""
+    values = matrix[np.isfinite(matrix) & (matrix > 0)]
+    if not values.size or values.max() > 1:
+        return "length"
+    if values.min() == 1:
+        return "adjacency"
+    # Distances in the unit square are below 1 too, but some of them are short.
+    if has_percent or values.min() >= 0.5 or (diagonal == 1).all():
+        return "reliability"
+    return "length" if options.for_design else ""
+
+
+def _zeros_are_distances(matrix: Floats, options: Options) -> bool:
+    """Two sites at one place are equally far from every other."""
+    if options.no_link and options.no_link.casefold() == "none":
+        return True
+    finite = matrix[np.isfinite(matrix) & (matrix > 0)]
+    # Opposite corners of a ring with equal links would pass the test below.
+    if not finite.size or (finite.min() == finite.max() and len(matrix) > 3):
+        return False
+    rows = np.where(np.isnan(matrix), math.inf, matrix)
+    np.fill_diagonal(rows, 0)
+    is_zero = rows == 0
+    agree = np.allclose(rows, rows[is_zero.argmax(axis=1)], rtol=1e-9, atol=0)
+    return agree and np.array_equal(is_zero, is_zero.T)
+
+
+def links_of_matrix(
+    matrix: Floats, nodes: list[Label], kind: str, row_of: list[int], options: Options
+) -> Table:
+    """One row for each pair, or where the matrix is not symmetric, for each arc."""
     matrix = np.nan_to_num(matrix, nan=math.inf, posinf=math.inf)
-    for a, b in np.argwhere(~np.isclose(matrix, matrix.T, rtol=1e-9, atol=0))[:1].tolist():
+    np.fill_diagonal(matrix, math.inf)
+    differs = np.argwhere(~np.isclose(matrix, matrix.T, rtol=1e-9, atol=0))[:1].tolist()
+    for a, b in [] if options.undirected or options.parallel else differs:
         there, back = (
-            f"{x:.12g}" if x < math.inf else "blank" for x in (matrix[a, b], matrix[b, a])
+            f"{x:.12g}" if x < math.inf else "no link" for x in (matrix[a, b], matrix[b, a])
         )
         raise InputError(
-            f"row {row_of.get(b, row_of.get(a))}: the matrix is not symmetric: "
-            f"{shown(nodes[a])} to "
-            f"{shown(nodes[b])} is {there}, but {shown(nodes[b])} to {shown(nodes[a])} is {back}"
+            f"row {row_of[b]}: the matrix is not symmetric: {shown(nodes[a])} to "
+            f"{shown(nodes[b])} is {there}, but {shown(nodes[b])} to {shown(nodes[a])} is {back}; "
+            "--undirected takes the worse of the two directions, or the only one"
         )
-    network, lengths = matrix_candidates(matrix, nodes)
-    return changed(network, link_attributes={"length": lengths.tolist()})
+    is_link = matrix < math.inf
+    sources, targets = np.nonzero(is_link if differs else np.triu(is_link))
+    checks.within_limit(len(sources), checks.MAX_LINKS, "links")
+    columns: list[Column] = [sources, targets]
+    roles = {"source": 0, "target": 1}
+    if kind in ("length", "reliability"):
+        columns.append(matrix[sources, targets])
+        roles[kind] = 2
+    return Table(
+        LINKS,
+        len(sources),
+        ["", "", "the matrix"][: len(columns)],
+        columns,
+        lambda link: f"row {row_of[sources[link]]}, towards {shown(nodes[targets[link]])}",
+        roles,
+        directed=bool(differs),
+        is_adjacency=kind == "adjacency",
+        site_names=nodes,
+    )

@@ -1,155 +1,185 @@
-"""Rows of cells, from delimited text or from a workbook."""
+"""Rows of cells, from delimited text or a workbook. A long sheet is read a block at a time."""
 
-import csv
-import io
+from __future__ import annotations
+
 import itertools
 import re
-import shlex
-import warnings
-import zipfile
-from collections import Counter
-from collections.abc import Iterable, Iterator
+import unicodedata
+from array import array
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from netopt.errors import InputError, LimitError, require
-from netopt.files import check_size
+from netopt.errors import InputError, LimitError
+from netopt.io.contents import Column, Table, TextColumn
 from netopt.io.decoding import tidy
-from netopt.model.checks import MAX_LINKS
+from netopt.io.values import ERROR_CELL
 
-_MOST_ROWS = MAX_LINKS + 1000
+BLOCK_ROWS = 512
+MOST_COLUMNS = 3000
 _MOST_CELLS = 40_000_000
-_DELIMITERS = "\t;,|"
-# Two names and more, in which any comma is a decimal comma.
-_SPACED_LIST_ROW = re.compile(r"\s*[^\s,]+\s+[^\s,]+(\s+(\d+,\d+%?|[^\s,]+))*\s*")
-_SEPARATOR_LINE = re.compile(r'\s*"?sep=(.)"?[ ,;]*\n', re.I)
+# Enough for the titles, the header and a sample of the body.
+_LEAST_HEAD = 64
+_SEPARATOR = TextColumn.SEPARATOR
 # The apostrophe that marks a cell as text, and not a formula or a comment.
 _GUARD = re.compile(r"'(?=['=+\-@#])")
 # "#12" is more likely a name than a comment.
 _COMMENT = re.compile(r"#(?!\d+$)")
+_ODD_SPACE = re.compile(r"[^\S ]|[\u200b\u2060\ufeff]")
+
+
+class Block(NamedTuple):
+    """Rows as they stand in the file, with their numbers."""
+
+    numbers: Sequence[int]
+    rows: list[list[str]]
 
 
 class Row(NamedTuple):
+    """Tidy, and not blank."""
+
     number: int
     cells: list[str]
     is_comment: bool = False
 
 
-class Sheet(NamedTuple):
-    """Its rows are not blank. `delimiter` is "" for a workbook."""
-
-    name: str
-    rows: list[Row]
-    delimiter: str
-
-
-def _kept(rows: Iterable[Row]) -> list[Row]:
-    kept, cells = [], 0
-    for row in rows:
-        cells += len(row.cells)
-        if any(row.cells):
-            kept.append(row)
-        if len(kept) > _MOST_ROWS or cells > _MOST_CELLS:
-            raise LimitError(f"the table has more rows than the limit of {MAX_LINKS:,} links")
-    return kept
+def filled(cells: list[str]) -> list[str]:
+    """Without the blanks at its end."""
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
 
 
-def _split(text: str, delimiter: str, strict: bool = True) -> Iterator[Row]:
-    if delimiter == " ":
-        for number, line in enumerate(text.split("\n"), 1):
-            line = re.sub(r"(^|\s)#.*", "", line)
-            try:
-                cells = shlex.split(line) if '"' in line else line.split()
-            except ValueError:
-                raise InputError(f"row {number}: a quotation is not closed") from None
-            yield Row(number, [tidy(cell) for cell in cells])
-        return
-    # The csv module takes no padding after a closing quote.
-    text = re.sub(rf'" +(?=[{re.escape(delimiter)}\n]|$)', '"', text) if '" ' in text else text
-    reader = csv.reader(
-        io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict
+def _is_tidy(joined: str) -> bool:
+    if any(odd in joined for odd in "\t\n\v\f'"):
+        return False
+    padded = f"{_SEPARATOR}{joined}{_SEPARATOR}"
+    if " " in joined and any(odd in padded for odd in ("  ", " " + _SEPARATOR, _SEPARATOR + " ")):
+        return False
+    return joined.isascii() or (
+        not _ODD_SPACE.search(joined) and unicodedata.is_normalized("NFC", joined)
     )
-    number = 1
-    try:
-        for cells in reader:
-            tidied = [tidy(cell) for cell in cells]
-            unguarded = [cell[1:] if _GUARD.match(cell) else cell for cell in tidied]
-            yield Row(number, unguarded, bool(tidied and _COMMENT.match(tidied[0])))
-            number = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"row {number}: a quotation is broken or not closed ({error})") from None
 
 
-def _first_lines(text: str) -> list[str]:
-    lines = (line for line in text[:200_000].split("\n") if line.strip() and line[0] != "#")
-    return list(itertools.islice(lines, 60))
+class Sheet:
+    """`head` is its first rows, and all of them if it could be a matrix.
 
+    `delimiter` is "" for a workbook. `is_quoted` tells that the text begins with a quotation.
+    """
 
-def _regularity(text: str, delimiter: str) -> float:
-    """The share of the first rows that split into the same number of cells, two at least."""
-    sample = "\n".join(_first_lines(text))
-    try:
-        widths = [
-            len(row.cells) for row in _split(sample, delimiter, strict=False) if any(row.cells)
-        ]
-    except InputError:
-        return 0
-    counts = Counter(width > 1 for width in widths)
-    return counts[True] / max(len(widths), 1)
+    def __init__(
+        self, name: str, blocks: Iterator[Block], delimiter: str, is_quoted: bool = False
+    ) -> None:
+        self.name = name
+        self.delimiter = delimiter
+        self.is_quoted = is_quoted
+        self.head: list[Row] = []
+        self.is_whole = False
+        self._blocks = blocks
+        widest = 0
+        for block in blocks:
+            rows = self._tidy_rows(block)
+            self.head += rows
+            widest = max((widest, *(len(filled(row.cells)) for row in rows)))
+            if widest > MOST_COLUMNS:
+                raise LimitError(f"the table has more columns than the limit of {MOST_COLUMNS:,}")
+            if len(self.head) > widest + _LEAST_HEAD:
+                return
+        self.is_whole = True
 
+    def _joined(self, cells: Sequence[str]) -> str:
+        joined = _SEPARATOR.join(cells)
+        if _is_tidy(joined):
+            return joined
+        tidied = map(tidy, cells)
+        if self.delimiter:
+            return _SEPARATOR.join(cell[1:] if _GUARD.match(cell) else cell for cell in tidied)
+        return _SEPARATOR.join(tidied)
 
-def _delimiter_of(text: str) -> str:
-    """Commas come late, since decimal commas are regular too; and spaces last, being in names."""
-    scores = {delimiter: _regularity(text, delimiter) for delimiter in _DELIMITERS}
-    best = max(scores.values())
-    if best <= 0.5 and _regularity(text, " ") > best:
-        return " "
-    good_enough = min(best, 0.8 * best + 0.01)
-    chosen = next(delimiter for delimiter, score in scores.items() if score >= good_enough)
-    is_spaced = "," in text and all(map(_SPACED_LIST_ROW.fullmatch, _first_lines(text)))
-    return " " if chosen == "," and is_spaced else chosen
-
-
-def text_sheet(text: str) -> Sheet:
-    if declared := _SEPARATOR_LINE.match(text):
-        delimiter, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
-        if delimiter not in _DELIMITERS + ": ":
-            raise InputError(f"row 1: {delimiter!r} cannot separate cells")
-    else:
-        delimiter = _delimiter_of(text)
-    return Sheet("", _kept(_split(text, delimiter)), delimiter)
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, float):
-        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
-    return "" if value is None else tidy(str(value))
-
-
-def workbook_sheets(data: bytes) -> list[Sheet]:
-    openpyxl = require("openpyxl", "xlsx", "reading a workbook")
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            check_size(sum(item.file_size for item in archive.infolist()), "the unpacked workbook")
-            for item in archive.infolist():
-                with archive.open(item) as part:
-                    if b"<!ENTITY" in part.read(65536).replace(b"\0", b""):
-                        raise InputError("the workbook declares XML entities, which are refused")
-            warnings.simplefilter("ignore")
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = []
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()
-                numbered = enumerate(sheet.iter_rows(values_only=True), 1)
-                rows = _kept(
-                    Row(number, list(map(_cell_text, cells))) for number, cells in numbered
+    def _tidy_rows(self, block: Block) -> list[Row]:
+        rows = []
+        for number, cells in zip(block.numbers, block.rows, strict=True):
+            if (joined := self._joined(cells)).strip(_SEPARATOR):
+                first = tidy(cells[0])
+                is_comment = (
+                    self.delimiter and _COMMENT.match(first) and not ERROR_CELL.match(first)
                 )
-                if rows and sheet.sheet_state == "visible":
-                    sheets.append(Sheet(sheet.title, rows, ""))
-    except (InputError, LimitError, MemoryError):
-        raise
-    except Exception as error:
-        # A damaged archive can fail in any of the layers beneath, each with errors of its own.
-        raise InputError(f"this is not a readable xlsx workbook ({error})") from error
-    if not sheets:
-        raise InputError("the workbook is empty")
-    return sheets
+                rows.append(Row(number, joined.split(_SEPARATOR), bool(is_comment)))
+        return rows
+
+    def _regular_columns(self, block: Block, width: int, repeat: str) -> list[str] | None:
+        """The quick way, where no row can be short, blank, a comment or a second header."""
+        if set(map(len, block.rows)) != {width}:
+            return None
+        columns = [self._joined(cells) for cells in zip(*block.rows, strict=True)]
+        padded = [f"{_SEPARATOR}{column}{_SEPARATOR}" for column in columns]
+        is_regular = (
+            _SEPARATOR + "#" not in padded[0]
+            and any(2 * _SEPARATOR not in column for column in padded)
+            and not (repeat and any(f"{_SEPARATOR}{repeat}{_SEPARATOR}" in c for c in padded))
+        )
+        return columns if is_regular else None
+
+    def table(
+        self, kind: str, header: Row | None, rows: list[Row], most: int, decisions: list[str]
+    ) -> Table:
+        """Of these rows of the head, and all that follow it. It can be called only once."""
+        width = len(header.cells if header else filled(rows[0].cells))
+        columns, numbers = [TextColumn() for _ in range(width)], array("q")
+        comments: list[int] = []
+
+        def add(some: Sequence[int], joined: Sequence[str]) -> None:
+            numbers.extend(some)
+            for column, cells in zip(columns, joined, strict=True):
+                column.blocks.append(cells)
+            # One more may be a row of totals.
+            if len(numbers) > most + 1:
+                raise LimitError(f"there are more {kind} than the limit of {most:,}")
+            if len(numbers) * width > _MOST_CELLS:
+                raise LimitError(f"the table has more cells than the limit of {_MOST_CELLS:,}")
+
+        def add_rows(some: list[Row]) -> None:
+            comments.extend(r.number for r in some if r.is_comment and sum(map(bool, r.cells)) > 1)
+            # Files that were joined, or printed by the page, repeat their header.
+            body = [r for r in some if not (r.is_comment or (header and r.cells == header.cells))]
+            cells = [self._fitted(row, width, header or rows[0], header is None) for row in body]
+            if body:
+                add([row.number for row in body], [*map(_SEPARATOR.join, zip(*cells, strict=True))])
+
+        add_rows(rows)
+        repeat = next(filter(None, header.cells)) if header else ""
+        for block in self._blocks:
+            joined = self._regular_columns(block, width, repeat)
+            if joined and (header or 2 * _SEPARATOR not in f"{_SEPARATOR}{joined[-1]}{_SEPARATOR}"):
+                add(block.numbers, joined)
+            else:
+                add_rows(self._tidy_rows(block))
+        if comments:
+            listed = ", ".join(map(str, comments[:10])) + " ..." * (len(comments) > 10)
+            decisions.append(f"row(s) {listed} begin with #, and were taken as comments")
+        held: list[Column] = list(columns)
+        return Table(
+            kind,
+            len(numbers),
+            header.cells if header else [""] * width,
+            held,
+            lambda row: f"row {numbers[row]}",
+            has_doubtful_points=self.delimiter == ";",
+        )
+
+    def _fitted(self, row: Row, width: int, model: Row, is_strict: bool) -> list[str]:
+        cells = filled(row.cells)
+        if is_strict and len(cells) != width:
+            raise InputError(
+                f"row {row.number} has {len(cells)} cells, but row {model.number} has {width}"
+            )
+        if len(cells) > width and self.delimiter:
+            hint = {
+                ",": "; a decimal comma or a comma in a name needs quotes",
+                " ": "; a name with spaces needs quotes",
+            }
+            raise InputError(
+                f"row {row.number} has {len(cells)} cells, but the header has {width}"
+                f"{hint.get(self.delimiter, '')}"
+            )
+        return list(itertools.islice(itertools.chain(cells, itertools.repeat("")), width))

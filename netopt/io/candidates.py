@@ -1,0 +1,94 @@
+"""Makes a problem's candidates from the network that files describe."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from netopt.errors import InputError, located
+from netopt.io.assembly import Assembly
+from netopt.io.contents import LINKS
+from netopt.io.links import Linked
+from netopt.io.problem_json import existing_level
+from netopt.io.roles import CHANCES
+from netopt.io.values import with_gaps
+from netopt.model.candidates import every_pair
+from netopt.model.link_type import LinkType
+from netopt.model.network import changed, has_all_pairs
+
+
+def arguments_of(
+    assembly: Assembly, types: list[LinkType] | None, all_pairs: bool
+) -> dict[str, Any]:
+    """Those of a Problem, but for its goal."""
+    linked = assembly.linked()
+    network = linked.network
+    # Lengths for every pair, such as TSPLIB's rounded ones, are what `all_pairs` asks for.
+    is_complete = "length" in linked.by_role and has_all_pairs(network)
+    if not len(network.ends) or (all_pairs and not is_complete):
+        if len(network.ends):
+            assembly.decisions.append("--all-pairs takes the place of the file's links")
+        assembly.readings.pop(LINKS, None)
+        every = changed(network, links=every_pair(len(network.nodes)), p=None, link_attributes=None)
+        return {"network": assembly.with_notes(every, " (every pair)"), "link_types": types}
+    with located(assembly.readings[LINKS].table.origin):
+        arguments = _priced(assembly, linked, types)
+    lengths = {"length": arguments.pop("stated_lengths")}
+    return arguments | {"network": assembly.with_notes(changed(network, link_attributes=lengths))}
+
+
+def _priced(assembly: Assembly, linked: Linked, types: list[LinkType] | None) -> dict[str, Any]:
+    network, by_role, rows = linked
+    table, decisions = assembly.readings[LINKS].table, assembly.decisions
+    arguments: dict[str, Any] = {
+        "link_types": types or [],
+        "fixed_costs": np.nan_to_num(by_role.get("fixed_cost", 0)),
+    }
+    menus = [types or []] * len(rows)
+    lengths, costs = by_role.get("length"), by_role.get("cost")
+    if types is None and costs is not None and network.p is not None:
+        # Each row is then an offer: this link, this reliable, at this price.
+        for link in np.flatnonzero(np.isnan(costs))[:1]:
+            raise table.error(rows[link], "the link has no cost")
+        menus = [[LinkType(p, 0, price)] for p, price in zip(network.p, costs, strict=True)]
+        arguments["own_types"] = dict(enumerate(menus))
+        if lengths is None and network.coordinates is None:
+            lengths = np.zeros(len(rows))
+    elif types:
+        if "reliability" in by_role:
+            decisions.append("the links' own reliabilities are not used: the link types give them")
+            for role in CHANCES:
+                table.roles.pop(role, None)
+        if costs is not None and lengths is None:
+            lengths = costs
+            decisions.append(
+                "the links have costs but no lengths, so a type's unit cost multiplies the link's "
+                "cost"
+            )
+        elif costs is not None:
+            del table.roles["cost"]
+            decisions.append(
+                "the links' own costs are not used: prices come from the link types and the lengths"
+            )
+    if lengths is None and network.coordinates is None and table.is_adjacency:
+        lengths = np.ones(len(rows))
+        decisions.append("there are no coordinates, so every link has the length 1")
+    if lengths is None:
+        lengths = np.full(len(rows), np.nan)
+    if (unstated := np.flatnonzero(np.isnan(lengths))).size:
+        if network.coordinates is None and types:
+            raise table.error(
+                rows[unstated[0]],
+                "the link has no length, and the sites have no coordinates; "
+                "--column length=HEADING names the lengths",
+            )
+        decisions.append(f"{len(unstated):,} link(s) take their lengths from the coordinates")
+    existing = network.link_attributes["existing"] if "existing" in table else ()
+    arguments["existing"] = {}
+    for link, value in enumerate(existing):
+        try:
+            arguments["existing"][link] = existing_level(value, menus[link])
+        except InputError as error:
+            raise table.error(rows[link], error) from None
+    return arguments | {"stated_lengths": with_gaps(lengths)}

@@ -1,0 +1,108 @@
+"""Settles which column of a table has which role."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from netopt.errors import InputError, did_you_mean, located
+from netopt.io.contents import LINKS, SITES, Table
+from netopt.io.options import Options
+from netopt.io.roles import (
+    ROLES_OF,
+    choices_for,
+    column_called,
+    spelling,
+    spelt_roles,
+    with_choices,
+)
+from netopt.io.values import is_missing
+from netopt.model.checks import shown
+
+# A reliability does not depend on these, so a fault in them need not stop it.
+DESIGN_ONLY = ("length", "cost", "fixed_cost", "existing", "lon", "lat", "x", "y")
+
+
+def with_roles(tables: Sequence[Table], options: Options, decisions: list[str]) -> list[Table]:
+    """A heading that the user gives counts in every table that has it, and a number in one."""
+    chosen: list[dict[str, int | None]] = [{} for _ in tables]
+    for role, heading in options.column.items():
+        able = [
+            (table, own_role, own)
+            for table, own in zip(tables, chosen, strict=True)
+            for own_role in choices_for(table.kind, {role: heading})
+        ]
+        able.sort(key=lambda entry: (entry[0].kind != LINKS, entry[0].kind != SITES))
+        if not able:
+            raise InputError(f"--column {role}: there is no table that could have such a column")
+        named = [(own, name, _called(heading, name, table)) for table, name, own in able]
+        found = [entry for entry in named if entry[2] is not None]
+        table, name, own = able[0]
+        if not heading:
+            found = [(own, name, None)]
+        elif not found and heading.isdecimal() and 1 <= int(heading[:9]) <= len(table.columns):
+            found = [(own, name, int(heading) - 1)]
+        if not found:
+            known = [known for table, _, _ in able for known in table.headings if known]
+            hint = did_you_mean(heading, known) or f"; there are {shown(known)}"
+            raise InputError(
+                f"{table.origin}: there is no column {shown(heading)} for {role}{hint}"
+            )
+        for own, name, column in found:
+            own[name] = column
+    return [
+        replace(table, roles=_settled(table, own, options, decisions))
+        for table, own in zip(tables, chosen, strict=True)
+    ]
+
+
+def _called(heading: str, role: str, table: Table) -> int | None:
+    """A column also goes by the name of the role that it has anyway."""
+    column = column_called(heading, table.headings)
+    if column is None and heading == role:
+        return (spelt_roles(table.headings) | table.roles).get(role)
+    return column
+
+
+def _settled(
+    table: Table, chosen: dict[str, int | None], options: Options, decisions: list[str]
+) -> dict[str, int]:
+    fixed = set(table.roles.values())
+    open_headings = ["" if at in fixed else heading for at, heading in enumerate(table.headings)]
+    spelt = {
+        role: column
+        for role, column in spelt_roles(open_headings).items()
+        if role in ROLES_OF[table.kind] and not (table.is_graph and role in ("name", "id"))
+    }
+    roles = with_choices(spelt | table.roles, chosen)
+    spellings = [spelling(heading) for heading in open_headings]
+    for role, column in list(roles.items()):
+        is_numbered = options.column.get(role, "").isdecimal()
+        if column in fixed or is_numbered or not spellings[column]:
+            continue
+        twins = [at for at, name in enumerate(spellings) if name == spellings[column]]
+        if role in chosen or table.is_graph:
+            twins = [at for at in twins if table.headings[at] == table.headings[column]]
+        twins = [at for at in twins if at == column or at not in roles.values()]
+        if len(twins) > 1:
+            del roles[role]
+            with located(table.origin):
+                roles |= _one_of(table, role, twins, options, decisions)
+    return roles
+
+
+def _one_of(
+    table: Table, role: str, twins: list[int], options: Options, decisions: list[str]
+) -> dict[str, int]:
+    """Of columns with one name, the only one that says anything of its own."""
+    filled = [at for at in twins if not all(map(is_missing, table.columns[at]))] or twins
+    first = table.columns[filled[0]]
+    fact = f"two columns are called {shown(table.headings[twins[0]])}"
+    flag = f"--column {role}={filled[-1] + 1} chooses by position"
+    if all(a == b for at in filled[1:] for a, b in zip(first, table.columns[at], strict=True)):
+        decisions.append(f"{fact}; column {filled[0] + 1} has all the values, and was taken")
+        return {role: filled[0]}
+    if options.for_design or role not in DESIGN_ONLY:
+        raise InputError(f"{fact}, and differ; {flag}")
+    decisions.append(f"{fact} and differ, so neither was taken; {flag}")
+    return {}

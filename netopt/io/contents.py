@@ -1,0 +1,129 @@
+"""The neutral form that every reader returns: tables of values as the file has them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+from netopt.errors import InputError
+from netopt.model.checks import Floats, Label
+from netopt.model.interchange import as_columns
+
+SITES, LINKS, LINK_TYPES = "sites", "links", "link types"
+
+
+class TextColumn:
+    """Cells of text, joined into blocks: a string for each would take ten times the memory."""
+
+    # No cell holds this, since decoding refuses it.
+    SEPARATOR = "\0"
+
+    def __init__(self) -> None:
+        self.blocks: list[str] = []
+
+    def __iter__(self) -> Iterator[str]:
+        for block in self.blocks:
+            yield from block.split(self.SEPARATOR)
+
+    def __bool__(self) -> bool:
+        return any(block.strip(self.SEPARATOR) for block in self.blocks)
+
+    def last(self) -> str:
+        return self.blocks[-1].rpartition(self.SEPARATOR)[2]
+
+    def drop_last(self) -> None:
+        rest, separator, _ = self.blocks.pop().rpartition(self.SEPARATOR)
+        self.blocks += [rest] if separator else []
+
+    def drop_first(self) -> None:
+        _, separator, rest = self.blocks[0].partition(self.SEPARATOR)
+        self.blocks[:1] = [rest] if separator else []
+
+
+Column: TypeAlias = TextColumn | Sequence[Any] | NDArray[Any]
+
+
+@dataclass
+class Table:
+    """Sites, links or link types. Nothing in it has been parsed or checked."""
+
+    kind: str
+    size: int
+    headings: list[str]
+    columns: list[Column]
+    # Names a row in a message, such as "row 7" or "node 'A'".
+    place: Callable[[int], str]
+    # The columns whose meaning the format fixes. The headings tell that of the others.
+    roles: dict[str, int] = field(default_factory=dict)
+    # The file and the sheet, for messages.
+    origin: str = ""
+    # A graph file's: any attribute may be absent, and ids are matched exactly.
+    is_graph: bool = False
+    # Between semicolons, 1.234 may be a thousand and more.
+    has_doubtful_points: bool = False
+
+    # The rest is for links. Which are arcs: none, all, or an array.
+    directed: Any = False
+    # Whether the file says that its links may be parallel.
+    is_multigraph: bool = False
+    # Whether it says only which sites are joined, as an adjacency matrix does.
+    is_adjacency: bool = False
+    # Whether the links go in the order of their nodes, and not in the file's.
+    in_node_order: bool = False
+    # Sites that the file lists without a table. Ends that are arrays hold positions in this.
+    site_names: Sequence[Label] = ()
+    # (links, 2, 2): where each line of a map begins and ends, or NaN.
+    line_ends: Floats | None = None
+    is_geographic: bool = False
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.roles
+
+    def __getitem__(self, role: str) -> Column:
+        return self.columns[self.roles[role]]
+
+    def heading(self, role: str) -> str:
+        return self.headings[self.roles[role]]
+
+    def drop_first(self) -> None:
+        """Of a table of text."""
+        for column in self.columns:
+            assert isinstance(column, TextColumn)
+            column.drop_first()
+        place = self.place
+        self.size, self.place = self.size - 1, lambda row: place(row + 1)
+
+    def error(self, row: int, cause: object) -> InputError:
+        return InputError(f"{self.place(row)}: {cause}")
+
+
+def table_of(
+    kind: str, records: Sequence[Mapping[Any, Any]], place: Callable[[int], str], **fixed: Column
+) -> Table:
+    """From a graph file's attributes, after the columns whose roles the format fixes."""
+    attributes = as_columns(records)
+    return Table(
+        kind,
+        len(next(iter(fixed.values()), records)),  # type: ignore[arg-type]
+        [*fixed, *attributes],
+        [*fixed.values(), *attributes.values()],
+        place,
+        {role: column for column, role in enumerate(fixed)},
+        is_graph=True,
+    )
+
+
+@dataclass
+class Contents:
+    """What one file holds: tables, or a document in one of netopt's own formats."""
+
+    tables: list[Table] = field(default_factory=list)
+    document: dict[str, Any] | None = None
+    name: str = ""
+    # What the reader decided or left out, each with the flag that changes it.
+    decisions: list[str] = field(default_factory=list)
+    # The options that it had a use for.
+    heeded: set[str] = field(default_factory=set)

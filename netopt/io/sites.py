@@ -1,0 +1,164 @@
+"""A table of sites, as the nodes of a network."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from netopt.errors import InputError
+from netopt.io.reading import Reading
+from netopt.io.roles import AXES
+from netopt.io.values import is_missing, refuse_error_cell
+from netopt.model.checks import MAX_AMOUNT, Floats, Label, shown
+from netopt.model.geometry import are_degrees
+from netopt.model.network import Network
+
+# Between digits, punctuation tells 1.12 from 11.2.
+_PUNCTUATION = re.compile(r"(?<!\d)[\W_]+(?!\d)|(?<=\d)[\W_]+(?!\d)|(?<=[^\W\d])[\W_]+")
+_MOST_TWINS = 5
+
+
+def read_sites(reading: Reading) -> Network:
+    """A network without links. The ids by which links name its nodes are the attribute "id"."""
+    table = reading.table
+    names = _names(reading)
+    placement = reading.if_readable(lambda: _placement(reading, names), *AXES[0], *AXES[1])
+    node_p = reading.values.reliabilities(reading.decisions)
+    if node_p is not None and (unstated := np.flatnonzero(np.isnan(node_p))).size:
+        reading.decisions.append(
+            f"{len(unstated):,} site(s) have no reliability, such as {shown(names[unstated[0]])}, "
+            "and were taken never to fail"
+        )
+        node_p[unstated] = 1
+    terminals = None
+    if "terminal" in table:
+        terminals = [names[row] for row in np.flatnonzero(reading.values.flags("terminal"))]
+        if not terminals and not table.is_graph:
+            raise InputError("the column of terminals marks no site")
+        if not terminals:
+            reading.decisions.append("no node is marked as a terminal, so all were taken as such")
+    attributes = reading.attributes()
+    if "id" in table and (table.is_graph or table.roles["id"] != table.roles.get("name")):
+        attributes["id"] = list(table["id"])
+    return Network(
+        [],
+        names,
+        terminals=terminals or None,
+        node_p=node_p,
+        node_attributes=attributes,
+        **placement or {},
+    )
+
+
+def _names(reading: Reading) -> list[Label]:
+    table = reading.table
+    if "name" not in table and "id" not in table:
+        spare = [at for at in range(len(table.columns)) if at not in table.roles.values()]
+        if not spare or table.is_graph:
+            return list(range(1, table.size + 1))
+        table.roles["name"] = spare[0]
+    has_both = "name" in table and "id" in table and table.roles["name"] != table.roles["id"]
+    if not has_both:
+        return _distinct(reading, "name" if "name" in table else "id")
+    ids, labels = _distinct(reading, "id"), list(table["name"])
+    if all(isinstance(label, str | int | tuple) and label != "" for label in labels):
+        for row, label in enumerate(labels):
+            _check_name(reading, row, label)
+        counts = Counter(labels)
+        names = [
+            f"{label} ({key})" if counts[label] > 1 else label
+            for key, label in zip(ids, labels, strict=True)
+        ]
+        if len(set(names)) == len(names):
+            if shared := sum(count for count in counts.values() if count > 1):
+                reading.decisions.append(
+                    f"{shared} nodes share their labels with others, so their ids were added"
+                )
+            return names
+    reading.decisions.append("not every node has a label of its own, so they go by their ids")
+    del table.roles["name"]
+    return ids
+
+
+def _check_name(reading: Reading, row: int, name: object) -> None:
+    try:
+        refuse_error_cell(name, "the name")
+    except InputError as error:
+        raise reading.table.error(row, error) from None
+
+
+def _distinct(reading: Reading, role: str) -> list[Label]:
+    table = reading.table
+    names = list(table[role])
+    row_of: dict[object, int] = {}
+    for row, name in enumerate(names):
+        if name == "" or name is None:
+            raise table.error(row, f"the site has no {role}")
+        _check_name(reading, row, name)
+        first = row_of.setdefault(name if table.is_graph else name.casefold(), row)
+        if first != row:
+            raise table.error(row, f"duplicate site {shown(name)}, as in {table.place(first)}")
+    return names
+
+
+def _placement(reading: Reading, names: Sequence[Label]) -> dict[str, Any]:
+    table = reading.table
+    axes = next((pair for pair in AXES if all(axis in table for axis in pair)), ())
+    for axis in {*AXES[0], *AXES[1]} - set(axes):
+        table.roles.pop(axis, None)
+    if not axes:
+        return {}
+    geographic = axes == AXES[0]
+    read = reading.values.degrees if geographic else reading.values.numbers
+    points = np.column_stack([read(axis) for axis in axes])
+    for row, axis in np.argwhere(np.isnan(points) & ~np.isnan(points[:, ::-1]))[:1].tolist():
+        raise table.error(row, f"site {shown(names[row])} has no {axes[axis]}")
+    for row, axis in np.argwhere(np.abs(points) > MAX_AMOUNT)[:1].tolist():
+        raise table.error(row, f"{axes[axis]} is not finite")
+    if np.isnan(points).all():
+        return {}
+    if geographic and (outside := np.flatnonzero(~are_degrees(points))).size:
+        wrong = int(abs(points[outside[0], 1]) > 90)
+        fact = f"{axes[wrong]} {points[outside[0], wrong]:g} is not in degrees"
+        if not table.is_graph:
+            raise table.error(outside[0], f"{fact}; for a plane, call the columns x and y")
+        reading.decisions.append(f"{fact}, so the coordinates were taken as points on a plane")
+        return {"coordinates": points}
+    if not geographic and _look_like_degrees(points):
+        x, y = (table.heading(axis) for axis in axes)
+        reading.decisions.append(
+            f"{x} and {y} look like degrees, but were taken as points on a plane; for lengths in "
+            f"km give --column lon={x} --column lat={y}"
+        )
+    return {"coordinates": points, "geographic": geographic}
+
+
+def _look_like_degrees(points: Floats) -> bool:
+    """Either way round. Small whole numbers, and the unit square, are likelier a plane."""
+    sizes = np.abs(points[~np.isnan(points[:, 0])])
+    largest = sorted(sizes.max(axis=0))
+    is_measured = (sizes % 1).any() or sizes.min(axis=0).max() > 20
+    return bool(largest[0] <= 90 and 1 < largest[1] <= 180 and is_measured)
+
+
+def near_twins(names: Iterable[Label]) -> list[str]:
+    first_of: dict[str, str] = {}
+    notes = []
+    for name in names:
+        if not isinstance(name, str) or is_missing(name):
+            continue
+        plain = name.casefold()
+        if not (plain.isascii() and plain.isalnum()):
+            plain = _PUNCTUATION.sub("", unicodedata.normalize("NFKC", plain)) or plain
+        if (first := first_of.setdefault(plain, name)) != name:
+            notes.append(
+                f"{shown(first)} and {shown(name)} differ only in letter case, punctuation or "
+                "width, and were taken as two sites"
+            )
+    more = len(notes) - _MOST_TWINS
+    return notes[:_MOST_TWINS] + [f"so do {more:,} more pairs of names"] * (more > 0)
