@@ -21,6 +21,8 @@ from netopt.search.progress import progress_bar
 
 # Nearly any design that joins the terminals at all meets this, even a tree of 1,000 sites.
 _LOWEST_FLOOR = 1e-300
+# A large tree is hardly ever connected, and designs that are little better are of no interest.
+_LOWEST_STEP = 0.05
 # Stands in for the floor of a problem that has none.
 USUAL_FLOOR = 0.99
 
@@ -50,9 +52,9 @@ def pareto(
     deadline, seed = time.monotonic() + seconds, checked_seed(seed)
     found: list[DesignResult] = []
 
-    def search(floor: float, searches_left: int) -> DesignResult:
+    def search(floor: float, searches_left: int, starts: list[DesignResult]) -> DesignResult:
         """A share of the time that is too short for a first design is doubled until it is not."""
-        at_floor, starts = problem.replace(min_reliability=floor), found[-1:]
+        at_floor = problem.replace(min_reliability=floor)
         share = (deadline - time.monotonic()) / searches_left
         while True:
             left = max(deadline - time.monotonic(), 1e-6)
@@ -67,21 +69,24 @@ def pareto(
     try:
         with progress_bar("pareto", progress) as update:
             if floors is None:
-                ladder = _ladder(problem, search(_LOWEST_FLOOR, points), points - 1)
+                ladder = _ladder(problem, search(_LOWEST_FLOOR, points, []), points - 1)
             else:
                 ladder = sorted(checks.probability(floor, "a floor") for floor in floors)
+            below = found[-1:]
+            # If time runs short, the problem's own floor is the one not to be without.
+            own = problem.min_reliability
+            early = {own: search(own, len(ladder), below)} if time_limit and own and own in ladder else {}
             for done, floor in enumerate(ladder):
                 update(done / len(ladder), f"reliability {floor:.6g}")
                 if time.monotonic() >= deadline:
                     break
-                if found and found[-1].feasible and found[-1].low >= floor:
+                if below and below[0].feasible and below[0].low >= floor:
                     continue
-                result = search(floor, len(ladder) - done)
+                result = early.get(floor) or search(floor, len(ladder) - done, below)
+                below = [result]
                 if result.status == "infeasible" or result.stopped_by == "unreachable":
                     if floors is None and result.exact and result.reliability > 0:
-                        search(
-                            result.reliability, 1 if deadline == math.inf else len(ladder) - done
-                        )
+                        search(result.reliability, 1, below)
                     break
     except Interrupted as interrupt:
         raise Interrupted(
@@ -96,7 +101,7 @@ def _ladder(problem: Problem, cheapest: DesignResult, count: int) -> list[float]
     top = max(1 - (USUAL_FLOOR if own is None else own), 1e-12) / 100
     if not cheapest.feasible or cheapest.unreliability <= top:
         return []
-    first = -math.log(cheapest.reliability)
+    first = -math.log(max(cheapest.reliability, _LOWEST_STEP))
     floors = np.exp(-np.geomspace(first, -math.log1p(-top), count + 1)[1:])
     if own is not None and count > 1 and own > cheapest.reliability:
         floors[np.argmin(np.abs(floors[:-1] - own))] = own
