@@ -6,6 +6,7 @@ import math
 import statistics
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from bench.measure import (
     require_agreement,
     streamed,
 )
+from netopt.search import planes
 
 Rows = Iterator[Sequence[object]]
 _HEURISTICS = ("memetic", "ga", "greedy")
@@ -174,18 +176,50 @@ def large(data: Path) -> None:
     print_table("Random sites, germany50's link types, floor 0.95, 60 s", header, rows())
 
 
-def proofs(data: Path) -> None:
-    def rows() -> Rows:
-        for name in _LIMITS[1].split():
-            result = netopt.optimize(
-                _problem(data, name), method="branch-and-bound", seed=1, time_limit=60
-            )
-            figures = f"{_checked_cost(result):.6g}", f"{result.lower_bound:.6g}"
-            yield name, result.status, *figures, duration(result.seconds)
+def _random_sites(sites: int, draw: int) -> netopt.Problem:
+    points = np.random.default_rng(draw).uniform(0, 100, (sites, 2))
+    return netopt.Problem.from_coordinates(points, netopt.load_example("ten-node").link_types, 0.95)
 
-    print_table(
-        "Branch and bound, 60 s", ("problem", "status", "cost", "lower bound", "time"), rows()
-    )
+
+def _proof(problem: netopt.Problem, seconds: float, with_planes: bool) -> netopt.DesignResult:
+    with mock.patch.object(planes, "_MOST_CANDIDATES", planes._MOST_CANDIDATES * with_planes):
+        return netopt.optimize(
+            problem, method="branch-and-bound", seed=1, time_limit=seconds, threads=2
+        )
+
+
+def _outcomes(results: Sequence[netopt.DesignResult]) -> str:
+    """The slowest proof, and the widest gap."""
+    times = [result.seconds for result in results if result.status == "optimal"]
+    gaps = [result.gap for result in results if result.status != "optimal"]
+    count = f"{len(times)}/{len(results)} " if len(results) > 1 else ""
+    parts = [f"{count}proved in {duration(max(times))}"] if times else []
+    return "; ".join(parts + ([f"gap {max(gaps):.1%}"] if gaps else []))
+
+
+def proofs(data: Path) -> None:
+    cases = [
+        ("8 random sites, ten draws", [_random_sites(8, draw) for draw in range(10)], 5),
+        ("10 random sites, five draws", [_random_sites(10, draw) for draw in range(5)], 10),
+        ("12 random sites, five draws", [_random_sites(12, draw) for draw in range(5)], 10),
+        *((name, [_problem(data, name)], 10) for name in _LIMITS[1].split()),
+        ("random-20", [_problem(data, "random-20")], 20),
+        ("europe", [netopt.load_example("europe")], 30),
+        ("nobel-eu", [_problem(data, "nobel-eu")], 30),
+        *((name, [_problem(data, name)], 60) for name in _LIMITS[30].split()),
+    ]
+
+    def rows() -> Rows:
+        for name, problems, seconds in cases:
+            both, alone = ([_proof(p, seconds, use) for p in problems] for use in (True, False))
+            for ours, other in [*zip(both, alone, strict=True), *zip(alone, both, strict=True)]:
+                require_agreement(
+                    name, ours.lower_bound <= _checked_cost(other) * (1 + 1e-10), True
+                )
+            yield name, f"{seconds} s", _outcomes(both), _outcomes(alone)
+
+    header = ("problem", "limit", "`branch-and-bound`", "without planes")
+    print_table("Proofs, and gaps to the proved bound", header, rows())
 
 
 def shapes(_: Path) -> None:

@@ -55,6 +55,11 @@ def interval(least_unreliability: float, most_unreliability: float) -> str:
     return f"{low} to {_one_minus(least_unreliability, decimals, ROUND_CEILING)}"
 
 
+def percent_up(share: float) -> str:
+    """To two digits, rounded up, for a share that is promised not to be exceeded."""
+    return f"{Context(2, ROUND_CEILING).create_decimal(f'{100 * share:.12g}'):,f}%"
+
+
 def nines(unreliability: float) -> str:
     """Rounded down, so that 0.99899 is not shown as three nines."""
     return f"{math.floor(100 * -math.log10(unreliability) + 1e-6) / 100:.2f}"

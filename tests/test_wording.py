@@ -29,3 +29,8 @@ def test_five_nines_are_about_five_minutes():
 
 def test_a_tiny_interval_keeps_its_digits():
     assert wording.small_interval(1.4389e-30, 1.4511e-30) == "1.43e-30 to 1.46e-30"
+
+
+def test_a_promised_share_is_rounded_up():
+    shares = [wording.percent_up(share) for share in (0.03401, 0.01, 0.000012, 2.341)]
+    assert shares == ["3.5%", "1%", "0.0012%", "240%"]

@@ -4,17 +4,14 @@
 
 #include "base/bits.h"
 #include "base/heap.h"
-#include "design/assess.h"
+#include "exact/exact.h"
 #include "proof/relaxation.h"
 
 #define TIGHTENING_ROUNDS 2
 #define ROOT_STEPS 300
 #define NODE_STEPS 6
-/* A design is better only by more than this share, which is well above what rounding can do. */
-#define LEAST_GAIN 1e-10
 #define ROUNDING 1e-12
 #define TOP_WORK_PER_LINK 1500 /* a top design that takes more is too dense to tell anything */
-#define LEAF_WORK 20000000000
 
 typedef struct {
     int32_t link;
@@ -29,8 +26,7 @@ typedef struct {
     Domain domain;
     Relaxation relaxation;
     double threshold;
-    double most_cost;
-    Chance least_chance;
+    Caps caps;
 
     uint8_t *top_levels;
     int32_t *top_links;
@@ -42,25 +38,10 @@ typedef struct {
     Fork *forks;
 } Tree;
 
-/* The objective that a design must reach to count as better than the present one. */
-static double objective_to_beat(const Tree *tree)
-{
-    const Proof *proof = tree->proof;
-    if (!proof->has_design)
-        return INFINITY;
-    if (has_budget(tree->catalog))
-        return proof->chance.up > 0 ? hazard_of(proof->chance) * (1 - LEAST_GAIN) : -log(DBL_MIN);
-    /* The design in hand may hold options that the domain leaves out, and so lie between steps. */
-    double step = tree->domain.price_step, cheaper = proof->cost * (1 - LEAST_GAIN);
-    return step > 0 ? MIN(step * (floor(cheaper / step) + 1e-3), cheaper) : cheaper;
-}
-
 static void set_caps(Tree *tree)
 {
-    const Catalog *catalog = tree->catalog;
-    double cap = MIN(tree->threshold, objective_to_beat(tree));
-    tree->most_cost = has_budget(catalog) ? catalog->budget : cap;
-    tree->least_chance = has_budget(catalog) ? chance_of_hazard(cap) : catalog->floor;
+    double to_beat = objective_to_beat(&tree->domain, &tree->proof->best);
+    tree->caps = caps_at(tree->catalog, MIN(tree->threshold, to_beat));
 }
 
 /* How much reliability a design can lose and still pass. Rounding never turns it against the
@@ -68,7 +49,7 @@ static void set_caps(Tree *tree)
  */
 static double room_to_fall(const Tree *tree, Chance chance)
 {
-    Chance least = tree->least_chance;
+    Chance least = tree->caps.least_chance;
     double size = least.down < 0.5 ? MAX(least.down, chance.down) : MAX(least.up, chance.up);
     return spare_over(least, chance) + ROUNDING * size;
 }
@@ -154,28 +135,12 @@ static double least_cost_by_losses(Tree *tree, double room)
     return cost - ROUNDING * top_cost;
 }
 
-/* Judges the one design that is left as `evaluate` would. */
 static Status judge_leaf(Tree *tree)
 {
-    Proof *proof = tree->proof;
     for (int32_t link = 0; link < tree->catalog->link_count; link++)
         tree->top_levels[link] = tree->domain.options[tree->domain.ranges[link].high].level;
-    double cost = design_cost(tree->catalog, tree->top_levels);
-    Mark mark = tree->space->top;
-    Graph graph;
-    Assessment assessment;
-    AssessPolicy policy = {ASSESS_EXACT, {.engines = ENGINE_ANY, .work_limit = LEAF_WORK}, 0};
-    TRY(design_graph(tree->space, tree->catalog, tree->top_levels, &graph));
-    TRY(assess(tree->space, &graph, &policy, 0, &assessment));
-    Chance chance = assessment.chance;
-    release(tree->space, mark);
-    if (spare_over(tree->least_chance, chance) >= 0 && cost <= tree->most_cost) {
-        memcpy(proof->levels, tree->top_levels, (size_t)tree->catalog->link_count);
-        proof->has_design = true;
-        proof->cost = cost;
-        proof->chance = chance;
-        set_caps(tree);
-    }
+    TRY(judge_design(tree->space, tree->catalog, tree->top_levels, tree->caps, &tree->proof->best));
+    set_caps(tree);
     return STATUS_OK;
 }
 
@@ -207,9 +172,9 @@ static Status tighten(Tree *tree, int steps, bool *alive, double *cost_bound)
 {
     *alive = false;
     for (int round = 0; round < TIGHTENING_ROUNDS; round++) {
-        TRY(bound_cost(tree->space, &tree->relaxation, tree->most_cost, round ? 2 : steps,
+        TRY(bound_cost(tree->space, &tree->relaxation, tree->caps.most_cost, round ? 2 : steps,
                        cost_bound));
-        if (*cost_bound > tree->most_cost)
+        if (*cost_bound > tree->caps.most_cost)
             return STATUS_OK;
         int32_t trail_length = tree->domain.trail_length;
         TRY(evaluate_top(tree));
@@ -218,7 +183,7 @@ static Status tighten(Tree *tree, int steps, bool *alive, double *cost_bound)
             if (room < 0)
                 return STATUS_OK;
             remove_weak_options(tree, room);
-            if (least_cost_by_losses(tree, room) > tree->most_cost)
+            if (least_cost_by_losses(tree, room) > tree->caps.most_cost)
                 return STATUS_OK;
         }
         if (tree->domain.trail_length == trail_length)
@@ -269,8 +234,8 @@ Status prove_up_to(Workspace *space, const Catalog *catalog, double threshold, i
 {
     proof->lower_bound = 0;
     proof->nodes = 0;
-    proof->finished =
-        proof->has_design && (has_budget(catalog) ? proof->chance.down : proof->cost) == 0;
+    proof->finished = proof->best.has_design &&
+                      (has_budget(catalog) ? proof->best.chance.down : proof->best.cost) == 0;
     if (proof->finished)
         return STATUS_OK;
 
@@ -293,15 +258,17 @@ Status prove_up_to(Workspace *space, const Catalog *catalog, double threshold, i
     tree.threshold = MIN(threshold, greatest);
     set_caps(&tree);
     double most_hazard = DISCONNECTED;
-    if (tree.least_chance.up > 0)
-        most_hazard = MAX(hazard_of(tree.least_chance) * (1 + 1e-9) - terminal_hazard(catalog), 0);
-    TRY(open_relaxation(space, &tree.domain, tree.most_cost, most_hazard, &tree.relaxation));
+    if (tree.caps.least_chance.up > 0)
+        most_hazard =
+            MAX(hazard_of(tree.caps.least_chance) * (1 + 1e-9) - terminal_hazard(catalog), 0);
+    TRY(open_relaxation(space, &tree.domain, tree.caps.most_cost, most_hazard, &tree.relaxation));
     TRY(explore(&tree, most_nodes));
 
-    proof->finished = tree.threshold >= MIN(objective_to_beat(&tree), greatest);
-    double best = !proof->has_design    ? INFINITY
-                  : has_budget(catalog) ? hazard_of(proof->chance)
-                                        : proof->cost;
+    proof->finished =
+        tree.threshold >= MIN(objective_to_beat(&tree.domain, &proof->best), greatest);
+    double best = !proof->best.has_design ? INFINITY
+                  : has_budget(catalog)   ? hazard_of(proof->best.chance)
+                                          : proof->best.cost;
     proof->lower_bound = MIN(MAX(proof->lower_bound, tree.threshold), best);
     return STATUS_OK;
 }

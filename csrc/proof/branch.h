@@ -2,15 +2,10 @@
 #ifndef NETOPT_BRANCH_H
 #define NETOPT_BRANCH_H
 
-#include "design/catalog.h"
+#include "proof/best.h"
 
-/* The objective is the cost or, where the catalog has a budget, the hazard. */
 typedef struct {
-    /* In and out: the best design that meets the goal. */
-    uint8_t *levels;
-    bool has_design;
-    double cost;
-    Chance chance;
+    Best best; /* in and out */
 
     /* Out. They are valid however the call ends. */
     double lower_bound; /* on the objective of any design that meets the goal */

@@ -7,6 +7,7 @@ from netopt._core.control cimport Control
 from netopt._core.native cimport (
     STATUS_OK,
     STATUS_OUT_OF_MEMORY,
+    Best,
     Chance,
     Proof,
     Status,
@@ -15,6 +16,17 @@ from netopt._core.native cimport (
     workspace_free,
     workspace_init,
 )
+
+
+cdef Best best_from(uint8_t *levels, known) except *:
+    """`known` is the (cost, reliability, unreliability) of `levels`, or None for no design."""
+    if known is None:
+        return Best(levels, False, 0, Chance(0, 1))
+    return Best(levels, True, known[0], Chance(known[1], known[2]))
+
+
+cdef figures_of(Best best):
+    return (best.cost, best.chance.up, best.chance.down) if best.has_design else None
 
 
 cdef class Prover:
@@ -27,30 +39,21 @@ cdef class Prover:
 
     def __cinit__(self, Catalog catalog not None, Control control not None,
                   uint8_t[::1] levels not None, known):
-        """`known` is the (cost, reliability, unreliability) of `levels`, or None for no design.
-
-        Better designs are written to `levels`.
-        """
+        """`known` is as for `best_from`. Better designs are written to `levels`."""
         self.catalog = catalog
         self.control = control
         self.levels = levels
-        self.proof.levels = &levels[0]
-        self.proof.has_design = known is not None
-        if known is not None:
-            self.proof.cost = known[0]
-            self.proof.chance = Chance(known[1], known[2])
+        self.proof.best = best_from(&levels[0], known)
 
     @property
     def best(self):
-        if not self.proof.has_design:
-            return None
-        return self.proof.cost, self.proof.chance.up, self.proof.chance.down
+        return figures_of(self.proof.best)
 
     def search(self, double threshold, int64_t most_nodes):
         """One pass over the designs whose objective is at most `threshold`.
 
-        Returns (whether the pass ended, whether the proof is finished, lower bound, nodes). The
-        deadline or an interrupt ends it without an error; `Control.check_stop` tells.
+        Returns (whether the pass ended, whether the proof is finished, lower bound, nodes, work).
+        The deadline or an interrupt ends it without an error; `Control.check_stop` tells.
         """
         cdef Workspace space
         cdef Status status
@@ -60,4 +63,5 @@ cdef class Prover:
             workspace_free(&space)
         if status == STATUS_OUT_OF_MEMORY:
             self.control.check(status)
-        return status == STATUS_OK, self.proof.finished, self.proof.lower_bound, self.proof.nodes
+        ended = status == STATUS_OK
+        return ended, self.proof.finished, self.proof.lower_bound, self.proof.nodes, space.work

@@ -38,6 +38,7 @@ cdef extern from "base/workspace.h" nogil:
         pass
 
     ctypedef struct Workspace:
+        int64_t work
         Status shortage
         Mark top
 
@@ -213,15 +214,68 @@ cdef extern from "search/price_cap.h" nogil:
     Status build_useful_atlas(Workspace *space, const CCatalog *catalog, Atlas *atlas)
 
 
-cdef extern from "proof/branch.h" nogil:
-    ctypedef struct Proof:
+cdef extern from "proof/best.h" nogil:
+    ctypedef struct Domain:
+        pass
+
+    ctypedef struct Best:
         uint8_t *levels
         bint has_design
         double cost
         Chance chance
+
+    Status open_domain(Workspace *space, const CCatalog *catalog, Domain *domain)
+    double objective_to_beat(const Domain *domain, const Best *best)
+
+
+cdef extern from "proof/branch.h" nogil:
+    ctypedef struct Proof:
+        Best best
         double lower_bound
         bint finished
         int64_t nodes
 
     Status prove_up_to(Workspace *space, const CCatalog *catalog, double threshold,
                        int64_t most_nodes, Proof *proof)
+
+
+cdef extern from "planes/diagram.h" nogil:
+    ctypedef struct Diagram:
+        pass
+
+    Status record_diagram(Workspace *space, const CGraph *graph, int64_t most_moves,
+                          Diagram *diagram)
+    double replay_hazard(Workspace *space, Diagram *diagram, const double *strengths)
+    void replay_pulls(Workspace *space, Diagram *diagram, double *pulls)
+    Status replay_curvature(Workspace *space, const Diagram *diagram, const double *pulls,
+                            const int32_t *place, int32_t count, double *curvature)
+    Status replay_pair_pulls(Workspace *space, const Diagram *diagram, double *pair_pulls)
+
+
+cdef extern from "planes/explore.h" nogil:
+    ctypedef struct Node:
+        pass
+
+    ctypedef struct Lesson:
+        pass
+
+    ctypedef struct Round:
+        const Domain *domain
+        size_t node_size
+        const Lesson *lessons
+        int64_t work
+        bint depth_first
+        int most_steps
+
+    ctypedef struct Share:
+        char *nodes
+        int32_t count
+        int32_t capacity
+        Best best
+        Lesson *lessons
+        int64_t explored
+        int64_t work
+
+    bint planes_apply(const CCatalog *catalog, const Best *best)
+    void make_root(const Domain *domain, const uint8_t *levels, Node *root)
+    Status explore_share(Workspace *space, const Round *round, Share *share)

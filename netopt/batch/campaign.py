@@ -75,7 +75,7 @@ class Campaign:
         self._load = load
         self._keywords = keywords
         self._settings = {"method": keywords["method"]} | checked_settings(
-            *(keywords[key] for key in ("method", "params", "generations", "time_limit"))
+            *(keywords[key] for key in ("method", "params", "generations", "time_limit", "gap"))
         )
         self.rows: list[Row] = []
         self.total = len(self._cases) * len(seeds)

@@ -95,5 +95,5 @@ def _check_keywords(keywords: dict[str, Any]) -> None:
     known = inspect.signature(optimize).parameters.keys() - {"problem", "seed"} | {"seeds"}
     for key in keywords.keys() - known:
         raise InputError(f"optimize_many has no argument {key!r}{did_you_mean(key, known)}")
-    limits = (keywords.get(key) for key in ("params", "generations", "time_limit"))
+    limits = (keywords.get(key) for key in ("params", "generations", "time_limit", "gap"))
     checked_settings(keywords.get("method", "memetic"), *limits)

@@ -179,6 +179,12 @@ def add_search(parser: argparse.ArgumentParser, time_is_for: str) -> Any:
         help=f"for {time_is_for} (default: it stops by itself)",
     )
     group.add_argument("--generations", type=count, metavar="N", help="stop after so many")
+    group.add_argument(
+        "--gap",
+        type=chance,
+        metavar="SHARE",
+        help="stop branch-and-bound once the design is proved this near the best, such as 1%%",
+    )
     group.add_argument("--threads", type=count, metavar="N", help="for one search")
     tuning = parser.add_argument_group("parameters of --method ga")
     for field in dataclasses.fields(GAParams):
@@ -198,7 +204,8 @@ def search_keywords(flags: argparse.Namespace) -> dict[str, Any]:
     if given and flags.method != "ga":
         raise InputError(f"--{next(iter(given)).replace('_', '-')} is for --method ga")
     keywords = {
-        key: getattr(flags, key) for key in ("method", "time_limit", "generations", "threads")
+        key: getattr(flags, key)
+        for key in ("method", "time_limit", "generations", "threads", "gap")
     }
     return keywords | {"params": GAParams(**given) if given else None}
 

@@ -19,6 +19,7 @@ _STOPS = {
     "time_limit": "the time limit",
     "generations": "the last generation",
     "interrupt": "an interrupt",
+    "gap": "the gap that was asked for",
     "proof": "a finished proof",
     "limit": "a design too hard to evaluate exactly",
     "unreachable": "the floor is out of reach",
@@ -76,6 +77,11 @@ def _verdict(result: DesignResult) -> str:
         return f"{result.status}, but {proved} within the budget connects the terminals"
     if result.status == "optimal":
         return "optimal (proved)"
+    if result.status == "feasible" and result.gap < math.inf:
+        above = f"at most {wording.percent_up(result.gap)} above the"
+        if has_budget:
+            return f"feasible, with an unreliability {above} least possible"
+        return f"feasible, and {above} cheapest possible"
     if result.status == "feasible":
         return f"feasible (not proved to be the {'most reliable' if has_budget else 'cheapest'})"
     if result.status == "infeasible":

@@ -61,6 +61,13 @@ class Goal:
     def objective(self, design: Standing) -> Any:
         return design.unreliability if self.has_budget else design.cost
 
+    def gap(self, design: Standing, lower_bound: float) -> float:
+        """How far a design's objective may be above the best possible, as a share of that."""
+        objective = float(self.objective(design))
+        if not self.is_met(design) or (objective > 0 and lower_bound <= 0):
+            return math.inf
+        return objective / lower_bound - 1 if objective > lower_bound else 0.0
+
     def sort_keys(self, design: Standing) -> tuple[Any, ...]:
         """Lowest first: whether it misses, then the objective or the way in which it misses."""
         misses = design.cost > self.most_cost if self.has_budget else self.spare(design) < 0

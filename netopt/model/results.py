@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from netopt.model.checks import Floats, Label, Levels
 from netopt.model.compiled import compiled
 from netopt.model.frozen import Frozen
+from netopt.model.goal import Goal, Standing
 from netopt.model.network import Network, NumberedLinks, changed, site_data
 from netopt.model.problem import Problem
 
@@ -152,6 +154,16 @@ class DesignResult(Frozen):
     @property
     def feasible(self) -> bool:
         return self.status in ("optimal", "feasible")
+
+    @property
+    def gap(self) -> float:
+        """At most this share above the least possible cost, or with a budget, unreliability.
+
+        It is infinite where the design is not feasible, or nothing was proved.
+        """
+        goal = Goal.of(self.problem.min_reliability, self.problem.budget)
+        standing = Standing(self.cost, self.reliability, self.unreliability)
+        return goal.gap(standing, self.lower_bound) if self.feasible else math.inf
 
     @cached_property
     def links(self) -> tuple[BuiltLink, ...]:

@@ -1,41 +1,53 @@
-"""Proofs of optimality, in passes with a rising threshold.
+"""Proofs of optimality. The memetic search and two provers take turns, by the work done."""
 
-A depth-first search that is stopped has proved little more than its root's bound. So each pass
-proves that no design lies below a threshold, and thresholds are spaced so that each pass takes a
-few times as long as the last. A stopped search then has a bound that reflects the time it had.
-"""
-
-import math
-import sys
-
-from netopt._core.branch import Prover
 from netopt.model.checks import Levels
-from netopt.model.goal import Standing
-from netopt.search.incumbent import Incumbent, checked
+from netopt.search import passes
+from netopt.search.incumbent import Incumbent
 from netopt.search.members import Members
 from netopt.search.memetic import Memetic
+from netopt.search.planes import Planes
 from netopt.search.strategy import Setting, Stage, Strategy
 
-_FIRST_NODES = 3000
-_GROWTH = 4
-_ANY_NODES = 2**62
-# With a time limit, the heuristic gets no more than this share of it.
+# A proof needs a fair design to beat, and the first generation is only greedy.
+_FIRST_GENERATIONS = 2
+# Passes cannot take turns. With a time limit, they begin after this share of it at the latest.
 _HEURISTIC_SHARE = 0.5
+# Where many designs tie, counting links can end a proof that planes would be slow to.
+_ATTEMPT_SHARE = 1 / 32
 
 
 class BranchAndBound(Strategy):
-    """Its generations are those of the memetic search and then, with no members, the passes."""
+    """A generation is one turn. The stage has members for as long as the heuristic goes on."""
 
     def __init__(self, setting: Setting) -> None:
         self._setting = setting
-        self._goal = setting.problem.goal
         self._heuristic = Memetic(setting)
-        self._seconds_for_proof = (1 - _HEURISTIC_SHARE) * setting.control.seconds_left
+        self._planes = Planes(setting)
+        self._seconds_for_passes = (1 - _HEURISTIC_SHARE) * setting.control.seconds_left
 
     def step(self, stage: Stage, initial: Levels) -> tuple[Stage, Members]:
-        if stage.members is None or (stage.members.size and not self._is_warm(stage)):
-            return self._heuristic.step(stage, initial)
-        return self._next_pass(stage, stage.members.take([])), stage.members.take([])
+        counters, nobody = stage.counters, Members.unscored(initial[:0])
+        # A checkpoint of 0.1.0 has no such counter, and only bred.
+        bred = counters.get("bred", stage.generation)
+        is_breeding = stage.members is None or stage.members.size > 0
+        if is_breeding and (bred < _FIRST_GENERATIONS or len(initial)):
+            return self._breed(stage, initial, int(bred))
+        stage = stage.counting(bred=bred)
+        if "attempt_nodes" not in counters:
+            return passes.attempt(self._setting, stage), nobody
+        if not self._planes.apply(stage):
+            if is_breeding and self._setting.control.seconds_left >= self._seconds_for_passes:
+                return self._breed(stage, initial, int(bred))
+            return passes.next_pass(self._setting, stage._replace(members=nobody)), nobody
+        plane_work = counters.get("plane_work", 0)
+        if (
+            is_breeding
+            and (bred - _FIRST_GENERATIONS + 1) * self._heuristic.generation_work < plane_work
+        ):
+            return self._breed(stage, initial, int(bred))
+        if 4 * counters["pass_work"] < _ATTEMPT_SHARE * plane_work:
+            return passes.attempt(self._setting, stage), nobody
+        return self._planes.next_round(stage), nobody
 
     def is_done(self, stage: Stage) -> bool:
         return False
@@ -43,50 +55,15 @@ class BranchAndBound(Strategy):
     def corrected(self, stage: Stage, design: Incumbent) -> Stage:
         return self._heuristic.corrected(stage, design)
 
-    def _is_warm(self, stage: Stage) -> bool:
-        is_late = self._setting.control.seconds_left < self._seconds_for_proof
-        return is_late or self._heuristic.is_done(stage._replace(generation=stage.generation - 1))
-
-    def _next_pass(self, stage: Stage, nobody: Members) -> Stage:
-        setting, goal, counters, best = self._setting, self._goal, stage.counters, stage.best
-        levels, standing = best.levels.copy(), best.standing
-        # A sampled design cannot be the end of a proof.
-        counts = best.found.exact and (goal.has_budget or goal.is_met(standing))
-        known = standing[:3] if counts else None
-        prover = Prover(setting.problem.catalog, setting.control, levels, known)
-
-        objective = _hazard(standing) if goal.has_budget else standing.cost
-        bound, stride = counters.get("bound", 0.0), counters.get("stride", math.inf)
-        is_first = "bound" not in counters
-        threshold = bound + stride if bound + 1.5 * stride < objective else math.inf
-        ended, finished, proved, nodes = prover.search(
-            threshold, _FIRST_NODES if is_first else _ANY_NODES
+    def _breed(self, stage: Stage, initial: Levels, bred: int) -> tuple[Stage, Members]:
+        """The heuristic counts its own generations, as if it ran alone."""
+        counters = stage.counters
+        has_gained = stage.improved_at != counters.get("seen_gain")
+        gained_at = max(bred - 1, 0) if has_gained else int(counters["bred_gain"])
+        own, offer = self._heuristic.step(
+            stage._replace(generation=bred, improved_at=gained_at), initial
         )
-
-        bound = max(bound, proved)
-        if is_first:
-            stride = max(objective - bound, 1e-3 * objective) / 16
-        elif ended:
-            growth = max(nodes, _FIRST_NODES) / max(counters["nodes"], _FIRST_NODES)
-            stride *= min(2, max(0.2, math.log(_GROWTH) / math.log(max(growth, 1.01))))
-        if prover.best and prover.best != known:
-            found = Incumbent.exactly(levels, Standing(*prover.best))
-            best = found if finished else best.or_better(goal, found)
-        elif finished and not prover.best and goal.is_met(standing):
-            # The samples that passed it were wrong.
-            best = checked(setting.problem, setting.problem.existing, setting.control, 0)
-        gave_up = not ended and not (is_first and nodes > _FIRST_NODES)
-        stage = stage.after(
-            nobody, nodes, bound=bound, stride=stride, nodes=0 if is_first else nodes
-        )
-        return stage._replace(
-            best=best,
-            lower_bound=-math.expm1(-bound) if goal.has_budget else bound,
-            ends_with="proof" if finished else "limit" if gave_up else None,
-        )
-
-
-def _hazard(design: Standing) -> float:
-    if design.unreliability < 0.5:
-        return -math.log1p(-design.unreliability)
-    return -math.log(max(design.reliability, sys.float_info.min))
+        if self._heuristic.is_done(own):
+            own = own._replace(members=offer.take([]))
+        own = own._replace(generation=stage.generation, improved_at=stage.improved_at)
+        return own.counting(bred=bred + 1, bred_gain=gained_at, seen_gain=stage.improved_at), offer

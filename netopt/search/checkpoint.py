@@ -10,9 +10,11 @@ import math
 import os
 import time
 import zlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netopt._version import __version__
 from netopt.errors import InputError, warn
@@ -24,6 +26,7 @@ from netopt.search.incumbent import Incumbent
 from netopt.search.members import CLEARANCE, SCORES, Members
 from netopt.search.strategy import Stage
 
+_KINDS = {"u1": 1, "f8": 8}
 FORMAT = "netopt-checkpoint/1"
 _SECONDS_BETWEEN_WRITES = 1.0
 # Its prover could cut off the optimum, so what it proved is proved again.
@@ -34,16 +37,23 @@ def _digest(body: object) -> str:
     return hashlib.sha256(json.dumps(body, sort_keys=True).encode()).hexdigest()
 
 
+def _as_text(array: NDArray[Any]) -> str:
+    return base64.b64encode(zlib.compress(array.tobytes(), 1)).decode()
+
+
+def _as_array(text: str, shape: Sequence[int], kind: str) -> NDArray[Any]:
+    size = math.prod(shape) * _KINDS[kind]
+    data = zlib.decompressobj().decompress(base64.b64decode(text), size + 1)
+    return np.frombuffer(data, kind).reshape(shape)
+
+
 def _packed(members: Members) -> dict[str, Any]:
-    levels = base64.b64encode(zlib.compress(members.levels.tobytes(), 1)).decode()
-    return {"levels": levels, "scores": members.scores.tolist()}
+    return {"levels": _as_text(members.levels), "scores": members.scores.tolist()}
 
 
 def _unpacked(packed: dict[str, Any], problem: CompiledProblem) -> Members:
     scores = np.array(packed["scores"], float).reshape(-1, len(SCORES.descr))
-    shape = len(scores), len(problem.existing)
-    data = zlib.decompressobj().decompress(base64.b64decode(packed["levels"]), math.prod(shape) + 1)
-    levels = np.frombuffer(data, np.uint8).reshape(shape)
+    levels = _as_array(packed["levels"], (len(scores), len(problem.existing)), "u1")
     if not (np.isfinite(scores) & (scores >= 0)).all():
         raise ValueError("a score is out of range")
     return Members(problem.checked_designs(levels, "a design"), scores.view(SCORES)[:, 0])
@@ -74,9 +84,9 @@ def _unpacked_incumbent(packed: list[Any], problem: CompiledProblem) -> Incumben
 class Checkpoint:
     """One search's file, and what it held when it was opened.
 
-    `search` names the method and the settings that shape its course. `best` may be from a
-    generation that was cut short, of which `stage` knows nothing. A file that does not fit is
-    refused and left alone.
+    `search` names the method and the settings that shape its course. `latest` has the design and
+    the bound of a generation that was cut short, of which `stage` knows nothing. A file that does
+    not fit is refused and left alone.
     """
 
     def __init__(
@@ -90,7 +100,7 @@ class Checkpoint:
         self._is_failing = False
         self.seed = seed
         self.stage: Stage | None = None
-        self.best: Incumbent | None = None
+        self.latest: Stage | None = None
         self.history: list[Generation] = []
         if os.path.exists(self._path):  # noqa: PTH110, since Path.exists can raise
             self._read()
@@ -105,18 +115,23 @@ class Checkpoint:
     def is_due(self) -> bool:
         return time.monotonic() >= self._next_write
 
-    def write(self, seed: int, stage: Stage, history: list[Generation], best: Incumbent) -> None:
+    def write(self, seed: int, stage: Stage, history: list[Generation], latest: Stage) -> None:
         """A failure gives one warning. The search is worth more than its checkpoint."""
         began = time.monotonic()
         fields = stage._asdict()
         fields["state"] = [_packed(fields.pop("members")), dict(fields.pop("counters"))]
+        fields["arrays"] = {
+            name: [_as_text(array), array.shape, array.dtype.str[1:]]
+            for name, array in stage.arrays.items()
+        }
         body = {
             "problem": self._fingerprint,
             "search": self._search,
             "seed": seed,
             "stage": fields | {"best": _packed_incumbent(stage.best)},
             "history": history,
-            "spare": _packed_incumbent(best),
+            "spare": _packed_incumbent(latest.best),
+            "spare_bound": latest.lower_bound,
         }
         document = {"format": FORMAT, "version": __version__, "sha256": _digest(body), "body": body}
         try:
@@ -146,6 +161,7 @@ class Checkpoint:
             TypeError,
             AttributeError,
             RecursionError,
+            OverflowError,
             zlib.error,
         ) as error:
             if isinstance(error, _RefusedError):
@@ -174,6 +190,7 @@ class Checkpoint:
             best=_unpacked_incumbent(fields["best"], self._problem),
             members=_unpacked(members, self._problem),
             counters=counters,
+            arrays={name: _as_array(*packed) for name, packed in fields.get("arrays", {}).items()},
             admitted=tuple(fields.get("admitted", ())),
         )
         if version == _UNSOUND_VERSION and "bound" in counters:
@@ -181,7 +198,10 @@ class Checkpoint:
         self.seed = int(body["seed"])
         self.stage = Stage(**fields)
         self.history = [Generation(*row) for row in body["history"]]
-        self.best = _unpacked_incumbent(body["spare"], self._problem)
+        self.latest = self.stage._replace(
+            best=_unpacked_incumbent(body["spare"], self._problem),
+            lower_bound=float(body.get("spare_bound", 0)),
+        )
 
 
 class _RefusedError(InputError):

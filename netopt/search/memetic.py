@@ -109,6 +109,10 @@ class Memetic(_Breeder):
         return stage._replace(members=Members(levels, scores))
 
     @property
+    def generation_work(self) -> int:
+        return _POPULATION * self._child_work
+
+    @property
     def _patience(self) -> int:
         return int(7 + self._size / 10)
 

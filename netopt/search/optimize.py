@@ -50,6 +50,7 @@ def optimize(
     callback: Callable[[Generation], object] | None = None,
     progress: bool = False,
     checkpoint: FilePath | None = None,
+    gap: float | None = None,
 ) -> DesignResult:
     """Finds the cheapest design that meets the floor, or the most reliable one within the budget.
 
@@ -62,12 +63,14 @@ def optimize(
     callback:     gets each Generation, and stops the search by returning true.
     checkpoint:   a file in which the search is kept, and from which it goes on if the file exists.
                   `generations` counts from the first start.
+    gap:          "branch-and-bound" stops once its design is proved to be at most this share above
+                  the best possible, such as 0.01. The status is then "feasible".
 
     Ctrl-C raises `netopt.Interrupted`, which holds the best design so far.
     """
     began = time.monotonic()
     control = control_for_designs(time_limit, threads)
-    settings = checked_settings(method, params, generations, time_limit)
+    settings = checked_settings(method, params, generations, time_limit, gap)
     designs = _initial_designs(checked_problem(problem), initial)
     settings["initial"] = designs.tolist()
     if callback is not None and not callable(callback):
@@ -87,11 +90,13 @@ def optimize(
 
             def on_generation(latest: Generation) -> object:
                 if progress:
-                    report(latest)
+                    report(latest, run.gap)
                 return callback and callback(latest)
 
             strategy = partial(_strategy, method, params, setting)
-            stopped_by = run.search(strategy, designs, settings["generations"], on_generation)
+            stopped_by = run.search(
+                strategy, designs, settings["generations"], settings.get("gap"), on_generation
+            )
     except OutOfTimeError:
         if control.seconds_left > 0:
             raise
@@ -115,7 +120,11 @@ def optimize(
 
 
 def checked_settings(
-    method: str, params: GAParams | None, generations: int | None, time_limit: float | None
+    method: str,
+    params: GAParams | None,
+    generations: int | None,
+    time_limit: float | None,
+    gap: float | None,
 ) -> dict[str, Any]:
     """The settings that shape a result, as JSON can hold them."""
     checks.one_of(method, "method", METHODS)
@@ -124,7 +133,12 @@ def checked_settings(
     if params is not None and method != "ga":
         raise InputError(f"params is for method 'ga'; method {method!r} needs no tuning")
     seconds = math.inf if time_limit is None else checks.positive(time_limit, "time_limit")
-    return {
+    if gap is not None and method != "branch-and-bound":
+        raise InputError(f"gap is for method 'branch-and-bound'; method {method!r} proves no bound")
+    if gap is not None and checks.amount(gap, "gap") >= 1:
+        raise InputError(f"gap must be below 1, not {gap:g}; 1% is 0.01")
+    # A batch's keys depend on these, so one that is new stays out unless it is used.
+    return ({} if gap is None else {"gap": float(gap)}) | {
         "params": dataclasses.asdict(params or GAParams()) if method == "ga" else None,
         "generations": None
         if generations is None

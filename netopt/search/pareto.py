@@ -75,7 +75,11 @@ def pareto(
             below = found[-1:]
             # If time runs short, the problem's own floor is the one not to be without.
             own = problem.min_reliability
-            early = {own: search(own, len(ladder), below)} if time_limit and own and own in ladder else {}
+            early = (
+                {own: search(own, len(ladder), below)}
+                if time_limit and own and own in ladder
+                else {}
+            )
             for done, floor in enumerate(ladder):
                 update(done / len(ladder), f"reliability {floor:.6g}")
                 if time.monotonic() >= deadline:

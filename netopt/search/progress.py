@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import time
 from collections.abc import Callable, Iterator
 
 from netopt.model.results import Generation
+from netopt.wording import percent_up
 
 Update = Callable[[float | None, str], None]
 
@@ -34,13 +36,15 @@ def progress_bar(title: str, shown: bool) -> Iterator[Update]:
 
 def generation_reporter(
     update: Update, generations: int | None, time_limit: float | None
-) -> Callable[[Generation], None]:
+) -> Callable[[Generation, float], None]:
     began = time.monotonic()
 
-    def report(latest: Generation) -> None:
+    def report(latest: Generation, gap: float) -> None:
         shares = [latest.generation / generations] if generations else []
         shares += [(time.monotonic() - began) / time_limit] if time_limit else []
         best = f"cost {latest.cost:,.7g}" if latest.feasible else "nothing feasible yet"
+        if gap < math.inf:
+            best += f", at most {percent_up(gap)} above the best possible"
         update(max(shares, default=None), f"generation {latest.generation}, {best}")
 
     return report

@@ -38,15 +38,16 @@ class Run:
         self._checkpoint = checkpoint
         self.stage = self.latest = Stage(Incumbent(setting.problem.existing, 0.0, _UNKNOWN))
         self.history: list[Generation] = []
-        if checkpoint and checkpoint.stage and checkpoint.best:
-            self.stage, self.history = checkpoint.stage, checkpoint.history
-            self.latest = self.stage._replace(best=checkpoint.best)
+        if checkpoint and checkpoint.stage and checkpoint.latest:
+            self.stage, self.latest = checkpoint.stage, checkpoint.latest
+            self.history = checkpoint.history
 
     def search(
         self,
         make_strategy: Callable[[], Strategy],
         initial: Levels,
         generations: int | None,
+        gap: float | None,
         callback: Callable[[Generation], object],
     ) -> str:
         """Returns why it stopped. The deadline and Ctrl-C end it by their exceptions."""
@@ -56,7 +57,7 @@ class Run:
         if self.stage.members is None and (verdict := self._try_full_network()):
             return verdict
         strategy = make_strategy()
-        while not (reason := self._reason_to_stop(strategy, generations)):
+        while not (reason := self._reason_to_stop(strategy, generations, gap)):
             self._setting.control.check_stop()
             self._advance(strategy, initial)
             initial = initial[:0]
@@ -66,10 +67,14 @@ class Run:
                 return "callback"
         return reason
 
+    @property
+    def gap(self) -> float:
+        return self._goal.gap(self.latest.best.standing, self.latest.lower_bound)
+
     def save(self) -> None:
         if self._checkpoint and self.stage.members is not None:
             history = self.history[: self.stage.generation + 1]
-            self._checkpoint.write(self._setting.seed, self.stage, history, self.latest.best)
+            self._checkpoint.write(self._setting.seed, self.stage, history, self.latest)
 
     def summary(self, stage: Stage) -> Generation:
         cost, up, down, _ = standing = stage.best.standing
@@ -86,7 +91,8 @@ class Run:
         """A finished proof has the last word, even against a design that samples had passed."""
         is_proved = stage.ends_with == "proof"
         best = stage.best if is_proved else stage.best.or_better(self._goal, self.latest.best)
-        self.latest = stage._replace(best=best)
+        bound = max(stage.lower_bound, self.latest.lower_bound)
+        self.latest = stage._replace(best=best, lower_bound=bound)
         return stage
 
     def _with(self, stage: Stage, design: Incumbent) -> Stage:
@@ -124,10 +130,14 @@ class Run:
             self.stage = self._with(self.stage, full)
         return verdict
 
-    def _reason_to_stop(self, strategy: Strategy, generations: int | None) -> str | None:
+    def _reason_to_stop(
+        self, strategy: Strategy, generations: int | None, gap: float | None
+    ) -> str | None:
         stage = self.stage
         if stage.members is None or stage.ends_with:
             return stage.ends_with
+        if gap is not None and self.gap <= gap:
+            return "gap"
         if generations is not None:
             return "generations" if stage.generation >= generations else None
         has_deadline = self._setting.control.seconds_left < math.inf

@@ -7,9 +7,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netopt._core.control import Control
 from netopt.model.checks import Levels
@@ -54,6 +55,7 @@ class Stage(NamedTuple):
     members: Members | None = None
     # The method's own.
     counters: Mapping[str, float] = MappingProxyType({})
+    arrays: Mapping[str, NDArray[Any]] = MappingProxyType({})
     improved_at: int = 0
     evaluations: int = 0
     lower_bound: float = 0.0
@@ -64,9 +66,12 @@ class Stage(NamedTuple):
     last_checked: int = 0
     admitted: tuple[int, ...] = ()
 
-    def after(self, members: Members, evaluations: int, **counters: float) -> Stage:
+    def after(self, members: Members | None, evaluations: int, **counters: float) -> Stage:
         total = self.evaluations + evaluations
-        return self._replace(members=members, evaluations=total, counters=counters)
+        return self._replace(members=members, evaluations=total).counting(**counters)
+
+    def counting(self, **counters: float) -> Stage:
+        return self._replace(counters={**self.counters, **counters})
 
 
 class Strategy(ABC):

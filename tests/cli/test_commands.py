@@ -261,3 +261,9 @@ def test_a_full_disk_does_not_lose_the_printed_design(tmp_path, capsys, monkeypa
 def test_a_fault_is_not_taken_for_no_design(run, monkeypatch):
     monkeypatch.setattr("netopt.cli.design.optimize", None)
     assert "a fault in netopt" in run("design", "--example", "five-node", status=70)
+
+
+def test_a_gap_is_told_in_words(run):
+    summary = run("design", "--example", "europe", "--method", "branch-and-bound", "--gap", "9%")
+    assert re.search(r"feasible, and at most [\d.]+% above the cheapest possible", summary)
+    assert "optimal" not in summary

@@ -39,7 +39,7 @@ def prove(problem, start=None, threshold=math.inf, most_nodes=2**62):
         levels = np.array(start, np.uint8)
         known = tuple(column[0] for column in netopt.evaluate(problem, levels)[:3])
     prover = Prover(compiled(problem).catalog, control_for_designs(None, 1), levels, known)
-    _, finished, bound, _ = prover.search(threshold, most_nodes)
+    _, finished, bound, *_ = prover.search(threshold, most_nodes)
     if prover.best is None:
         return finished, bound, math.inf
     found = netopt.evaluate(problem, levels)
@@ -182,7 +182,7 @@ def test_five_node_at_every_floor(floor, cost):
 
 @pytest.mark.unsanitized
 def test_a_stopped_search_has_a_rising_bound_and_claims_nothing():
-    problem = scattered(10)
+    problem = scattered(10, terminals=range(9))
     proof_starts = len(netopt.optimize(problem, seed=1).history)
     early, late = (
         netopt.optimize(

@@ -80,7 +80,7 @@ def test_the_path_is_checked_before_the_search(tmp_path):
 
 @pytest.mark.unsanitized
 def test_a_proof_resumes_between_its_passes(tmp_path):
-    problem, keywords = scattered(6), {"method": "branch-and-bound", "seed": 4}
+    problem, keywords = scattered(7, terminals=range(6)), {"method": "branch-and-bound", "seed": 4}
     whole = netopt.optimize(problem, **keywords)
     last = len(whole.history) - 1
     path = tmp_path / "proof"

@@ -95,7 +95,7 @@ def test_one_seed_gives_one_result_on_any_threads(method):
 
 def test_one_seed_gives_one_proof_on_any_threads():
     keywords = {"method": "branch-and-bound", "seed": 1}
-    one, three = (netopt.optimize(scattered(6), threads=n, **keywords) for n in (1, 3))
+    one, three = (netopt.optimize(scattered(9), threads=n, **keywords) for n in (1, 3))
     assert one.status == "optimal"
     assert one == three
 
@@ -214,8 +214,9 @@ needs_timer = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs
 @needs_timer
 @pytest.mark.parametrize("method", METHODS)
 def test_an_interrupt_ends_a_loop_of_runs_and_holds_the_best_design(method, interrupt_soon):
+    problem = scattered(30 if method == "branch-and-bound" else 12)
     with pytest.raises(KeyboardInterrupt) as caught:
-        [netopt.optimize(scattered(12), method=method, generations=10**9, seed=s) for s in range(9)]
+        [netopt.optimize(problem, method=method, generations=10**9, seed=s) for s in range(9)]
     result = caught.value.result
     assert (result.seed, result.stopped_by) == (0, "interrupt")
     assert_honest(result)
