@@ -39,7 +39,11 @@ def million_links(_: Path) -> None:
             "`list(csv.reader)`": _list_rows,
             "`load_network`": _load,
         }
-        runs = [run for work in works.values() if (run := isolated(work, path))]
+        rounds = [[isolated(work, path) for work in works.values()] for _ in range(3)]
+        runs = [
+            min(filter(None, tries), key=lambda run: run.seconds)
+            for tries in zip(*rounds, strict=True)
+        ]
         for name, run in zip(works, runs, strict=True):
             require_agreement(name, run.value, _LINKS)
             yield (

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from netopt._core.cells import NameCache
 from netopt.errors import InputError, LimitError, did_you_mean
 from netopt.io.contents import TextColumn
 from netopt.io.line_ends import sites_at_line_ends
@@ -39,18 +40,13 @@ def _named_ends(reading: Reading, most: int) -> tuple[list[Any], Ends]:
     source, target = (table[role] for role in _ENDS)
     if isinstance(source, np.ndarray) and isinstance(target, np.ndarray):
         return list(table.site_names), np.column_stack((source, target)).astype(np.int32)
-    blocks: Iterable[Sequence[Any]] = [(source, target)]
-    if isinstance(source, TextColumn) and isinstance(target, TextColumn):
-        blocks = (
-            [block.split(TextColumn.SEPARATOR) for block in pair]
-            for pair in zip(source.blocks, target.blocks, strict=True)
-        )
-    numbers, flat, done = _Numbering(table.site_names, most), np.empty(2 * table.size, np.int32), 0
-    for sources, targets in blocks:
-        names = [*sources, *targets]
-        names[::2], names[1::2] = sources, targets
-        flat[done : done + len(names)] = np.fromiter(map(numbers.__getitem__, names), np.int32)
-        done += len(names)
+    numbers = _Numbering(table.site_names, most)
+    if isinstance(source, TextColumn) and isinstance(target, TextColumn) and table.size:
+        cache = NameCache(numbers.__getitem__, min(most, 2 * table.size))
+        flat = np.concatenate([*map(cache.pairs, source.blocks, target.blocks)])
+    else:
+        names = (name for pair in zip(source, target, strict=True) for name in pair)
+        flat = np.fromiter(map(numbers.__getitem__, names), np.int32)
     return list(numbers), flat.reshape(-1, 2)
 
 
@@ -101,7 +97,7 @@ def find_ends(reading: Reading, sites: Network | None) -> tuple[Network, Ends]:
             except InputError as error:
                 raise _error_at(reading, ends, number, str(error)) from None
     if sites is None:
-        return Network([], names), ends
+        return Network([], tuple(names)), ends
     positions = _positions(reading, names, sites)
     if None in positions:
         name = names[number := positions.index(None)]

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from netopt._core.cells import floats_in
 from netopt.errors import InputError
 from netopt.io.contents import Column, Table, TextColumn
 from netopt.io.numbers import decimal_mark, looks_like_number, parse_degrees, parse_number
@@ -48,9 +49,8 @@ def plain_floats(block: str, mark: str | None) -> Floats | None:
     """The quick way, for a block of a TextColumn that holds nothing but bare numbers."""
     if mark is None or block.translate(_PLAIN[mark]):
         return None
-    cells = block.replace(",", ".").split(TextColumn.SEPARATOR)
     try:
-        return np.fromiter(map(float, cells), float, len(cells))
+        return floats_in(block.replace(",", ".").encode())
     except ValueError:
         return None
 

@@ -259,6 +259,9 @@ def _columns(given: Attributes | None, count: int, kind: str) -> dict[str, tuple
 def _checked_nodes(nodes: Iterable[Label]) -> tuple[Label, ...]:
     if isinstance(nodes, str | bytes) or not np.iterable(nodes):
         raise InputError(f"nodes must be a list of labels, not {shown(nodes)}")
+    # The same tuple, so that a copy of a network can tell at once that all nodes are terminals.
+    if type(nodes) is tuple and {*map(type, nodes)} <= {str, int} and len({*nodes}) == len(nodes):
+        return nodes
     numbers: dict[Label, int] = {}
     for index, node in enumerate(nodes):
         if type(node) not in (str, int):
