@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from netopt._version import __version__
 from netopt.analysis.evaluate import evaluate
-from netopt.analysis.reliability import importance, reliability
+from netopt.analysis.importance import importance
+from netopt.analysis.reliability import reliability
 from netopt.errors import InputError, LimitError, NetoptError
 from netopt.model.link_type import LinkType
 from netopt.model.network import Network
@@ -18,6 +19,7 @@ from netopt.model.results import (
     Interrupted,
     ReliabilityResult,
 )
+from netopt.model.risk import Risk
 
 __all__ = [
     "BuiltLink",
@@ -33,6 +35,8 @@ __all__ = [
     "Network",
     "Problem",
     "ReliabilityResult",
+    "Risk",
+    "SiteResult",
     "__version__",
     "evaluate",
     "importance",
@@ -46,15 +50,18 @@ __all__ = [
     "plot",
     "reliability",
     "save",
+    "site_reliability",
     "testing",
 ]
 
 if TYPE_CHECKING:
     from netopt import plot, testing
+    from netopt.analysis.sites import site_reliability
     from netopt.batch.many import optimize_many
     from netopt.examples import load_example
     from netopt.io.load import load_network, load_problem, load_result
     from netopt.io.save import save
+    from netopt.model.site_result import SiteResult
     from netopt.search.optimize import optimize
     from netopt.search.params import GAParams
     from netopt.search.pareto import pareto
@@ -62,6 +69,7 @@ else:
     # The upper floors load on first use, which keeps `import netopt` close to `import numpy`.
     _HOMES = {
         "GAParams": "search.params",
+        "SiteResult": "model.site_result",
         "load_example": "examples",
         "load_network": "io.load",
         "load_problem": "io.load",
@@ -70,6 +78,7 @@ else:
         "optimize_many": "batch.many",
         "pareto": "search.pareto",
         "save": "io.save",
+        "site_reliability": "analysis.sites",
     }
 
     def __getattr__(name: str) -> object:

@@ -41,6 +41,9 @@ Status contract_sets(Workspace *space, const Graph *graph, int32_t *parent, Grap
 {
     *contracted = take_graph(space, graph->node_count, graph->link_count);
     int32_t *renamed = TAKE(space, int32_t, graph->node_count);
+    contracted->risks = graph->risks;
+    if (graph->risks.exposures)
+        contracted->risks.exposures = TAKE(space, Exposure, graph->link_count);
     TRY(space->shortage);
     for (int32_t node = 0; node < graph->node_count; node++) {
         /* A parent is never greater than its child, so it has its new name already. */
@@ -52,8 +55,11 @@ Status contract_sets(Workspace *space, const Graph *graph, int32_t *parent, Grap
     for (int32_t i = 0; i < graph->link_count; i++) {
         const Link *link = &graph->links[i];
         int32_t a = renamed[link->a], b = renamed[link->b];
-        if (a != b && link->chance.up > 0)
-            contracted->links[contracted->link_count++] = (Link){a, b, link->chance};
+        if (a == b || link->chance.up == 0)
+            continue;
+        if (graph->risks.exposures)
+            contracted->risks.exposures[contracted->link_count] = graph->risks.exposures[i];
+        contracted->links[contracted->link_count++] = (Link){a, b, link->chance};
     }
     return spend(space, 4 * ((int64_t)graph->node_count + graph->link_count));
 }

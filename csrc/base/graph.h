@@ -47,12 +47,33 @@ typedef struct {
     Chance chance;
 } Link;
 
+/* The risks that take one link down, each named once. */
+typedef struct {
+    const int32_t *risks;
+    int32_t count;
+} Exposure;
+
+/* A risk that holds a node is given as one that holds all of that node's links. */
+typedef struct {
+    int32_t count;
+    Chance *chances;     /* `down` is that it strikes */
+    Exposure *exposures; /* by link; NULL where there are no risks */
+} Risks;
+
+#define NO_RISKS ((Risks){0, NULL, NULL})
+
 typedef struct {
     int32_t node_count, link_count;
     Link *links;
     uint8_t *terminal; /* 1 or 0 for each node; NULL where all are terminals */
     Chance *nodes;     /* NULL where no node fails */
+    Risks risks;
 } Graph;
+
+static inline Exposure exposure_of(const Graph *graph, int32_t link)
+{
+    return graph->risks.exposures ? graph->risks.exposures[link] : (Exposure){NULL, 0};
+}
 
 static inline bool is_terminal(const Graph *graph, int32_t node)
 {

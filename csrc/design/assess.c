@@ -16,7 +16,7 @@ static Status sample_plainly(Workspace *space, const Graph *graph, int64_t sampl
                              Assessment *assessment)
 {
     Sampler sampler;
-    Count count = {0, 0};
+    Count count = {0};
     TRY(prepare_sampler(space, graph, widest_simd(), &sampler));
     TRY(count_failures(space, &sampler, seed, 0, samples, &count));
     double total = (double)samples, failures = (double)count.failures;

@@ -53,8 +53,8 @@ Status design_graph(Workspace *space, const Catalog *catalog, const uint8_t *lev
     int32_t built = 0;
     for (int32_t link = 0; link < catalog->link_count; link++)
         built += levels[link] != 0;
-    *graph = (Graph){catalog->node_count, 0, TAKE(space, Link, built), catalog->terminal,
-                     catalog->nodes};
+    *graph = (Graph){catalog->node_count, 0,       TAKE(space, Link, built), catalog->terminal,
+                     catalog->nodes,      NO_RISKS};
     TRY(space->shortage);
     FOR_BUILT(link, levels, catalog->link_count)
         graph->links[graph->link_count++] =

@@ -1,21 +1,12 @@
 #include "exact/exact.h"
 
-#include <math.h>
-#include <string.h>
-
-#include "base/bits.h"
 #include "exact/blocks.h"
-#include "exact/frontier.h"
-#include "exact/narrow.h"
-#include "exact/order.h"
+#include "exact/engines.h"
 #include "exact/reduce.h"
-#include "exact/subsets.h"
+#include "exact/risks.h"
 
 /* Splitting can open new reductions and those new splits, but hardly ever for long. */
 #define MOST_ROUNDS 4
-/* The frontier's estimate can be this many times too high, so a try is worth it up to there. */
-#define ESTIMATE_SLACK 2
-#define LEAST_FRONTIER_WORK_PER_LINK 110
 
 typedef struct {
     Workspace *space;
@@ -25,54 +16,6 @@ typedef struct {
 
 static Status solve_graph(Solver *solver, const Graph *graph, int round, Chance *result,
                           double *slopes);
-
-static Status try_frontier(Solver *solver, const Graph *block, const Adjacency *adjacency,
-                           double allowance, double slack, Chance *result, double *slopes)
-{
-    Workspace *space = solver->space;
-    Order order;
-    TRY(find_order(space, block, adjacency, slopes != NULL, allowance, &order));
-    if (order.work > slack * allowance)
-        return STATUS_TOO_HARD;
-    Plan plan;
-    TRY(make_plan(space, block, adjacency, order.nodes, &plan));
-    if (plan.width <= NARROW_WIDTH && !plan.has_relays && !slopes)
-        TRY(narrow_solve(space, &plan, result));
-    else
-        TRY(frontier_solve(space, &plan, space->work + (int64_t)allowance, result, slopes));
-    solver->job->engines_used |= ENGINE_FRONTIER;
-    return STATUS_OK;
-}
-
-static Status run_engine(Solver *solver, const Graph *block, const Adjacency *adjacency,
-                         Chance *result, double *slopes)
-{
-    Workspace *space = solver->space;
-    if (solver->job->own_engine)
-        return solver->job->own_engine(space, block, result);
-    int engines = solver->job->engines;
-    double allowance = (double)(solver->work_deadline - space->work);
-    double by_subsets = engines & ENGINE_SUBSETS ? subsets_work(block->node_count) : INFINITY;
-    bool subsets_fit = by_subsets <= allowance;
-
-    Status status = STATUS_TOO_HARD;
-    if (engines & ENGINE_FRONTIER && allowance > 0 &&
-        !(subsets_fit && by_subsets < LEAST_FRONTIER_WORK_PER_LINK * block->link_count)) {
-        Mark mark = space->top;
-        status =
-            subsets_fit
-                ? try_frontier(solver, block, adjacency, 2 * by_subsets, 0.5, result, slopes)
-                : try_frontier(solver, block, adjacency, allowance, ESTIMATE_SLACK, result, slopes);
-        release(space, mark);
-        if (status == STATUS_MEMORY_LIMIT)
-            free_buffers(space);
-    }
-    if (!subsets_fit || (status != STATUS_TOO_HARD && status != STATUS_MEMORY_LIMIT))
-        return status;
-    TRY(subsets_solve(space, block, result, slopes));
-    solver->job->engines_used |= ENGINE_SUBSETS;
-    return STATUS_OK;
-}
 
 /* Blocks that share one terminal and nothing else have the product of their reliabilities. */
 static void set_aside(Graph *leftover, const Graph *block)
@@ -95,11 +38,14 @@ static Status solve_block(Solver *solver, const Graph *block, const Adjacency *a
                           Chance *result, double *slopes)
 {
     Mark mark = solver->space->top;
-    Status status = run_engine(solver, block, adjacency, result, slopes);
+    ExactJob *job = solver->job;
+    Status status = job->own_engine ? job->own_engine(solver->space, block, result)
+                                    : run_engines(solver->space, job, solver->work_deadline, block,
+                                                  adjacency, result, slopes);
     release(solver->space, mark);
-    if (!solver->job->leftover || (status != STATUS_TOO_HARD && status != STATUS_MEMORY_LIMIT))
+    if (!job->leftover || (status != STATUS_TOO_HARD && status != STATUS_MEMORY_LIMIT))
         return status;
-    set_aside(solver->job->leftover, block);
+    set_aside(job->leftover, block);
     *result = CERTAIN;
     return STATUS_OK;
 }
@@ -196,8 +142,9 @@ Status exact_solve(Workspace *space, const Graph *graph, ExactJob *job, Chance *
     Solver solver = {space, job, space->work + job->work_limit};
     job->engines_used = 0;
     Mark mark = space->top;
-    Status status = slopes ? solve_graph(&solver, graph, 0, result, slopes)
-                           : solve_without_sure_links(&solver, graph, result);
+    Status status = has_risks(graph) ? solve_with_risks(space, graph, job, result, slopes)
+                    : slopes         ? solve_graph(&solver, graph, 0, result, slopes)
+                                     : solve_without_sure_links(&solver, graph, result);
     release(space, mark);
     if (status == STATUS_OK)
         *result = settled(*result);

@@ -5,7 +5,7 @@
 #include "base/bits.h"
 #include "planes/diagram.h"
 
-static Lanes cross_link(const Step *step, Chance chance, Lanes *restrict tangents)
+static Lanes cross_link(const DiagramStep *step, Chance chance, Lanes *restrict tangents)
 {
     Lanes sum = {{0}};
     for (uint32_t i = 0; i < step->count; i++) {
@@ -21,7 +21,8 @@ static Lanes cross_link(const Step *step, Chance chance, Lanes *restrict tangent
     return sum;
 }
 
-static void cross_leaving(const Step *step, const Lanes *restrict tangents, Lanes *restrict next)
+static void cross_leaving(const DiagramStep *step, const Lanes *restrict tangents,
+                          Lanes *restrict next)
 {
     memset(next, 0, sizeof *next * step->states);
     for (uint32_t i = 0; i < step->lost_from; i++)
@@ -36,18 +37,18 @@ Status replay_curvature(Workspace *space, const Diagram *diagram, const double *
     Lanes *tangents = TAKE(space, Lanes, diagram->most_states);
     Lanes *next = TAKE(space, Lanes, diagram->most_states);
     TRY(space->shortage);
-    const Step *end = diagram->steps;
-    for (const Step *step = diagram->steps; step < last_step(diagram); step++)
+    const DiagramStep *end = diagram->steps;
+    for (const DiagramStep *step = diagram->steps; step < last_step(diagram); step++)
         end = step->link >= 0 && place[step->link] >= 0 ? step + 1 : end;
 
-    for (const Step *first = diagram->steps; first < end;) {
+    for (const DiagramStep *first = diagram->steps; first < end;) {
         if (first->link < 0 || place[first->link] < 0) {
             first++;
             continue;
         }
         int32_t links[LANES], lanes = 0;
         uint32_t states = 0;
-        for (const Step *step = first; step < end; states = step++->states) {
+        for (const DiagramStep *step = first; step < end; states = step++->states) {
             TRY(spend(space, 20 + 6 * (int64_t)step->count));
             if (step->link < 0) {
                 cross_leaving(step, tangents, next);

@@ -26,7 +26,7 @@ static uint32_t number_of(StateTable *table, uint64_t partition)
     return add_mass(table, key, home_of(table, key, false), 0, false);
 }
 
-static Status add_step(Recorder *recorder, Step step)
+static Status add_step(Recorder *recorder, DiagramStep step)
 {
     Diagram *diagram = recorder->diagram;
     step.live = (uint16_t)recorder->live;
@@ -55,11 +55,11 @@ static Status record_link(Recorder *recorder, int32_t link, unsigned slot, unsig
             moves[count++] =
                 (Move){state, number_of(table, merge_groups(partition, MIN(a, b), MAX(a, b)))};
     }
-    return add_step(recorder, (Step){.link = link,
-                                     .slot = (uint8_t)slot,
-                                     .other_slot = (uint8_t)other_slot,
-                                     .count = count,
-                                     .moves = moves});
+    return add_step(recorder, (DiagramStep){.link = link,
+                                            .slot = (uint8_t)slot,
+                                            .other_slot = (uint8_t)other_slot,
+                                            .count = count,
+                                            .moves = moves});
 }
 
 /* The last node does not leave, but has a step all the same, with the one state that is left. */
@@ -85,13 +85,13 @@ static Status record_leaving(Recorder *recorder, int32_t node)
         uint32_t to = number_of(table, isolate_slot(partitions[state], slot, companions));
         moves[companions ? kept++ : --lost_from] = (Move){state, to};
     }
-    Step step = {.link = -1,
-                 .node = node,
-                 .slot = (uint8_t)slot,
-                 .count = count,
-                 .lost_from = lost_from,
-                 .moves = moves,
-                 .partitions = partitions};
+    DiagramStep step = {.link = -1,
+                        .node = node,
+                        .slot = (uint8_t)slot,
+                        .count = count,
+                        .lost_from = lost_from,
+                        .moves = moves,
+                        .partitions = partitions};
     TRY(add_step(recorder, step));
     recorder->live &= ~(1u << slot);
     return STATUS_OK;
@@ -102,7 +102,8 @@ static Status order_nodes(Workspace *space, const Graph *graph, int64_t most_mov
 {
     Mark mark = space->top;
     size_t count = (size_t)graph->node_count;
-    Graph simple = {graph->node_count, 0, TAKE(space, Link, graph->link_count), NULL, NULL};
+    Graph simple = {graph->node_count, 0, TAKE(space, Link, graph->link_count), NULL, NULL,
+                    NO_RISKS};
     uint8_t *is_joined = TAKE_ZEROED(space, uint8_t, count *count);
     TRY(space->shortage);
     for (int32_t i = 0; i < graph->link_count; i++) {
@@ -154,7 +155,7 @@ Status record_diagram(Workspace *space, const Graph *graph, int64_t most_moves, 
 {
     int32_t nodes = graph->node_count;
     *diagram = (Diagram){.node_count = nodes, .most_states = 1};
-    diagram->steps = TAKE(space, Step, graph->link_count + nodes);
+    diagram->steps = TAKE(space, DiagramStep, graph->link_count + nodes);
     diagram->chances = TAKE(space, Chance, graph->link_count);
     Recorder recorder = {.space = space, .diagram = diagram, .most_moves = most_moves};
     recorder.slot = TAKE(space, int8_t, nodes);
@@ -180,7 +181,7 @@ double replay_hazard(Workspace *space, Diagram *diagram, const double *strengths
     double *mass = diagram->now, *next = diagram->next, lost = 0;
     uint32_t states = 1;
     mass[0] = 1;
-    for (const Step *step = diagram->steps; step < last_step(diagram); step++) {
+    for (const DiagramStep *step = diagram->steps; step < last_step(diagram); step++) {
         if (step->link >= 0) {
             double strength = strengths[step->link];
             Chance chance = diagram->chances[step->link] =
@@ -215,7 +216,7 @@ void replay_pulls(Workspace *space, Diagram *diagram, double *pulls)
     double failure = diagram->outcome.down < diagram->outcome.up ? -1 : 0;
     double *value = diagram->now, *earlier = diagram->next;
     value[0] = failure + 1;
-    for (const Step *step = last_step(diagram); step-- > diagram->steps;) {
+    for (const DiagramStep *step = last_step(diagram); step-- > diagram->steps;) {
         if (step->link >= 0) {
             Chance chance = diagram->chances[step->link];
             double slope = 0;

@@ -34,10 +34,10 @@ typedef struct {
      * much likelier success is if it works, or for a node how likely success is after it has left.
      */
     double *mass, *worth;
-} Step;
+} DiagramStep;
 
 typedef struct {
-    Step *steps;
+    DiagramStep *steps;
     int32_t step_count, node_count;
     int width;
     uint32_t most_states;
@@ -47,7 +47,7 @@ typedef struct {
     Chance outcome;
 } Diagram;
 
-static inline const Step *last_step(const Diagram *diagram)
+static inline const DiagramStep *last_step(const Diagram *diagram)
 {
     return &diagram->steps[diagram->step_count - 1];
 }

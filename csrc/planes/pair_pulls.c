@@ -46,7 +46,7 @@ static Status find_divisions(Workspace *space, const Diagram *diagram, double **
     double *earlier = TAKE(space, double, pairs * diagram->most_states);
     TRY(space->shortage);
     memset(now, 0, sizeof *now * pairs);
-    for (const Step *step = last_step(diagram); step-- > diagram->steps;) {
+    for (const DiagramStep *step = last_step(diagram); step-- > diagram->steps;) {
         TRY(spend(space, (int64_t)(step->count * (6 + pairs / 2))));
         for (uint32_t i = 0; i < step->count && step->link >= 0; i++) {
             Chance chance = diagram->chances[step->link];
@@ -81,7 +81,7 @@ static Status find_divisions(Workspace *space, const Diagram *diagram, double **
 }
 
 /* A state's record is Lanes for each slot that leads a group, and a last for the part cut off. */
-static void cross_link(const Step *step, Chance chance, size_t record, Lanes *groups)
+static void cross_link(const DiagramStep *step, Chance chance, size_t record, Lanes *groups)
 {
     uint64_t live = spread(step->live);
     for (uint32_t i = 0; i < step->count; i++) {
@@ -103,8 +103,8 @@ static void cross_link(const Step *step, Chance chance, size_t record, Lanes *gr
 
 /* Returns the chance that the graph divides each u from the node that leaves. That node becomes the
  * u of `lane`, if that is one. */
-static Lanes cross_leaving(const Step *step, const double *divisions, int lane, size_t record,
-                           const Lanes *groups, Lanes *next)
+static Lanes cross_leaving(const DiagramStep *step, const double *divisions, int lane,
+                           size_t record, const Lanes *groups, Lanes *next)
 {
     uint64_t live = spread(step->live);
     Lanes sum = {{0}};
@@ -150,7 +150,7 @@ Status replay_pair_pulls(Workspace *space, const Diagram *diagram, double *pair_
     Lanes *next = TAKE(space, Lanes, record * diagram->most_states);
     TRY(space->shortage);
 
-    for (const Step *first = diagram->steps; first < last_step(diagram);) {
+    for (const DiagramStep *first = diagram->steps; first < last_step(diagram);) {
         if (first->link >= 0) {
             first++;
             continue;
@@ -159,7 +159,7 @@ Status replay_pair_pulls(Workspace *space, const Diagram *diagram, double *pair_
         int lanes = 0;
         uint32_t states = first->count;
         memset(groups, 0, sizeof *groups * record * states);
-        for (const Step *step = first; step <= last_step(diagram); states = step++->states) {
+        for (const DiagramStep *step = first; step <= last_step(diagram); states = step++->states) {
             TRY(spend(space, 30 + 4 * (int64_t)(record * step->count)));
             if (step->link >= 0) {
                 memset(groups + record * states, 0,

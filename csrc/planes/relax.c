@@ -88,7 +88,7 @@ static Status record_links_in_play(Relaxer *relaxer)
         return STATUS_OK;
     release(relaxer->space, relaxer->bare);
     relaxer->recorded_count = 0;
-    Graph graph = {catalog->node_count, 0, TAKE(relaxer->space, Link, count), NULL, NULL};
+    Graph graph = {catalog->node_count, 0, TAKE(relaxer->space, Link, count), NULL, NULL, NO_RISKS};
     TRY(relaxer->space->shortage);
     for (int32_t link = 0; link < box->links; link++) {
         relaxer->place[link] = relaxer->in_play[link] ? graph.link_count : -1;

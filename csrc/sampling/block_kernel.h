@@ -87,7 +87,8 @@ TARGET static ALWAYS_INLINE bool KERNEL(sweep)(const Sampler *sampler, const VEC
 }
 
 /* Sets the bits of `joined` whose samples connect the terminals. `memory` holds one block for each
- * link and node. */
+ * link, then for each node, which is left with the samples that reach it, and then for each risk.
+ */
 TARGET static Status KERNEL(sample_block)(Workspace *space, const Sampler *sampler,
                                           const uint64_t seeds[4][BLOCK_WORDS], void *memory,
                                           uint64_t joined[BLOCK_WORDS])
@@ -104,6 +105,13 @@ TARGET static Status KERNEL(sample_block)(Workspace *space, const Sampler *sampl
     VECTOR *works = memory, *reached = works + (size_t)sampler->link_count * PARTS;
     for (int32_t i = 0; i < sampler->link_count; i++)
         KERNEL(toss)(generators, &sampler->link_coins[i], works + (size_t)i * PARTS);
+    VECTOR *spared = reached + (size_t)sampler->node_count * PARTS;
+    for (int32_t risk = 0; risk < sampler->risk_count; risk++)
+        KERNEL(toss)(generators, &sampler->risk_coins[risk], spared + (size_t)risk * PARTS);
+    for (int32_t i = 0; sampler->exposures && i < sampler->link_count; i++)
+        for (int32_t j = 0; j < sampler->exposures[i].count; j++)
+            FOR_PARTS(part)
+                works[i * PARTS + part] &= spared[sampler->exposures[i].risks[j] * PARTS + part];
     if (sampler->node_coins) {
         for (int32_t node = 0; node < sampler->node_count; node++)
             KERNEL(toss)(generators, &sampler->node_coins[node], reached + (size_t)node * PARTS);

@@ -30,15 +30,22 @@ typedef struct {
 typedef struct {
     Simd simd;
     bool hopeless; /* some terminal is out of reach whatever works */
-    int32_t node_count, link_count, terminal_count;
+    int32_t node_count, link_count, terminal_count, graph_nodes;
     Ends *ends;
     Coin *link_coins;
     Coin *node_coins; /* NULL where no node fails */
     int32_t *terminals;
+    int32_t *original; /* each node's number in the graph */
+    int32_t risk_count;
+    Coin *risk_coins;
+    Exposure *exposures; /* by link; NULL where there are no risks */
 } Sampler;
 
 typedef struct {
     int64_t samples, failures;
+    /* If not NULL, for each node of the graph the samples in which it reaches the first terminal.
+     */
+    int64_t *served;
 } Count;
 
 Status prepare_sampler(Workspace *space, const Graph *graph, Simd simd, Sampler *sampler);

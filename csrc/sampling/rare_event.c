@@ -57,6 +57,8 @@ static void set_power(RareSampler *sampler, double power)
         sampler->links[i] = suspicion_of(graph->links[i].chance, power);
     for (int32_t node = 0; sampler->nodes && node < graph->node_count; node++)
         sampler->nodes[node] = suspicion_of(graph->nodes[node], power);
+    for (int32_t risk = 0; risk < graph->risks.count; risk++)
+        sampler->risks[risk] = suspicion_of(graph->risks.chances[risk], power);
 }
 
 static bool is_suspect(const Suspicion *suspicion, Random *random)
@@ -64,12 +66,28 @@ static bool is_suspect(const Suspicion *suspicion, Random *random)
     return random_word(random) >> 32 < suspicion->threshold;
 }
 
+static bool is_threatened(Exposure exposure, const Risks *risks)
+{
+    for (int32_t i = 0; i < exposure.count; i++)
+        if (risks->chances[exposure.risks[i]].down > 0)
+            return true;
+    return false;
+}
+
 static Status draw_suspects(Workspace *space, const RareSampler *sampler, Random *random,
                             Graph *contracted)
 {
     const Graph *graph = sampler->graph;
-    Graph drawn = {graph->node_count, 0, TAKE(space, Link, graph->link_count + 1), graph->terminal,
-                   sampler->nodes ? TAKE(space, Chance, graph->node_count) : NULL};
+    Graph drawn = {graph->node_count,
+                   0,
+                   TAKE(space, Link, graph->link_count + 1),
+                   graph->terminal,
+                   sampler->nodes ? TAKE(space, Chance, graph->node_count) : NULL,
+                   NO_RISKS};
+    if (graph->risks.exposures)
+        drawn.risks = (Risks){graph->risks.count, TAKE(space, Chance, graph->risks.count),
+                              TAKE(space, Exposure, graph->link_count + 1)};
+    Exposure *exposures = drawn.risks.exposures;
     int32_t *parent = TAKE(space, int32_t, graph->node_count);
     int32_t *sound = TAKE(space, int32_t, graph->link_count + 1);
     TRY(space->shortage);
@@ -77,11 +95,17 @@ static Status draw_suspects(Workspace *space, const RareSampler *sampler, Random
         const Suspicion *suspicion = &sampler->nodes[node];
         drawn.nodes[node] = is_suspect(suspicion, random) ? suspicion->if_suspect : CERTAIN;
     }
+    for (int32_t risk = 0; risk < drawn.risks.count; risk++) {
+        const Suspicion *suspicion = &sampler->risks[risk];
+        drawn.risks.chances[risk] = is_suspect(suspicion, random) ? suspicion->if_suspect : CERTAIN;
+    }
     int32_t sound_count = 0;
     for (int32_t i = 0; i < graph->link_count; i++) {
         bool suspect = is_suspect(&sampler->links[i], random);
         drawn.links[drawn.link_count] =
             (Link){graph->links[i].a, graph->links[i].b, sampler->links[i].if_suspect};
+        if (exposures)
+            exposures[drawn.link_count] = exposure_of(graph, i);
         drawn.link_count += suspect;
         sound[sound_count] = i;
         sound_count += !suspect;
@@ -89,7 +113,10 @@ static Status draw_suspects(Workspace *space, const RareSampler *sampler, Random
     reset_sets(parent, graph->node_count);
     for (int32_t i = 0; i < sound_count; i++) {
         const Link *link = &graph->links[sound[i]];
-        if (can_fail(&drawn, link->a) || can_fail(&drawn, link->b))
+        if (exposures)
+            exposures[drawn.link_count] = exposure_of(graph, sound[i]);
+        if (can_fail(&drawn, link->a) || can_fail(&drawn, link->b) ||
+            (exposures && is_threatened(exposures[drawn.link_count], &drawn.risks)))
             drawn.links[drawn.link_count++] = (Link){link->a, link->b, CERTAIN};
         else
             unite_sets(parent, link->a, link->b);
@@ -109,13 +136,19 @@ static Status draw_sample(Workspace *space, const RareSampler *sampler, Random *
     ExactJob job = {.engines = ENGINE_ANY, .leftover = &leftover};
     job.work_limit = 2000000 + 2000 * (int64_t)contracted.link_count;
     Chance chance;
-    TRY(exact_solve(space, &contracted, &job, &chance, NULL));
+    Status status = exact_solve(space, &contracted, &job, &chance, NULL);
+    if (status == STATUS_TOO_HARD) {
+        chance = CERTAIN;
+        leftover = contracted;
+    } else {
+        TRY(status);
+    }
     *unreliability = chance.down;
     *solved = leftover.node_count == 0;
     if (*solved)
         return STATUS_OK;
     Sampler plain;
-    Count count = {0, 0};
+    Count count = {0};
     TRY(prepare_sampler(space, &leftover, widest_simd(), &plain));
     TRY(count_failures(space, &plain, random_word(random), 0, BLOCK_SAMPLES, &count));
     *unreliability += chance.up * (double)count.failures / BLOCK_SAMPLES;
@@ -127,7 +160,12 @@ static Status mostly_cut(Workspace *space, const RareSampler *sampler, uint64_t 
 {
     const Graph *graph = sampler->graph;
     Graph raised = take_graph(space, graph->node_count, graph->link_count);
+    raised.risks = graph->risks;
+    raised.risks.chances = TAKE(space, Chance, graph->risks.count);
     TRY(space->shortage);
+    for (int32_t risk = 0; risk < graph->risks.count; risk++)
+        raised.risks.chances[risk] =
+            chance_of(1 - (double)sampler->risks[risk].threshold / TWO_TO_32);
     for (int32_t node = 0; node < graph->node_count; node++) {
         double suspect = sampler->nodes ? (double)sampler->nodes[node].threshold / TWO_TO_32 : 0;
         bool terminal = is_terminal(graph, node);
@@ -138,7 +176,7 @@ static Status mostly_cut(Workspace *space, const RareSampler *sampler, uint64_t 
             (Link){graph->links[i].a, graph->links[i].b,
                    chance_of(1 - (double)sampler->links[i].threshold / TWO_TO_32)};
     Sampler plain;
-    Count count = {0, 0};
+    Count count = {0};
     TRY(prepare_sampler(space, &raised, widest_simd(), &plain));
     TRY(count_failures(space, &plain, seed, 0, BLOCK_SAMPLES, &count));
     *answer = 2 * count.failures > count.samples;
@@ -166,7 +204,8 @@ static Status mostly_easy(Workspace *space, const RareSampler *sampler, Random *
 Status prepare_rare_sampler(Workspace *space, const Graph *graph, uint64_t seed,
                             RareSampler *sampler)
 {
-    *sampler = (RareSampler){graph, 1, TAKE(space, Suspicion, graph->link_count), NULL};
+    *sampler = (RareSampler){graph, 1, TAKE(space, Suspicion, graph->link_count), NULL,
+                             TAKE(space, Suspicion, graph->risks.count)};
     for (int32_t node = 0; node < graph->node_count && !sampler->nodes; node++)
         if (can_fail(graph, node))
             sampler->nodes = TAKE(space, Suspicion, graph->node_count);

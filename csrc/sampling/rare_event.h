@@ -27,6 +27,7 @@ typedef struct {
     double power;
     Suspicion *links;
     Suspicion *nodes; /* NULL where the graph has no node chances */
+    Suspicion *risks;
 } RareSampler;
 
 /* Chooses the power, from pilot samples that are not used again. `graph` must outlive the sampler.

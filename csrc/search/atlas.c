@@ -203,7 +203,7 @@ Status build_atlas(Workspace *space, const Catalog *catalog, double most_price, 
     atlas->best = TAKE(space, uint8_t, links);
     atlas->least_price = TAKE(space, double, links);
     atlas->relay_chances = catalog->nodes ? TAKE(space, Chance, sites) : NULL;
-    Graph candidates = {sites, links, TAKE(space, Link, links), NULL, NULL};
+    Graph candidates = {sites, links, TAKE(space, Link, links), NULL, NULL, NO_RISKS};
     TRY(space->shortage);
 
     for (int32_t node = 0; node < sites && catalog->nodes; node++)

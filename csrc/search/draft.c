@@ -157,8 +157,12 @@ void load_snapshot(Draft *draft, const Snapshot *snapshot)
 Status draft_graph(Workspace *space, const Draft *draft, Graph *graph)
 {
     const Catalog *catalog = draft->catalog;
-    *graph = (Graph){catalog->node_count, draft->count, TAKE(space, Link, draft->count),
-                     catalog->terminal, draft->atlas->relay_chances};
+    *graph = (Graph){catalog->node_count,
+                     draft->count,
+                     TAKE(space, Link, draft->count),
+                     catalog->terminal,
+                     draft->atlas->relay_chances,
+                     NO_RISKS};
     TRY(space->shortage);
     for (int32_t i = 0; i < draft->count; i++) {
         int32_t link = draft->built[i];

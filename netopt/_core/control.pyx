@@ -68,8 +68,8 @@ cdef class Control:
         if status == STATUS_TOO_HARD:
             raise LimitError(
                 "the network is too hard for this exact method: the frontier engine takes a "
-                "width of 16 at most, and the subsets engine 24 nodes after reductions; "
-                "method 'auto' gives an estimate"
+                "width of 16 at most, the subsets engine 24 nodes after reductions, and "
+                "elimination a treewidth of about 15; method 'auto' gives bounds or an estimate"
             )
         if status == STATUS_MEMORY_LIMIT:
             raise LimitError(

@@ -8,5 +8,5 @@ def solve(
     graph: Graph, control: Control, method: str, work_limit: int = -1
 ) -> tuple[float, float, str, Graph | None]: ...
 def fill_slopes(
-    graph: Graph, control: Control, method: str, slopes: NDArray[np.float64]
+    graph: Graph, control: Control, method: str, slopes: NDArray[np.float64], work_limit: int = -1
 ) -> None: ...

@@ -7,8 +7,12 @@ from netopt._core.control cimport Control
 from netopt._core.graph cimport Graph
 from netopt._core.native cimport (
     ENGINE_ANY,
+    ENGINE_ELIMINATION,
     ENGINE_FRONTIER,
     ENGINE_SUBSETS,
+    STATUS_MEMORY_LIMIT,
+    STATUS_OK,
+    STATUS_TOO_HARD,
     UNLIMITED_WORK,
     Chance,
     ExactJob,
@@ -19,18 +23,33 @@ from netopt._core.native cimport (
     workspace_init,
 )
 
-cdef tuple ENGINE_NAMES = ("reductions", "frontier", "subsets", "frontier+subsets")
+# By the bits of `engines_used`.
+cdef tuple ENGINE_NAMES = (
+    "reductions",
+    "frontier",
+    "subsets",
+    "frontier+subsets",
+    "elimination",
+    "frontier+elimination",
+    "subsets+elimination",
+    "frontier+subsets+elimination",
+)
+# Below this limit a wasted attempt costs little, and callers count on the limit being kept.
+cdef int64_t LEAST_WORK_TO_FINISH = 1_000_000_000
 
 
 cdef ExactJob job_for(str method, int64_t work_limit) noexcept:
     """A negative limit means none."""
-    cdef ExactJob job = ExactJob(ENGINE_ANY, work_limit, NULL, NULL, 0)
+    cdef ExactJob job = ExactJob(ENGINE_ANY, work_limit, NULL, NULL, 0, False)
+    job.finishes = work_limit >= LEAST_WORK_TO_FINISH
     if work_limit < 0:
         job.work_limit = UNLIMITED_WORK
     if method == "frontier":
         job.engines = ENGINE_FRONTIER
     elif method == "subsets":
         job.engines = ENGINE_SUBSETS
+    elif method == "elimination":
+        job.engines = ENGINE_ELIMINATION
     elif method == "backtracking":
         job.own_engine = backtrack
     elif method == "reductions":
@@ -38,16 +57,15 @@ cdef ExactJob job_for(str method, int64_t work_limit) noexcept:
     return job
 
 
-cdef Chance run(Graph graph, Control control, ExactJob *job, double *slopes) except *:
+cdef Status run(Graph graph, Control control, ExactJob *job, Chance *result,
+                double *slopes) noexcept:
     cdef Workspace space
-    cdef Chance result
     cdef Status status
     with nogil:
         workspace_init(&space, &control.native, True)
-        status = exact_solve(&space, &graph.native, job, &result, slopes)
+        status = exact_solve(&space, &graph.native, job, result, slopes)
         workspace_free(&space)
-    control.check(status)
-    return result
+    return status
 
 
 def solve(Graph graph not None, Control control not None, str method, int64_t work_limit=-1):
@@ -63,15 +81,21 @@ def solve(Graph graph not None, Control control not None, str method, int64_t wo
         leftover.allocate_links(graph.native.link_count)
         leftover.allocate_nodes(graph.native.node_count)
         job.leftover = &leftover.native
-    cdef Chance result = run(graph, control, &job, NULL)
+    cdef Chance result
+    cdef Status status = run(graph, control, &job, &result, NULL)
+    if leftover is not None and status in (STATUS_TOO_HARD, STATUS_MEMORY_LIMIT):
+        control.check(STATUS_OK)
+        return 1.0, 0.0, ENGINE_NAMES[0], graph
+    control.check(status)
     if leftover is not None and (leftover.native.node_count == 0 or result.up == 0):
         leftover = None
     return result.up, result.down, ENGINE_NAMES[job.engines_used], leftover
 
 
 def fill_slopes(Graph graph not None, Control control not None, str method,
-                double[::1] slopes not None):
+                double[::1] slopes not None, int64_t work_limit=-1):
     """Writes dR/dp for each link."""
-    cdef ExactJob job = job_for(method, -1)
+    cdef ExactJob job = job_for(method, work_limit)
+    cdef Chance result
     if slopes.shape[0] > 0:
-        run(graph, control, &job, &slopes[0])
+        control.check(run(graph, control, &job, &result, &slopes[0]))

@@ -3,7 +3,9 @@
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.stdint cimport int32_t, uint8_t
 
-from netopt._core.native cimport Chance, Link, chance_of
+from netopt._core.native cimport Chance, Exposure, Link, both, chance_of
+
+import numpy as np
 
 
 cdef void *allocate(size_t size) except NULL:
@@ -13,6 +15,12 @@ cdef void *allocate(size_t size) except NULL:
     return memory
 
 
+cdef inline Chance striking(double probability) noexcept:
+    cdef Chance chance
+    chance.up, chance.down = 1 - probability, probability
+    return chance
+
+
 cdef class Graph:
     """Made by `graph_from_ends` or `graph_from_pairs`, and filled in by the setters."""
 
@@ -20,6 +28,9 @@ cdef class Graph:
         PyMem_Free(self.native.links)
         PyMem_Free(self.native.terminal)
         PyMem_Free(self.native.nodes)
+        PyMem_Free(self.native.risks.chances)
+        PyMem_Free(self.native.risks.exposures)
+        PyMem_Free(self.exposed_to)
 
     cdef int allocate_links(self, Py_ssize_t count) except -1:
         self.native.links = <Link *>allocate(count * sizeof(Link))
@@ -47,6 +58,15 @@ cdef class Graph:
                     return True
         return False
 
+    @property
+    def has_risks(self):
+        return self.native.risks.count > 0
+
+    @property
+    def p(self):
+        cdef int32_t link
+        return np.array([self.native.links[link].chance.up for link in range(self.link_count)])
+
     def set_common_p(self, double p):
         cdef int32_t link
         for link in range(self.native.link_count):
@@ -66,6 +86,30 @@ cdef class Graph:
         for node in range(self.native.node_count):
             self.native.terminal[node] = terminal is None or terminal[node] != 0
             self.native.nodes[node] = chance_of(1.0 if node_p is None else node_p[node])
+
+    def weaken_node(self, int32_t node, double probability):
+        """Adds a cause of failure to a node, after `set_nodes` with terminals."""
+        if self.native.nodes == NULL or not 0 <= node < self.native.node_count:
+            raise IndexError(node)
+        self.native.nodes[node] = both(self.native.nodes[node], striking(probability))
+
+    def set_risks(self, const double[:] probabilities not None, const int32_t[:] links not None,
+                  const int32_t[:] risks not None):
+        """Link links[i] is in risk risks[i], and `links` is sorted. Call it once at most."""
+        cdef Py_ssize_t at
+        self.native.risks.chances = <Chance *>allocate(probabilities.shape[0] * sizeof(Chance))
+        self.exposed_to = <int32_t *>allocate(risks.shape[0] * sizeof(int32_t))
+        cdef Exposure *exposures = <Exposure *>allocate(self.native.link_count * sizeof(Exposure))
+        self.native.risks.exposures = exposures
+        self.native.risks.count = <int32_t>probabilities.shape[0]
+        for at in range(probabilities.shape[0]):
+            self.native.risks.chances[at] = striking(probabilities[at])
+        for at in range(self.native.link_count):
+            exposures[at].risks, exposures[at].count = NULL, 0
+        for at in reversed(range(links.shape[0])):
+            self.exposed_to[at] = risks[at]
+            exposures[links[at]].risks = self.exposed_to + at
+            exposures[links[at]].count += 1
 
 
 def graph_from_ends(int32_t node_count, const int32_t[:, :] ends not None):

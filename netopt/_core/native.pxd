@@ -47,6 +47,7 @@ cdef extern from "base/workspace.h" nogil:
     void *take_bytes(Workspace *space, size_t size)
     void *take_zeroed_bytes(Workspace *space, size_t size)
     void release(Workspace *space, Mark mark)
+    void free_buffers(Workspace *space)
     Status spend(Workspace *space, int64_t work)
 
 
@@ -65,15 +66,26 @@ cdef extern from "base/graph.h" nogil:
         int32_t b
         Chance chance
 
+    ctypedef struct Exposure:
+        const int32_t *risks
+        int32_t count
+
+    ctypedef struct Risks:
+        int32_t count
+        Chance *chances
+        Exposure *exposures
+
     ctypedef struct CGraph "Graph":
         int32_t node_count
         int32_t link_count
         Link *links
         uint8_t *terminal
         Chance *nodes
+        Risks risks
 
     Chance chance_of(double up)
     Chance settled(Chance chance)
+    Chance both(Chance a, Chance b)
     bint is_terminal(const CGraph *graph, int32_t node)
     int32_t first_terminal(const CGraph *graph)
     void reset_sets(int32_t *parent, int32_t count)
@@ -84,6 +96,7 @@ cdef extern from "exact/exact.h" nogil:
     enum:
         ENGINE_FRONTIER
         ENGINE_SUBSETS
+        ENGINE_ELIMINATION
         ENGINE_ANY
     const int64_t UNLIMITED_WORK
 
@@ -95,6 +108,7 @@ cdef extern from "exact/exact.h" nogil:
         CGraph *leftover
         BlockEngine own_engine
         int engines_used
+        bint finishes
 
     Status exact_solve(Workspace *space, const CGraph *graph, ExactJob *job, Chance *result,
                        double *slopes)
@@ -113,6 +127,7 @@ cdef extern from "sampling/monte_carlo.h" nogil:
     ctypedef struct Count:
         int64_t samples
         int64_t failures
+        int64_t *served
 
     Simd widest_simd()
     Status prepare_sampler(Workspace *space, const CGraph *graph, Simd simd, Sampler *sampler)

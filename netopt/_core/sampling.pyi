@@ -1,3 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from netopt._core.control import Control
 from netopt._core.graph import Graph
 
@@ -12,6 +15,9 @@ class MonteCarlo:
     @property
     def failures(self) -> int: ...
     def draw(self, samples: int) -> None: ...
+
+class SiteCounts(MonteCarlo):
+    served: NDArray[np.int64]
 
 class RareEvents:
     def __init__(self, graph: Graph, control: Control, seed: int, /) -> None: ...

@@ -24,6 +24,8 @@ from netopt._core.native cimport (
     workspace_init,
 )
 
+import numpy as np
+
 
 def simd_paths():
     """The paths that this processor can run, narrowest first."""
@@ -80,6 +82,17 @@ cdef class MonteCarlo(Sampling):
             )
         self.next_block += (samples + BLOCK_SAMPLES - 1) // BLOCK_SAMPLES
         self.control.check(status)
+
+
+cdef class SiteCounts(MonteCarlo):
+    """Also counts, for each node, the samples in which it reaches the first terminal."""
+
+    cdef readonly object served
+
+    def __cinit__(self, graph, *_):
+        self.served = np.zeros(graph.node_count, np.int64)
+        cdef int64_t[::1] view = self.served
+        self.count.served = &view[0]
 
 
 cdef class RareEvents(Sampling):

@@ -7,7 +7,8 @@ from netopt._core.control import Control
 from netopt._core.graph import Graph
 from netopt._core.sampling import MonteCarlo, RareEvents
 from netopt.analysis.intervals import binomial_interval, rare_event_interval
-from netopt.errors import LimitError, OutOfTimeError
+from netopt.errors import InputError, LimitError, OutOfTimeError
+from netopt.model import checks
 from netopt.model.results import ReliabilityResult
 
 DEFAULT_REL_ERROR = 0.01
@@ -39,6 +40,50 @@ class Precision(NamedTuple):
     samples: int | None = None
     rel_error: float | None = None
     effort: float = 1.0
+
+
+_USUAL_PRECISION = Precision()
+
+
+def checked_precision(samples: int | None, rel_error: float | None) -> Precision:
+    if samples is None and rel_error is None:
+        return _USUAL_PRECISION
+    if rel_error is not None and not checks.positive(rel_error, "rel_error") < 1:
+        raise InputError(f"rel_error must be below 1, not {rel_error:g}; 1% is 0.01")
+    return Precision(
+        None if samples is None else checks.whole_number(samples, "samples", least=1),
+        None if rel_error is None else float(rel_error),
+    )
+
+
+class SampleLimits(NamedTuple):
+    """Counts of samples, and the error at which to stop before `most`."""
+
+    first: int
+    usual: int
+    most: int
+    rel_error: float | None
+
+    def shortfall(self, error: float) -> float:
+        """How many times as many samples the aim needs."""
+        return 0 if self.rel_error is None else min(error / self.rel_error, 1e9) ** 2
+
+    def is_hopeless(self, samples: int, shortfall: float) -> bool:
+        return samples >= self.most or (
+            samples >= self.usual and samples * shortfall > 9 * self.most
+        )
+
+    def after(self, samples: int, shortfall: float) -> int:
+        return min(self.most, _BLOCK * math.ceil(samples * min(8, 1.05 * shortfall) / _BLOCK))
+
+
+def sample_limits(method: str, graph: Graph, precision: Precision) -> SampleLimits:
+    effort, size = _EFFORT[method], graph.link_count + 16
+    usual = max(int(precision.effort * effort.default / size), effort.first_samples // 32)
+    most = precision.samples or (int(effort.most / size) if precision.rel_error else usual)
+    rel_error = precision.rel_error or (None if precision.samples else DEFAULT_REL_ERROR)
+    first = most if rel_error is None else min(most, effort.first_samples)
+    return SampleLimits(first, usual, most, rel_error)
 
 
 class Solved(NamedTuple):
@@ -100,13 +145,9 @@ def estimate(
     if method == "auto":
         method = _choose_method(graph, control, seed)
     sampler = (MonteCarlo if method == "monte-carlo" else RareEvents)(graph, control, seed)
-    effort, size = _EFFORT[method], graph.link_count + 16
-    default_samples = max(int(precision.effort * effort.default / size), effort.first_samples // 32)
+    limits = sample_limits(method, graph, precision)
     open_ended = precision.samples is None and precision.rel_error is not None
-    most = precision.samples or (int(effort.most / size) if open_ended else default_samples)
-    rel_error = precision.rel_error or (None if precision.samples else DEFAULT_REL_ERROR)
-
-    wanted = most if rel_error is None else min(most, effort.first_samples)
+    wanted = limits.first
     while True:
         try:
             sampler.draw(wanted - sampler.samples)
@@ -115,19 +156,20 @@ def estimate(
                 raise
             return _result(sampler, solved, seed)
         result = _result(sampler, solved, seed)
-        if rel_error is None or relative_error(result) <= rel_error:
+        shortfall = limits.shortfall(relative_error(result))
+        if shortfall <= 1:
             return result
-        shortfall = min(relative_error(result) / rel_error, 1e9) ** 2
-        unreachable = wanted >= most or (
-            wanted >= default_samples and wanted * shortfall > 9 * most
-        )
-        if open_ended and control.seconds_left == math.inf and unreachable:
+        if (
+            open_ended
+            and control.seconds_left == math.inf
+            and limits.is_hopeless(wanted, shortfall)
+        ):
             other = "method 'rare-event', " if method == "monte-carlo" else ""
             raise LimitError(
-                f"rel_error {rel_error:g} is out of reach: after {wanted:,} samples the "
+                f"rel_error {limits.rel_error:g} is out of reach: after {wanted:,} samples the "
                 f"unreliability is between {result.unreliability_low:.3g} and "
                 f"{result.unreliability_high:.3g}; give {other}samples or time_limit"
             )
-        if wanted >= most:
+        if wanted >= limits.most:
             return result
-        wanted = min(most, _BLOCK * math.ceil(wanted * min(8, 1.05 * shortfall) / _BLOCK))
+        wanted = limits.after(wanted, shortfall)

@@ -15,6 +15,7 @@ from netopt.model.goal import Standing
 from netopt.model.problem import Problem
 from netopt.model.results import Evaluation
 
+_METHODS = tuple(method for method in METHODS if method != "bounds")
 # About a twentieth of a second for each design.
 _AUTO_EXACT_WORK = 50_000_000
 _DEFAULT_SAMPLES = 100_000
@@ -34,13 +35,14 @@ def evaluate(
 ) -> Evaluation:
     """Evaluates a (designs, candidates) array of levels in one compiled call.
 
-    Equal designs are evaluated once. `method` is as for `reliability`; "auto" samples the designs
-    that would take more than about 0.05 s each. Past `time_limit` it raises LimitError.
+    Equal designs are evaluated once. `method` is as for `reliability`, less "bounds"; "auto"
+    samples the designs that would take more than about 0.05 s each. Past `time_limit` it raises
+    LimitError.
     """
     control = control_for_designs(time_limit, threads)
     ready = compiled(problem)
     designs = ready.checked_designs(population, "population")
-    checks.one_of(method, "method", METHODS)
+    checks.one_of(method, "method", _METHODS)
     if ready.catalog.has_failing_relays:
         refuse_failing_relays(method)
     if samples is None:

@@ -4,12 +4,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from netopt._core.graph import Graph, graph_from_pairs
+from netopt.analysis.estimate import Precision
 from netopt.errors import InputError
 from netopt.model import checks
 from netopt.model.checks import MAX_LINKS, MAX_NODES, Label
 from netopt.model.compiled import compile_with
 from netopt.model.interchange import is_networkx
-from netopt.model.network import LinkP, NetworkLike, NodeP, as_network, describe_link
+from netopt.model.network import LinkP, NetworkLike, NodeP, as_network, describe_link, overridden
+from netopt.model.risk import Risk
+from netopt.model.served import compile_served
 
 
 def _quick_graph(network: Any, p: LinkP) -> Graph | None:
@@ -38,13 +41,42 @@ def _quick_graph(network: Any, p: LinkP) -> Graph | None:
 
 
 def graph_of(
-    network: NetworkLike, p: LinkP | None, terminals: Iterable[Label] | None, node_p: NodeP | None
+    network: NetworkLike,
+    p: LinkP | None,
+    terminals: Iterable[Label] | None,
+    node_p: NodeP | None,
+    sources: Iterable[Label] | None = None,
+    risks: Iterable[Risk] | None = None,
 ) -> Graph:
-    if terminals is None and node_p is None and p is not None and not isinstance(p, str):
+    is_plain = sources is None and risks is None
+    if (
+        is_plain
+        and terminals is None
+        and node_p is None
+        and p is not None
+        and not isinstance(p, str)
+    ):
         graph = _quick_graph(network, p)
         if graph is not None:
             return graph
-    return compile_with(as_network(network), p, terminals, node_p)
+    model = as_network(network)
+    if is_plain and not (model.sources or model.risks):
+        return compile_with(model, p, terminals, node_p)
+    return compile_served(overridden(model, p, terminals, node_p, sources, risks))
+
+
+def refuse_unable_engine(graph: Graph, method: str) -> None:
+    if method in ("backtracking", "frontier", "subsets") and graph.has_risks:
+        raise InputError(
+            f"method {method!r} cannot take shared risks; 'exact' and 'elimination' can"
+        )
+    if method == "backtracking" and graph.has_failing_relays:
+        refuse_failing_relays(method)
+
+
+def refuse_samples(method: str, precision: Precision) -> None:
+    if method == "bounds" and precision.samples is not None:
+        raise InputError("method 'bounds' draws no samples; give rel_error or time_limit")
 
 
 def refuse_failing_relays(method: str) -> None:

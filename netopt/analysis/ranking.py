@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from netopt.analysis.reliability import importance
+from netopt.analysis.importance import importance
 from netopt.model.checks import Label
 from netopt.model.network import Network, own_p
 

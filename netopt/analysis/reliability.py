@@ -1,27 +1,36 @@
-"""The reliability of one network, and the importance of its links."""
+"""The reliability of one network."""
 
+import contextlib
 from collections.abc import Iterable
-
-import numpy as np
 
 from netopt._core import exact
 from netopt._core.control import Control
 from netopt._core.graph import Graph
-from netopt.analysis.estimate import Precision, Solved, estimate
-from netopt.analysis.inputs import graph_of, refuse_failing_relays
+from netopt.analysis.bounds import USUAL_REL_ERROR, bounded, by_bounds, relative_width
+from netopt.analysis.estimate import (
+    DEFAULT_REL_ERROR,
+    Precision,
+    Solved,
+    checked_precision,
+    estimate,
+)
+from netopt.analysis.inputs import graph_of, refuse_samples, refuse_unable_engine
 from netopt.analysis.resources import checked_seed, make_control, thread_count
 from netopt.analysis.signals import interruptible
-from netopt.errors import InputError, OutOfTimeError
+from netopt.errors import LimitError, OutOfTimeError
 from netopt.model import checks
-from netopt.model.checks import Floats, Label
+from netopt.model.checks import Label
 from netopt.model.network import LinkP, NetworkLike, NodeP
 from netopt.model.results import ReliabilityResult
+from netopt.model.risk import Risk
 
-ENGINES = ("backtracking", "frontier", "subsets")
-METHODS = ("auto", "exact", *ENGINES, "monte-carlo", "rare-event")
+ENGINES = ("backtracking", "frontier", "subsets", "elimination")
+SAMPLERS = ("monte-carlo", "rare-event")
+METHODS = ("auto", "exact", *ENGINES, "bounds", *SAMPLERS)
 # The core counts work in units of roughly a nanosecond.
 _AUTO_EXACT_WORK = 1_500_000_000
-_USUAL_PRECISION = Precision()
+# Blocks this easy are solved before the rest is bounded.
+_EXACT_WORK_BEFORE_BOUNDS = 5_000_000
 
 
 @interruptible
@@ -31,6 +40,8 @@ def reliability(
     *,
     terminals: Iterable[Label] | None = None,
     node_p: NodeP | None = None,
+    sources: Iterable[Label] | None = None,
+    risks: Iterable[Risk] | None = None,
     method: str = "auto",
     samples: int | None = None,
     rel_error: float | None = None,
@@ -39,42 +50,37 @@ def reliability(
     time_limit: float | None = None,
     max_memory: float | None = None,
 ) -> ReliabilityResult:
-    """The chance that the terminals are up and connected when links and nodes fail independently.
+    """The chance that the terminals are up and connected when links and nodes fail.
 
     network:     pairs of labels, an (m, 2) array, a Network or a NetworkX (Multi)Graph.
     p:           the chance that a link works: a number, one for each link, or an attribute's name.
-    terminals:   the nodes that must stay connected; by default all.
+    terminals:   the nodes that must stay connected; by default all but the sources.
     node_p:      the chance that a node is up: a number, a mapping, one for each node, or an
                  attribute's name.
-    method:      "auto" is exact where a few seconds suffice, and samples otherwise. "exact" and the
-                 engines "backtracking", "frontier" and "subsets" are exact or raise LimitError.
-                 "monte-carlo" and "rare-event" sample.
-    samples, rel_error:  sampling ends at this count, or once the 95% interval is within this share
-                 of the unreliability. With neither, it aims at 1% for a few seconds.
-    time_limit:  seconds. Sampling then returns what it has, and an exact method raises LimitError.
-    max_memory:  bytes for the exact engines; by default 2 GiB, or half of the machine's if less.
+    sources:     with these, each terminal need only reach some source that is up.
+    risks:       causes that take several links or nodes down together.
+    method:      "auto" is exact where a few seconds suffice; otherwise it gives certain bounds, or
+                 samples where that is more precise. "exact" and the engines "backtracking",
+                 "frontier", "subsets" and "elimination" are exact or raise LimitError. "bounds"
+                 gives an interval that is certain. "monte-carlo" and "rare-event" sample.
+    samples, rel_error:  sampling ends at this count, or once the interval is within this share of
+                 the unreliability. With neither, samples aim at 1% and bounds at a millionth, for
+                 a few seconds.
+    time_limit:  seconds. Bounds and samples then return what they have, and an exact method raises
+                 LimitError.
+    max_memory:  bytes; by default 2 GiB, or half of the machine's if less.
+
+    >>> reliability([("a", "b"), ("b", "c"), ("c", "a")], 0.5).value
+    0.5
     """
     checks.one_of(method, "method", METHODS)
     # Exact engines use one thread, and asking the system for its cores takes a while.
     control = make_control(time_limit, 1 if threads is None else thread_count(threads), max_memory)
-    precision = (
-        _USUAL_PRECISION
-        if samples is None and rel_error is None
-        else _checked_precision(samples, rel_error)
-    )
+    precision = checked_precision(samples, rel_error)
     if seed is not None:
         seed = checked_seed(seed)
-    graph = graph_of(network, p, terminals, node_p)
+    graph = graph_of(network, p, terminals, node_p, sources, risks)
     return solve(graph, control, method, precision, seed, threads)
-
-
-def _checked_precision(samples: int | None, rel_error: float | None) -> Precision:
-    if rel_error is not None and not checks.positive(rel_error, "rel_error") < 1:
-        raise InputError(f"rel_error must be below 1, not {rel_error:g}; 1% is 0.01")
-    return Precision(
-        None if samples is None else checks.whole_number(samples, "samples", least=1),
-        None if rel_error is None else float(rel_error),
-    )
 
 
 def solve(
@@ -86,51 +92,60 @@ def solve(
     threads: int | None,
     exact_work: int = _AUTO_EXACT_WORK,
 ) -> ReliabilityResult:
-    """Solves what the method allows exactly, and samples the rest."""
-    if method == "auto":
+    """Solves what the method allows exactly, and bounds or samples the rest."""
+    if method in ("auto", "bounds"):
+        work = exact_work if method == "auto" else _EXACT_WORK_BEFORE_BOUNDS
+        refuse_samples(method, precision)
         try:
-            up, down, used, rest = exact.solve(graph, control.portion(0.6), "exact", exact_work)
+            up, down, used, rest = exact.solve(graph, control.portion(0.6), "exact", work)
         except OutOfTimeError:
             up, down, used, rest = exact.solve(graph, control, "reductions", 0)
         if rest is None:
             return ReliabilityResult(up, down, used)
-    elif method in ("monte-carlo", "rare-event"):
-        up, down, rest = 1.0, 0.0, None
-        if method == "rare-event" or precision.rel_error:
-            up, down, used, rest = exact.solve(graph, control, "reductions", 0)
-            if rest is None and down == 0:
-                # No relative error could ever be reached.
-                return ReliabilityResult(up, down, used)
-        if rest is None or method == "monte-carlo":
-            up, down, rest = 1.0, 0.0, graph
-    else:
-        if graph.has_failing_relays:
-            refuse_failing_relays(method)
+        if method == "bounds":
+            return by_bounds(rest, control, Solved(up, down), precision.rel_error)
+        control = control.portion(1, thread_count(threads))
+        return _bound_or_sample(rest, control, precision, seed, Solved(up, down), exact_work / 2)
+    if method not in SAMPLERS:
+        refuse_unable_engine(graph, method)
         up, down, used, _ = exact.solve(graph, control, method)
         return ReliabilityResult(up, down, method if method in ENGINES else used)
+    up, down, rest = 1.0, 0.0, None
+    if method == "rare-event" or precision.rel_error:
+        up, down, used, rest = exact.solve(graph, control, "reductions", 0)
+        if rest is None and down == 0:
+            # No relative error could ever be reached.
+            return ReliabilityResult(up, down, used)
+    if rest is None or method == "monte-carlo":
+        up, down, rest = 1.0, 0.0, graph
     control = control.portion(1, thread_count(threads))
     return estimate(rest, control, method, precision, checked_seed(seed), Solved(up, down))
 
 
-@interruptible
-def importance(
-    network: NetworkLike,
-    p: LinkP | None = None,
-    *,
-    terminals: Iterable[Label] | None = None,
-    node_p: NodeP | None = None,
-    method: str = "exact",
-    time_limit: float | None = None,
-    max_memory: float | None = None,
-) -> Floats:
-    """dR/dp for each link, in link order: the chance that the link decides the outcome.
+def _bound_or_sample(
+    graph: Graph,
+    control: Control,
+    precision: Precision,
+    seed: int | None,
+    solved: Solved,
+    effort: float,
+) -> ReliabilityResult:
+    """Whoever asks for a number of samples gets samples."""
+    found, needed = [], precision.rel_error or DEFAULT_REL_ERROR
+    if precision.samples is None:
+        with contextlib.suppress(LimitError):
+            aim = precision.rel_error or USUAL_REL_ERROR
+            found.append(bounded(graph, control.portion(0.5), solved, aim, needed, effort))
+        if found and (found[0].exact or _is_informative(found[0], needed)):
+            return found[0]
+    try:
+        found.append(estimate(graph, control, "auto", precision, checked_seed(seed), solved))
+    except OutOfTimeError:
+        if not found:
+            raise
+    return min(found, key=lambda result: result.unreliability_high - result.unreliability_low)
 
-    The values are exact, and take a few times as long as `reliability`, whose arguments these are.
-    `method` is "exact", "frontier" or "subsets". Raises LimitError where the network is too hard.
-    """
-    checks.one_of(method, "method", ("auto", "exact", "frontier", "subsets"))
-    control = make_control(time_limit, 1, max_memory)
-    graph = graph_of(network, p, terminals, node_p)
-    slopes = np.zeros(graph.link_count)
-    exact.fill_slopes(graph, control, method, slopes)
-    return slopes
+
+def _is_informative(result: ReliabilityResult, rel_error: float) -> bool:
+    """Of the reliability too, where that is the small one."""
+    return relative_width(result) <= rel_error and result.high <= 1.1 * result.low

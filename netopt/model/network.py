@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from netopt.errors import InputError, did_you_mean
 from netopt.model import checks
 from netopt.model.checks import MAX_LINKS, MAX_NODES, Floats, Label, shown
+from netopt.model.exposure import Members, members_of
 from netopt.model.frozen import Frozen, fields_of
 from netopt.model.geometry import all_pairs, checked_coordinates
 from netopt.model.interchange import is_networkx, networkx_parts
+from netopt.model.risk import Risk, checked_risks
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -35,8 +37,9 @@ class Network(Frozen):
     """Nodes and undirected links, which may be parallel, with what is known about them.
 
     `nodes` is needed only to fix the order or to add nodes without links. Without it, whole numbers
-    are sorted and other labels come in order of appearance. `p`, `terminals` and `node_p` are the
-    defaults for `netopt.reliability`. `notes` tells what a file reader had to decide.
+    are sorted and other labels come in order of appearance. `p`, `terminals`, `node_p`, `sources`
+    and `risks` are the defaults for `netopt.reliability`. `notes` tells what a file reader had to
+    decide.
     """
 
     nodes: tuple[Label, ...]
@@ -50,6 +53,8 @@ class Network(Frozen):
     node_attributes: dict[str, tuple[object, ...]]
     name: str
     notes: tuple[str, ...]
+    sources: tuple[Label, ...]
+    risks: tuple[Risk, ...]
 
     _uncompared = ("notes",)
 
@@ -67,6 +72,8 @@ class Network(Frozen):
         node_attributes: Attributes | None = None,
         name: str = "",
         notes: Iterable[str] = (),
+        sources: Iterable[Label] | None = None,
+        risks: Iterable[Risk] = (),
     ) -> None:
         labels, ends = _number_links(links, None if nodes is None else _checked_nodes(nodes))
         if not labels:
@@ -81,14 +88,18 @@ class Network(Frozen):
             name=checks.text(name, "name"),
             notes=tuple(notes),
         )
+        self._fill(sources=() if sources is None else self._in_node_order(sources, "source"))
         self._fill(
+            risks=checked_risks(risks),
             p=None if p is None else self._link_p(p),
-            terminals=labels if terminals is None else self._terminals(terminals),
+            terminals=usual_terminals(self) if terminals is None else self._terminals(terminals),
             node_p=None if node_p is None else self._node_p(node_p),
             coordinates=None
             if coordinates is None
             else checked_coordinates(coordinates, labels, self.geographic),
         )
+        if self.risks:
+            risk_members(self)
 
     @cached_property
     def links(self) -> tuple[tuple[Label, Label], ...]:
@@ -107,7 +118,7 @@ class Network(Frozen):
         return fields
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
-        self._fill(**fields)
+        self._fill(**({"sources": (), "risks": ()} | fields))
         if "ends" not in fields:
             self._fill(ends=all_pairs(len(self.nodes)))
 
@@ -150,15 +161,21 @@ class Network(Frozen):
         return None if chances.min() == 1 else chances
 
     def _terminals(self, terminals: Iterable[Label]) -> tuple[Label, ...]:
-        """In node order, each once."""
-        if terminals is self.nodes:
-            return self.nodes
-        if isinstance(terminals, str | bytes) or not np.iterable(terminals):
-            raise InputError(f"terminals must be a list of nodes, not {shown(terminals)}")
-        numbers = sorted({self._number_of(node, "terminal") for node in terminals})
+        return self.nodes if terminals is self.nodes else self._in_node_order(terminals, "terminal")
+
+    def _in_node_order(self, nodes: Iterable[Label], role: str) -> tuple[Label, ...]:
+        """Each once."""
+        if isinstance(nodes, str | bytes) or not np.iterable(nodes):
+            raise InputError(f"{role}s must be a list of nodes, not {shown(nodes)}")
+        numbers = sorted({self._number_of(node, role) for node in nodes})
         if not numbers:
-            raise InputError("terminals is empty; leave it out to make every node a terminal")
+            usual = "make every node a terminal" if role == "terminal" else "have none"
+            raise InputError(f"{role}s is empty; leave it out to {usual}")
         return tuple(self.nodes[number] for number in numbers)
+
+    @cached_property
+    def _risk_members(self) -> list[Members]:
+        return members_of(self.risks, self._numbers, self.ends)
 
 
 def as_network(network: NetworkLike) -> Network:
@@ -173,15 +190,53 @@ def changed(network: Network, **changes: Any) -> Network:
     """A copy with some of the constructor's arguments replaced."""
     fields = fields_of(network)
     fields["links"] = NumberedLinks(fields.pop("ends"))
+    fields["sources"] = network.sources or None
+    if network.terminals == usual_terminals(network):
+        fields["terminals"] = None
     return Network(**(fields | changes))
 
 
 def overridden(
-    network: Network, p: LinkP | None, terminals: Iterable[Label] | None, node_p: NodeP | None
+    network: Network,
+    p: LinkP | None,
+    terminals: Iterable[Label] | None,
+    node_p: NodeP | None,
+    sources: Iterable[Label] | None = None,
+    risks: Iterable[Risk] | None = None,
 ) -> Network:
     """With the arguments of `reliability` in place of its own; None keeps its own."""
-    given = {"p": p, "terminals": terminals, "node_p": node_p}
-    return changed(network, **{key: value for key, value in given.items() if value is not None})
+    given = {"p": p, "terminals": terminals, "node_p": node_p, "sources": sources, "risks": risks}
+    changes = {key: value for key, value in given.items() if value is not None}
+    return changed(network, **changes) if changes else network
+
+
+def usual_terminals(network: Network) -> tuple[Label, ...]:
+    """All nodes but the sources."""
+    if not (sources := set(network.sources)):
+        return network.nodes
+    return tuple(node for node in network.nodes if node not in sources)
+
+
+def risk_members(network: Network) -> list[Members]:
+    return network._risk_members
+
+
+def site_weights(network: Network, weights: NodeP | None) -> Floats:
+    """A node that a mapping or an attribute omits has none."""
+    values: Any = weights
+    if weights is None:
+        others = set(usual_terminals(network) or network.nodes)
+        values = [float(node in others) for node in network.nodes]
+    elif isinstance(weights, str):
+        column = _attribute(network.node_attributes, weights, "node")
+        values = [0.0 if value is None else value for value in column]
+    elif isinstance(weights, Mapping):
+        given = {network._number_of(node, "node in weights"): w for node, w in weights.items()}
+        values = [given.get(number, 0.0) for number in range(len(network.nodes))]
+    amounts = checks.amounts(values, len(network.nodes), "weights", network._describe_node)
+    if not amounts.any():
+        raise InputError("weights are all 0")
+    return amounts
 
 
 def has_all_pairs(network: Network) -> bool:

@@ -28,7 +28,8 @@ class ReliabilityResult:
     """The chance that the terminals are connected.
 
     `unreliability` is computed in its own right, so it keeps its digits where `value` rounds to 1.
-    The intervals are 95% ones, and have no width where the result is exact.
+    The intervals are certain where `guaranteed`, and have no width where `exact`. Otherwise they
+    are 95% intervals from samples.
     """
 
     value: float
@@ -41,6 +42,7 @@ class ReliabilityResult:
     unreliability_low: float
     unreliability_high: float
     seed: int | None
+    guaranteed: bool
 
     def __init__(
         self,
@@ -52,6 +54,7 @@ class ReliabilityResult:
         seed: int | None = None,
         *,
         value_interval: tuple[float, float] | None = None,
+        guaranteed: bool = False,
     ) -> None:
         """`interval` bounds the unreliability of an estimate; without one the result is exact.
 
@@ -71,7 +74,11 @@ class ReliabilityResult:
             unreliability_low=least,
             unreliability_high=most,
             seed=seed,
+            guaranteed=guaranteed or interval is None,
         )
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        self.__dict__.update({"guaranteed": fields["exact"]} | fields)
 
     def __float__(self) -> float:
         return self.value
@@ -117,7 +124,8 @@ class DesignResult(Frozen):
     status:       "optimal" and "infeasible" are proved. "feasible" meets the goal, exactly or by
                   the lower end of its interval. With "not-found" the design is the nearest miss,
                   and with "infeasible" the most reliable that there is.
-    low, high:    the 95% interval of the reliability, and likewise of the unreliability.
+    low, high:    the interval of the reliability, and likewise of the unreliability. It is certain
+                  where `guaranteed`, and otherwise a 95% interval.
     lower_bound:  no design that meets the goal costs less; with a budget, none has a lower
                   unreliability. It is 0 where nothing was proved.
     settings:     the arguments of `optimize` that, with `method` and `seed`, reproduce the result.
@@ -142,14 +150,19 @@ class DesignResult(Frozen):
     seconds: float
     settings: dict[str, Any]
     version: str
+    guaranteed: bool
 
     _uncompared = ("seconds",)
 
     def __init__(self, **fields: Any) -> None:
         """Takes every field by name. Results come from `optimize` and `load_result`."""
+        fields.setdefault("guaranteed", fields.get("exact"))
         if wrong := fields.keys() ^ set(self._field_names):
             raise TypeError(f"missing or unknown fields of a DesignResult: {sorted(wrong)}")
         self._fill(**fields)
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        self._fill(**({"guaranteed": fields["exact"]} | fields))
 
     @property
     def feasible(self) -> bool:

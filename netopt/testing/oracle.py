@@ -2,14 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from netopt.errors import LimitError
-from netopt.model.checks import Label
+import numpy as np
+
+from netopt.errors import InputError, LimitError
+from netopt.model.checks import Floats, Label
 from netopt.model.compiled import compiled
-from netopt.model.network import LinkP, NetworkLike, NodeP, as_network, overridden, own_p
+from netopt.model.network import LinkP, Network, NetworkLike, NodeP, as_network, overridden, own_p
 from netopt.model.problem import Problem
+from netopt.model.risk import Risk
 
 _MOST_PARTS = 22
 
@@ -27,15 +30,58 @@ class DesignTruth(NamedTuple):
     unreliability: float
 
 
-def _outcomes(chances: Sequence[float]) -> list[list[tuple[bool, float]]]:
-    return [[(up, p) for up, p in ((True, q), (False, 1 - q)) if p > 0] for q in chances]
+class SiteTruth(NamedTuple):
+    """One for each node."""
+
+    value: Floats
+    unreliability: Floats
 
 
-def _connected(terminals: Sequence[Label], links: Sequence[tuple[Label, Label]]) -> bool:
-    reached = {terminals[0]}
-    while crossing := [link for link in links if (link[0] in reached) != (link[1] in reached)]:
-        reached.update(*crossing)
-    return reached.issuperset(terminals)
+class _State(NamedTuple):
+    chance: float
+    up: set[Label]
+    working: list[tuple[Label, Label]]
+
+    def reached_from(self, starts: Iterable[Label]) -> set[Label]:
+        reached = self.up.intersection(starts)
+        while crossing := [(a, b) for a, b in self.working if (a in reached) != (b in reached)]:
+            reached.update(*crossing)
+        return reached
+
+
+def _outcomes(chances: Iterable[tuple[float, float]]) -> list[list[tuple[bool, float]]]:
+    """From each part's chances of being up and down."""
+    return [
+        [(up, p) for up, p in zip((True, False), pair, strict=True) if p > 0] for pair in chances
+    ]
+
+
+def _states(model: Network) -> Iterator[_State]:
+    node_p = [1] * len(model.nodes) if model.node_p is None else model.node_p.tolist()
+    links, nodes = (
+        _outcomes((p, 1 - p) for p in given) for given in (own_p(model).tolist(), node_p)
+    )
+    risks = _outcomes((1 - risk.probability, risk.probability) for risk in model.risks)
+    parts = sum(len(outcomes) > 1 for outcomes in links + nodes + risks)
+    if parts > _MOST_PARTS:
+        raise LimitError(f"{parts} parts can fail, and brute force takes {_MOST_PARTS} at most")
+    for risk_state, node_state in itertools.product(
+        *(itertools.product(*o) for o in (risks, nodes))
+    ):
+        struck = [
+            risk for risk, (spared, _) in zip(model.risks, risk_state, strict=True) if not spared
+        ]
+        up = {node for node, (is_up, _) in zip(model.nodes, node_state, strict=True) if is_up}
+        up.difference_update(*(risk.nodes for risk in struck))
+        hit = {name for risk in struck for name in risk.links}
+        usable = [
+            up >= {a, b} and hit.isdisjoint((position, (a, b), (b, a)))
+            for position, (a, b) in enumerate(model.links)
+        ]
+        for link_state in itertools.product(*links):
+            rows = zip(model.links, usable, link_state, strict=True)
+            working = [link for link, may_work, (works, _) in rows if may_work and works]
+            yield _State(math.prod(p for _, p in risk_state + node_state + link_state), up, working)
 
 
 def brute_force(
@@ -44,27 +90,39 @@ def brute_force(
     *,
     terminals: Iterable[Label] | None = None,
     node_p: NodeP | None = None,
+    sources: Iterable[Label] | None = None,
+    risks: Iterable[Risk] | None = None,
 ) -> Truth:
-    """Goes through every state of the links and nodes. The arguments are those of `reliability`."""
-    model = overridden(as_network(network), p, terminals, node_p)
-    link_outcomes = _outcomes(own_p(model).tolist())
-    node_outcomes = _outcomes([1] * len(model.nodes) if model.node_p is None else [*model.node_p])
-    parts = sum(len(outcomes) > 1 for outcomes in link_outcomes + node_outcomes)
-    if parts > _MOST_PARTS:
-        raise LimitError(f"{parts} parts can fail, and brute force takes {_MOST_PARTS} at most")
-
+    """Goes through every state of the links, nodes and risks. The arguments are `reliability`'s."""
+    model = overridden(as_network(network), p, terminals, node_p, sources, risks)
     terms: dict[bool, list[float]] = {True: [], False: []}
-    for node_state in itertools.product(*node_outcomes):
-        up = {node for node, (is_up, _) in zip(model.nodes, node_state, strict=True) if is_up}
-        for link_state in itertools.product(*link_outcomes):
-            working = [
-                link
-                for link, (works, _) in zip(model.links, link_state, strict=True)
-                if works and up.issuperset(link)
-            ]
-            success = up.issuperset(model.terminals) and _connected(model.terminals, working)
-            terms[success].append(math.prod(chance for _, chance in node_state + link_state))
+    for state in _states(model):
+        reached = state.reached_from(model.sources or model.terminals[:1])
+        terms[reached.issuperset(model.terminals)].append(state.chance)
     return Truth(math.fsum(terms[True]), math.fsum(terms[False]))
+
+
+def brute_force_sites(
+    network: NetworkLike,
+    p: LinkP | None = None,
+    *,
+    sources: Iterable[Label] | None = None,
+    node_p: NodeP | None = None,
+    risks: Iterable[Risk] | None = None,
+) -> SiteTruth:
+    """As `brute_force`, for `site_reliability`."""
+    model = overridden(as_network(network), p, None, node_p, sources, risks)
+    if not model.sources:
+        raise InputError("brute_force_sites needs sources")
+    by_reach: dict[frozenset[Label], list[float]] = {}
+    for state in _states(model):
+        by_reach.setdefault(frozenset(state.reached_from(model.sources)), []).append(state.chance)
+    chances = {reached: math.fsum(terms) for reached, terms in by_reach.items()}
+
+    def total(node: Label, served: bool) -> float:
+        return math.fsum(p for reached, p in chances.items() if (node in reached) == served)
+
+    return SiteTruth(*(np.array([total(node, s) for node in model.nodes]) for s in (True, False)))
 
 
 def brute_force_design(problem: Problem, levels: Sequence[int]) -> DesignTruth:

@@ -10,6 +10,7 @@ from netopt.model.compiled import compiled
 from netopt.model.link_type import LinkType
 from netopt.model.network import Network
 from netopt.model.problem import Problem
+from netopt.model.risk import Risk
 
 if TYPE_CHECKING:
     from hypothesis.strategies import DrawFn, SearchStrategy
@@ -53,24 +54,53 @@ def _draw_roles(draw: DrawFn, nodes: int, terminals: bool, failing_nodes: bool) 
     return roles
 
 
+def _risks(nodes: int, links: list[tuple[int, int]]) -> SearchStrategy[Risk]:
+    from hypothesis import strategies as st
+
+    chance, node = _chances().map(lambda p: 1 - p), st.integers(0, nodes - 1)
+    of_nodes = st.builds(Risk, chance, nodes=st.lists(node, min_size=1, max_size=2))
+    if not links:
+        return of_nodes
+    link = st.integers(0, len(links) - 1) | st.sampled_from(links)
+    some_links = st.lists(link, min_size=1, max_size=4)
+    return st.one_of(
+        st.builds(Risk, chance, some_links),
+        st.builds(Risk, chance, some_links, st.lists(node, max_size=1)),
+        of_nodes,
+    )
+
+
 def networks(
-    *, max_nodes: int = 6, max_links: int = 10, terminals: bool = True, failing_nodes: bool = False
+    *,
+    max_nodes: int = 6,
+    max_links: int = 10,
+    terminals: bool = True,
+    failing_nodes: bool = False,
+    sources: bool = False,
+    max_risks: int = 0,
 ) -> SearchStrategy[Network]:
     """Networks that hold their own `p`, on the nodes 0, 1, 2 and so on.
 
     They may be disconnected, and have parallel links, self-loops, and p of 0 or 1. With `terminals`
-    false, all nodes are terminals.
+    false, they have the usual terminals. With `sources`, each has one source or more. Their risks
+    may overlap, and hold nodes as well as links.
     """
     from hypothesis import strategies as st
 
     checks.whole_number(max_nodes, "max_nodes", least=1)
     checks.whole_number(max_links, "max_links")
+    checks.whole_number(max_risks, "max_risks")
 
     @st.composite
     def network(draw: DrawFn) -> Network:
         nodes = draw(st.integers(1, max_nodes))
         links = _draw_links(draw, nodes, 0, max_links, True, _chances())
         roles = _draw_roles(draw, nodes, terminals, failing_nodes)
+        if sources:
+            roles["sources"] = draw(st.sets(st.integers(0, nodes - 1), min_size=1, max_size=3))
+        if max_risks:
+            risks = _risks(nodes, [ends for ends, _ in links])
+            roles["risks"] = draw(st.lists(risks, max_size=max_risks))
         return Network([ends for ends, _ in links], range(nodes), p=[p for _, p in links], **roles)
 
     return network()

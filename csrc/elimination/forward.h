@@ -1,0 +1,40 @@
+/* Makes every step's table, from the leaves up. */
+#ifndef NETOPT_FORWARD_H
+#define NETOPT_FORWARD_H
+
+#include "elimination/table.h"
+
+/* At this threshold nothing is left out but what underflows. Derivatives need 0, since they depend
+ * on states that have no weight. */
+#define EXACT_THRESHOLD DBL_MIN
+
+typedef struct {
+    size_t offset; /* in BUFFER_TAPE */
+    uint32_t count;
+} Shelf;
+
+typedef struct {
+    const Schedule *schedule;
+    double threshold; /* pairs of states that weigh less are left out */
+    int64_t work_deadline;
+    bool keeps_tables; /* for a pass back down */
+
+    /* The rest is set by the pass. Each of the two chances is short of the truth by `lost` at most,
+     * and neither includes the circuit's factor. */
+    Chance outcome;
+    double lost, heaviest_lost;
+    Shelf *shelves; /* by step */
+} Pass;
+
+Status run_forward(Workspace *space, Pass *pass);
+
+/* A leaf's first state has its part working. If the part has a link, the second differs from that
+ * in the link's coin alone. */
+static inline Table table_of(const Workspace *space, const Pass *pass, int32_t step)
+{
+    Shelf shelf = pass->shelves[step];
+    return (Table){space->buffers[BUFFER_TAPE].bytes + shelf.offset, shelf.count,
+                   stride_for(pass->schedule->steps[step].width)};
+}
+
+#endif

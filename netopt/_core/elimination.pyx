@@ -1,0 +1,174 @@
+"""Elimination that leaves light states out, for bounds, and that answers for every site."""
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from netopt._core.control cimport Control
+from netopt._core.graph cimport Graph
+from netopt._core.native cimport (
+    STATUS_MEMORY_LIMIT,
+    STATUS_OK,
+    STATUS_TOO_HARD,
+    UNLIMITED_WORK,
+    CGraph,
+    Chance,
+    Mark,
+    Status,
+    Workspace,
+    both,
+    free_buffers,
+    release,
+    workspace_free,
+    workspace_init,
+)
+
+import numpy as np
+
+
+cdef extern from "elimination/schedule.h" nogil:
+    enum:
+        ANY_TERMINAL
+        WAYS_TO_BOUND
+
+    ctypedef struct Circuit:
+        int32_t node_count
+        Chance factor
+
+    ctypedef struct Schedule:
+        double work
+
+    Status make_circuit(Workspace *space, const CGraph *graph, int32_t root, Circuit *circuit)
+    Status schedule_exactly(Workspace *space, const Circuit *circuit, double work_ceiling,
+                            Schedule *schedule)
+    Status schedule_for_bounds(Workspace *space, const Circuit *circuit, int way,
+                               Schedule *schedule)
+
+
+cdef extern from "elimination/backward.h" nogil:
+    const double EXACT_THRESHOLD
+
+    ctypedef struct Pass:
+        const Schedule *schedule
+        double threshold
+        int64_t work_deadline
+        bint keeps_tables
+        Chance outcome
+        double lost
+        double heaviest_lost
+
+    Status run_forward(Workspace *space, Pass *forward)
+    Status read_link_slopes(Workspace *space, const Pass *forward, double *slopes)
+    Status read_sites(Workspace *space, const Pass *forward, bint served, double *chances)
+
+
+WAYS = WAYS_TO_BOUND
+EXACT_WAY = WAYS_TO_BOUND
+LEAST_THRESHOLD = EXACT_THRESHOLD
+# Past this unreliability, one minus it would lose a site's digits.
+cdef double MOSTLY_UNSERVED = 0.99
+
+
+# The workspace reads its control until it is freed.
+@cython.no_gc_clear
+cdef class Eliminator:
+    """`asks` is "outcome", "slopes" or "sites". For sites, the graph's last node is the root.
+
+    A way is a schedule: one of `range(WAYS)`, or EXACT_WAY. It must be planned before it is run.
+    """
+
+    cdef Graph graph
+    cdef Control control
+    cdef str asks
+    cdef Workspace space  # holds the circuit and the schedules
+    cdef Circuit circuit
+    cdef Schedule schedules[WAYS_TO_BOUND + 1]
+    cdef set planned
+    # Whether the last plan or run that failed did so for want of memory.
+    cdef readonly bint lacked_memory
+
+    def __cinit__(self, Graph graph not None, Control control not None, str asks not None):
+        cdef int32_t root = graph.native.node_count - 1 if asks == "sites" else ANY_TERMINAL
+        cdef Status status
+        self.graph, self.control, self.asks, self.planned = graph, control, asks, set()
+        workspace_init(&self.space, &control.native, True)
+        with nogil:
+            status = make_circuit(&self.space, &graph.native, root, &self.circuit)
+        control.check(status)
+
+    def __dealloc__(self):
+        workspace_free(&self.space)
+
+    @property
+    def work(self):
+        return self.space.work
+
+    cdef bint succeeded(self, Status status) except -1:
+        if status == STATUS_TOO_HARD or status == STATUS_MEMORY_LIMIT:
+            self.lacked_memory = status == STATUS_MEMORY_LIMIT
+            free_buffers(&self.space)
+            self.control.check(STATUS_OK)
+            return False
+        self.control.check(status)
+        return True
+
+    def plan(self, int way, double work_ceiling=0):
+        """The expected work of an exact answer, or None where the graph is too wide."""
+        if not 0 <= way <= WAYS_TO_BOUND:
+            raise ValueError(way)
+        cdef Schedule *schedule = &self.schedules[way]
+        cdef Mark mark = self.space.top
+        cdef Status status
+        self.planned.discard(way)
+        with nogil:
+            if way == WAYS_TO_BOUND:
+                status = schedule_exactly(&self.space, &self.circuit, work_ceiling, schedule)
+            else:
+                status = schedule_for_bounds(&self.space, &self.circuit, way, schedule)
+        if status != STATUS_OK:
+            release(&self.space, mark)
+        if not self.succeeded(status):
+            return None
+        self.planned.add(way)
+        return schedule.work
+
+    cdef Status descend(self, const Pass *forward, double[:, ::1] values) noexcept nogil:
+        cdef Py_ssize_t node
+        if values.shape[0] == 1:
+            return read_link_slopes(&self.space, forward, &values[0, 0])
+        cdef Status status = read_sites(&self.space, forward, False, &values[0, 0])
+        for node in range(values.shape[1] if status == STATUS_OK else 0):
+            if values[0, node] > MOSTLY_UNSERVED:
+                return read_sites(&self.space, forward, True, &values[1, 0])
+            values[1, node] = max(0.0, 1 - values[0, node] - forward.lost)
+        return status
+
+    def run(self, int way, double threshold, double work_limit):
+        """(up, down, lost, heaviest_lost, values), or None past the limit of work or memory.
+
+        `values` has one row of slopes, or two of sites: the unserved chances and the served.
+        """
+        if way not in self.planned:
+            raise ValueError(way)
+        shapes = {"slopes": (1, self.graph.link_count + 1), "sites": (2, self.circuit.node_count)}
+        values = np.zeros(shapes.get(self.asks, (0, 0)))
+        cdef double[:, ::1] view = values
+        cdef Pass forward
+        cdef Mark mark = self.space.top
+        cdef Status status
+        forward.schedule = &self.schedules[way]
+        forward.threshold = threshold
+        forward.keeps_tables = view.shape[0] > 0
+        # The pass back down takes as long again.
+        forward.work_deadline = self.space.work + <int64_t>min(
+            work_limit / (1 + forward.keeps_tables), <double>UNLIMITED_WORK
+        )
+        with nogil:
+            status = run_forward(&self.space, &forward)
+            if status == STATUS_OK and forward.keeps_tables:
+                status = self.descend(&forward, view)
+            release(&self.space, mark)
+        if not self.succeeded(status):
+            return None
+        cdef Chance chance = both(self.circuit.factor, forward.outcome)
+        lost = self.circuit.factor.up * forward.lost
+        return chance.up, chance.down, lost, forward.heaviest_lost, values

@@ -1,0 +1,219 @@
+"""The reliability of every site, in one computation."""
+
+import contextlib
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from netopt._core.control import Control
+from netopt._core.elimination import EXACT_WAY, LEAST_THRESHOLD, Eliminator
+from netopt._core.graph import Graph
+from netopt._core.sampling import SiteCounts
+from netopt.analysis.bounds import effort_for, rel_error_for
+from netopt.analysis.estimate import DEFAULT_REL_ERROR, Precision, checked_precision, sample_limits
+from netopt.analysis.inputs import refuse_samples
+from netopt.analysis.intervals import binomial_interval
+from netopt.analysis.narrowing import Aim, Run, narrow, too_hard
+from netopt.analysis.resources import checked_seed, make_control, thread_count
+from netopt.analysis.signals import interruptible
+from netopt.errors import InputError, LimitError, OutOfTimeError
+from netopt.model import checks
+from netopt.model.checks import Floats, Label
+from netopt.model.network import LinkP, NetworkLike, NodeP, as_network, overridden, site_weights
+from netopt.model.risk import Risk
+from netopt.model.served import compile_served
+from netopt.model.site_result import SiteResult
+
+_METHODS = ("auto", "exact", "elimination", "bounds", "monte-carlo")
+_AUTO_EXACT_WORK = 2e9
+_AUTO_EFFORT = 3e10
+_USUAL_REL_ERROR = 1e-3
+# Half a minute a year. A site below this is held to the same absolute error as one at this.
+_NEGLIGIBLE = 1e-6
+
+
+class _Figures(NamedTuple):
+    """By site. `low` and `high` bound the unreliability."""
+
+    value: Floats
+    unreliability: Floats
+    low: Floats
+    high: Floats
+    method: str
+    samples: int = 0
+
+    @property
+    def relative_error(self) -> float:
+        widths = self.high - self.low
+        if not widths.any():
+            return 0.0
+        scales = _scales(self.unreliability)
+        return (
+            float((widths / scales).max()) / (2 if self.samples else 1)
+            if scales.all()
+            else math.inf
+        )
+
+
+def _scales(unreliability: Floats) -> Floats:
+    """What each site's error is measured against."""
+    return np.maximum(unreliability, min(_NEGLIGIBLE, unreliability.max()))
+
+
+@interruptible
+def site_reliability(
+    network: NetworkLike,
+    p: LinkP | None = None,
+    *,
+    sources: Iterable[Label] | None = None,
+    weights: NodeP | None = None,
+    node_p: NodeP | None = None,
+    risks: Iterable[Risk] | None = None,
+    method: str = "auto",
+    samples: int | None = None,
+    rel_error: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    max_memory: float | None = None,
+) -> SiteResult:
+    """For every site at once, the chance that it is up and reaches a source that is up.
+
+    weights:    for the mean, such as customers: a mapping, one for each node, or an attribute's
+                name. By default a source counts 0 and every other site 1.
+    method:     "exact" or "elimination", "bounds", "monte-carlo", or "auto", which takes the first
+                of these that is quick enough.
+    rel_error:  of each site's unreliability, or of 1e-6 for the sites below that. Bounds aim at
+                0.1% by default, and samples at 1% for a few seconds.
+
+    The other arguments are those of `reliability`.
+
+    >>> site_reliability([("hub", "a"), ("a", "b")], 0.5, sources=["hub"]).value.tolist()
+    [1.0, 0.5, 0.25]
+    """
+    checks.one_of(method, "method", _METHODS)
+    control = make_control(time_limit, thread_count(threads), max_memory)
+    precision, seed = checked_precision(samples, rel_error), checked_seed(seed)
+    refuse_samples(method, precision)
+    model = overridden(as_network(network), p, None, node_p, sources, risks)
+    if not model.sources:
+        raise InputError("site_reliability needs sources: the sites that the others must reach")
+    site_weight = site_weights(model, weights)
+    figures = _solve(compile_served(model, for_sites=True), control, method, precision, seed)
+    return SiteResult(
+        nodes=model.nodes,
+        value=figures.value,
+        unreliability=figures.unreliability,
+        unreliability_low=figures.low,
+        unreliability_high=figures.high,
+        weights=site_weight,
+        exact=figures.method == "elimination",
+        guaranteed=not figures.samples,
+        method=figures.method,
+        samples=figures.samples,
+        seed=seed if figures.samples else None,
+    )
+
+
+def _solve(
+    graph: Graph, control: Control, method: str, precision: Precision, seed: int
+) -> _Figures:
+    if method in ("exact", "elimination"):
+        return _exactly(graph, control, math.inf)
+    rel_error = precision.rel_error
+    if method == "monte-carlo":
+        figures = _sampled(graph, control, precision, seed)
+    elif method == "bounds":
+        aim = rel_error_for(rel_error, control, _USUAL_REL_ERROR)
+        figures = _bounded(graph, control, aim, 0, effort_for(rel_error, control))
+    else:
+        figures = _automatically(graph, control, precision, seed)
+    is_open_ended = precision.samples is None and control.seconds_left == math.inf
+    if rel_error and is_open_ended and figures.relative_error > rel_error:
+        raise LimitError(
+            f"rel_error {rel_error:g} is out of reach: {figures.method} came to "
+            f"{figures.relative_error:.2g} for the worst site; give samples or time_limit"
+        )
+    return figures
+
+
+def _automatically(graph: Graph, control: Control, precision: Precision, seed: int) -> _Figures:
+    with contextlib.suppress(LimitError):
+        return _exactly(graph, control.portion(0.4), _AUTO_EXACT_WORK)
+    found, needed = [], precision.rel_error or DEFAULT_REL_ERROR
+    if precision.samples is None:
+        with contextlib.suppress(LimitError):
+            aim = precision.rel_error or _USUAL_REL_ERROR
+            found.append(_bounded(graph, control.portion(0.8), aim, needed, _AUTO_EFFORT))
+            if found[0].relative_error <= needed:
+                return found[0]
+    try:
+        found.append(_sampled(graph, control, precision, seed))
+    except OutOfTimeError:
+        if not found:
+            raise
+    return min(found, key=lambda figures: float((figures.high - figures.low).sum()))
+
+
+def _from_run(graph: Graph, values: Floats, lost: float, rounding: float) -> _Figures:
+    unserved, served = values[:, : graph.node_count - 1]
+    value = np.where(unserved < 0.5, 1 - unserved, served)
+    if lost == 0:
+        unserved = np.where(unserved < 0.5, unserved, 1 - served)
+        return _Figures(value, unserved, unserved, unserved, "elimination")
+    high = np.minimum(1, (unserved + lost) * (1 + rounding))
+    value = np.where(unserved < 0.5, value, np.minimum(served + lost, 1 - unserved))
+    return _Figures(value, unserved, unserved * (1 - rounding), high, "bounds")
+
+
+def _exactly(graph: Graph, control: Control, work_limit: float) -> _Figures:
+    eliminator = Eliminator(graph, control, "sites")
+    expected = eliminator.plan(EXACT_WAY, min(work_limit, 1e11))
+    is_in_reach = expected is not None and expected <= work_limit
+    found = eliminator.run(EXACT_WAY, LEAST_THRESHOLD, 3 * work_limit) if is_in_reach else None
+    if found is None:
+        raise too_hard(eliminator, "elimination")
+    return _from_run(graph, found[-1], 0, 0)
+
+
+def _bounded(graph: Graph, control: Control, aim: float, needed: float, effort: float) -> _Figures:
+    def least_scale(run: Run) -> float:
+        return 0.9 * float(_scales(run.values[0, : graph.node_count - 1]).min())
+
+    def enough(run: Run) -> float:
+        return max(aim, run.rounding) * least_scale(run)
+
+    goal = Aim(enough, lambda run: needed * least_scale(run) if needed else math.inf, effort)
+    run = narrow(graph, control, "sites", goal)
+    return _from_run(graph, run.values, run.lost, run.rounding)
+
+
+def _counted(sampler: SiteCounts) -> _Figures:
+    samples, served = sampler.samples, sampler.served[:-1]
+    counts, positions = np.unique(samples - served, return_inverse=True)
+    intervals = np.array([binomial_interval(count, samples) for count in counts.tolist()])
+    low, high = intervals[positions].T
+    return _Figures(
+        served / samples, (samples - served) / samples, low, high, "monte-carlo", samples
+    )
+
+
+def _sampled(graph: Graph, control: Control, precision: Precision, seed: int) -> _Figures:
+    sampler = SiteCounts(graph, control, seed)
+    limits = sample_limits("monte-carlo", graph, precision)
+    wanted = limits.first
+    while True:
+        try:
+            sampler.draw(wanted - sampler.samples)
+        except OutOfTimeError:
+            if sampler.samples < 2:
+                raise
+            return _counted(sampler)
+        figures = _counted(sampler)
+        shortfall = limits.shortfall(figures.relative_error)
+        is_hopeless = limits.is_hopeless(wanted, shortfall) and control.seconds_left == math.inf
+        if shortfall <= 1 or wanted >= limits.most or is_hopeless:
+            return figures
+        wanted = limits.after(wanted, shortfall)

@@ -1,0 +1,48 @@
+"""What `site_reliability` returns."""
+
+from typing import Any
+
+import numpy as np
+
+from netopt.model.checks import Floats, Label
+from netopt.model.frozen import Frozen
+
+
+class SiteResult(Frozen):
+    """For each of `nodes`, the chance that it is up and reaches a source that is up.
+
+    The bounds on the unreliability are certain where `guaranteed`, and have no width where
+    `exact`. Otherwise each site has a 95% interval of its own, from samples that all sites share.
+    """
+
+    nodes: tuple[Label, ...]
+    value: Floats
+    unreliability: Floats
+    unreliability_low: Floats
+    unreliability_high: Floats
+    weights: Floats
+    exact: bool
+    guaranteed: bool
+    method: str
+    samples: int
+    seed: int | None
+
+    def __init__(self, **fields: Any) -> None:
+        """Takes every field by name. Results come from `site_reliability`."""
+        if wrong := fields.keys() ^ set(self._field_names):
+            raise TypeError(f"missing or unknown fields of a SiteResult: {sorted(wrong)}")
+        self._fill(**fields)
+
+    @property
+    def mean_unreliability(self) -> float:
+        """Over the sites, by their weights."""
+        return float(np.average(self.unreliability, weights=self.weights / self.weights.max()))
+
+    def __repr__(self) -> str:
+        kind = "exact" if self.exact else "guaranteed" if self.guaranteed else "sampled"
+        worst = int(self.unreliability.argmax())
+        return (
+            f"<SiteResult, {kind}: {len(self.nodes)} sites, mean unreliability "
+            f"{self.mean_unreliability:.3g}, worst {self.nodes[worst]!r} at "
+            f"{self.unreliability[worst]:.3g}>"
+        )
