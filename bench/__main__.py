@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from bench import exact, reading, sampling, search, throughput
+from bench import elimination, exact, reading, sampling, search, throughput
 
 GROUPS = {
     "speed": (
@@ -11,6 +11,11 @@ GROUPS = {
         exact.hard,
         exact.scaling,
         exact.backbones,
+        elimination.tree_like,
+        elimination.hierarchies,
+        elimination.bounds,
+        elimination.every_site,
+        elimination.ducts,
         sampling.monte_carlo,
         sampling.rare_events,
         throughput.evaluate,
@@ -34,7 +39,7 @@ TABLES = {table.__name__: (table,) for group in GROUPS.values() for table in gro
 def main() -> None:
     choices = GROUPS | TABLES
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
-    parser.add_argument("data", type=Path, help="a folder with problems/ and topologies/")
+    parser.add_argument("data", type=Path, help="a folder with problems/, topologies/, networks/")
     parser.add_argument("--only", nargs="+", choices=choices, default=GROUPS, help="default: all")
     parser.add_argument(
         "--baseline-seeds", type=int, default=10, help="of 10, in the table of gaps"

@@ -19,6 +19,23 @@ def grid(rows: int, columns: int) -> Links:
     ]
 
 
+def torus(side: int) -> Links:
+    return [
+        (node, other)
+        for node in range(side * side)
+        for other in (node - node % side + (node + 1) % side, (node + side) % (side * side))
+    ]
+
+
+def dual_homed(nodes: int) -> Links:
+    """A tree of linked pairs, four to a parent. Each site hangs on both of the pair above."""
+    links = [(0, 1)]
+    for pair in range(1, nodes // 2):
+        site, hub = 2 * pair, 2 * ((pair - 1) // 4)
+        links += [(site, site + 1), *((site + i, hub + j) for i in (0, 1) for j in (0, 1))]
+    return links
+
+
 def ring(nodes: int) -> Links:
     return [(node, (node + 1) % nodes) for node in range(nodes)]
 

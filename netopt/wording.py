@@ -55,6 +55,11 @@ def interval(least_unreliability: float, most_unreliability: float) -> str:
     return f"{low} to {_one_minus(least_unreliability, decimals, ROUND_CEILING)}"
 
 
+def inexact_remark(exact: bool, guaranteed: bool) -> str:
+    """To follow a reliability."""
+    return "" if exact else " (bounded)" if guaranteed else " (estimate)"
+
+
 def percent_up(share: float) -> str:
     """To two digits, rounded up, for a share that is promised not to be exceeded."""
     return f"{Context(2, ROUND_CEILING).create_decimal(f'{100 * share:.12g}'):,f}%"

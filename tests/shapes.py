@@ -41,6 +41,15 @@ def complete(nodes):
     return list(itertools.combinations(range(nodes), 2))
 
 
+def torus(side):
+    """Too wide for exact answers from about 8 on, with no corners for the reductions."""
+    return [
+        (n, other)
+        for n in range(side * side)
+        for other in (n - n % side + (n + 1) % side, (n + side) % (side * side))
+    ]
+
+
 def random_network(seed, nodes, links, failing_nodes=False):
     """A ring with chords, unequal p, and terminals that are all nodes or a few."""
     rng = np.random.default_rng(seed)

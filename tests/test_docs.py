@@ -1,5 +1,6 @@
 """Runs the examples of the README and the manual, and checks what their comments say is printed."""
 
+import doctest
 import re
 import shlex
 from pathlib import Path
@@ -56,3 +57,12 @@ def test_links_between_pages_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+@pytest.mark.parametrize("name", ["reliability", "importance", "site_reliability", "Risk"])
+def test_the_example_in_a_docstring_runs(name):
+    (example,) = doctest.DocTestFinder(recurse=False).find(
+        getattr(netopt, name), globs={name: getattr(netopt, name)}
+    )
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert (failed, tried > 0) == (0, True)

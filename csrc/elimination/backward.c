@@ -79,8 +79,10 @@ static Status descend_join(Descent *descent, int32_t at)
             const State *inner = state_at(&join.inner, partner->row);
             if (!merge(&join, outer, inner, &merger))
                 continue;
-            const double *later =
-                own + own_stride * (*place_for(&index, &table, &merger.result) - 1);
+            uint32_t found = *place_for(&index, &table, &merger.result);
+            if (found == 0)
+                continue; /* it was too light to keep */
+            const double *later = own + own_stride * (found - 1);
             double *of_inner = (join.inner_is_left ? left : right) + inner_stride * partner->row;
             if (descent->by_group) {
                 add_to_groups(descent, &merger, later, 0, outer->groups, partner->share, of_outer);

@@ -4,14 +4,14 @@
 
 #include "elimination/backward.h"
 
-Status prepare_elimination(Workspace *space, const Graph *graph, double work_ceiling,
-                           Elimination *elimination)
+Status prepare_elimination(Workspace *space, const Graph *graph, bool for_slopes,
+                           double work_ceiling, Elimination *elimination)
 {
     Mark mark = space->top;
     Status status = make_circuit(space, graph, ANY_TERMINAL, &elimination->circuit);
     if (status == STATUS_OK)
-        status =
-            schedule_exactly(space, &elimination->circuit, work_ceiling, &elimination->schedule);
+        status = schedule_exactly(space, &elimination->circuit, for_slopes, work_ceiling,
+                                  &elimination->schedule);
     if (status != STATUS_TOO_HARD)
         return status;
     release(space, mark);

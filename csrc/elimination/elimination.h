@@ -4,16 +4,13 @@
 
 #include "elimination/schedule.h"
 
-/* A schedule's estimate can be this many times too high, so a try is worth it up to there. */
-#define ELIMINATION_SLACK 4
-
 typedef struct {
     Circuit circuit;
     Schedule schedule; /* its work is infinite where the graph is too wide */
 } Elimination;
 
-Status prepare_elimination(Workspace *space, const Graph *graph, double work_ceiling,
-                           Elimination *elimination);
+Status prepare_elimination(Workspace *space, const Graph *graph, bool for_slopes,
+                           double work_ceiling, Elimination *elimination);
 
 /* Gives up before a join that would pass `work_deadline`. `slopes`, if not NULL, gets dR/dp for
  * each link but loops. */

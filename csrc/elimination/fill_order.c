@@ -6,6 +6,8 @@
 #include "base/random.h"
 #include "base/tournament.h"
 
+#define MOST_LINKS_PER_VARIABLE 64 /* a denser graph is too wide in any order */
+
 typedef struct {
     int32_t variable, next;
 } Neighbour;
@@ -158,6 +160,8 @@ Status find_fill_order(Workspace *space, const Circuit *circuit, int32_t most_ne
         for (int32_t i = 0; i < part->switch_count && part->switches[i] < count; i++)
             members[size++] = part->switches[i];
         TRY(add_clique(&filler, members, size));
+        if (filler.neighbour_count / 2 > (int64_t)MOST_LINKS_PER_VARIABLE * count)
+            return STATUS_TOO_HARD;
     }
     for (;;) {
         TRY(spend(space, 50 + 30 * (int64_t)filler.stale_count));

@@ -1,6 +1,7 @@
 #include "elimination/forward.h"
 
-#include "elimination/join.h"
+#include "base/heap.h"
+#include "elimination/closure.h"
 
 /* A table that is being made lives in BUFFER_STATES. */
 static Status make_room(Workspace *space, Table *table, size_t room)
@@ -53,7 +54,8 @@ static void lose(Pass *pass, double heaviest, double total)
     if (pass->threshold <= EXACT_THRESHOLD && heaviest < EXACT_THRESHOLD)
         return;
     pass->lost += total;
-    pass->heaviest_lost = MAX(pass->heaviest_lost, heaviest);
+    if (pass->lost_by_class)
+        pass->lost_by_class[key_of_double(MIN(heaviest, 1)) >> 52] += total;
 }
 
 /* Counting the pairs is far quicker than making them, so a hopeless join is never begun. */
@@ -73,48 +75,122 @@ static Status check_work(Workspace *space, const Pass *pass, const Join *join)
     return pairs > most_pairs ? STATUS_TOO_HARD : STATUS_OK;
 }
 
+typedef struct {
+    Workspace *space;
+    Pass *pass;
+    Join join;
+    Table *table;
+    size_t room;
+    Index index;
+    Merger merger;
+} Joiner;
+
+static Status grow(Joiner *joiner, size_t room)
+{
+    joiner->room = room;
+    TRY(make_room(joiner->space, joiner->table, room));
+    return build_index(joiner->space, joiner->table, room, &joiner->index);
+}
+
+static ALWAYS_INLINE Status add_pair(Joiner *joiner, const State *outer, const State *inner,
+                                     double weight)
+{
+    Table *table = joiner->table;
+    State *result = &joiner->merger.result;
+    if (!merge(&joiner->join, outer, inner, &joiner->merger)) {
+        lose(joiner->pass, 0, weight); /* no threshold would keep it */
+        return joiner->pass->threshold <= EXACT_THRESHOLD ? STATUS_TOO_HARD : STATUS_OK;
+    }
+    uint32_t *place = place_for(&joiner->index, table, result);
+    if (*place) {
+        state_at(table, *place - 1)->weight += weight;
+        return STATUS_OK;
+    }
+    result->weight = weight;
+    memcpy(state_at(table, table->count), result, table->stride);
+    *place = ++table->count;
+    return table->count < joiner->room ? STATUS_OK : grow(joiner, 2 * joiner->room);
+}
+
+static Status add_by_pairs(Joiner *joiner)
+{
+    const Join *join = &joiner->join;
+    int64_t each = work_of_pair(join->outer_width + join->inner_width);
+    for (uint32_t row = 0; row < join->outer.count; row++) {
+        const State *outer = state_at(&join->outer, row);
+        Partners partners = partners_of(join, outer, joiner->pass->threshold);
+        if (partners.skipped)
+            lose(joiner->pass, outer->weight * partners.skipped->share,
+                 outer->weight * partners.skipped->tail);
+        begin_merging(join, outer, &joiner->merger);
+        for (const Partner *partner = partners.first; partner < partners.end; partner++)
+            TRY(add_pair(joiner, outer, state_at(&join->inner, partner->row),
+                         outer->weight * partner->share));
+        TRY(spend(joiner->space, 5 + each * (partners.end - partners.first)));
+    }
+    return STATUS_OK;
+}
+
+static Status add_by_closure(Joiner *joiner, Closure *closure)
+{
+    const Join *join = &joiner->join;
+    int64_t each = work_of_pair(join->outer_width + join->inner_width);
+    for (;;) {
+        const State *remnant;
+        TRY(sum_next_remnant(joiner->space, closure, &remnant));
+        if (!remnant)
+            return STATUS_OK;
+        for (uint32_t row = 0; row < closure->states.count; row++) {
+            if (closure->sums[row] == 0)
+                continue;
+            const State *outer = state_at(&closure->states, row);
+            begin_merging(join, outer, &joiner->merger);
+            TRY(add_pair(joiner, outer, remnant, closure->sums[row]));
+            TRY(spend(joiner->space, each));
+        }
+    }
+}
+
+static void drop_light_states(Pass *pass, Table *table)
+{
+    uint32_t count = table->count;
+    table->count = 0;
+    for (uint32_t row = 0; row < count; row++) {
+        const State *state = state_at(table, row);
+        if (state->weight < pass->threshold)
+            lose(pass, state->weight, state->weight);
+        else if (table->count++ < row)
+            memcpy(state_at(table, table->count - 1), state, table->stride);
+    }
+}
+
 static Status make_join(Workspace *space, Pass *pass, const Step *step, Table *table)
 {
-    Join join;
+    Joiner joiner;
+    joiner.space = space;
+    joiner.pass = pass;
+    joiner.table = table;
+    Join *join = &joiner.join;
     TRY(begin_join(space, pass->schedule, step, table_of(space, pass, step->left),
-                   table_of(space, pass, step->right), &join));
-    TRY(check_work(space, pass, &join));
-    int64_t each = work_of_pair(join.outer_width + join.inner_width);
-    size_t room = (size_t)1 << bits_to_hold(join.outer.count + 4);
-    Index index;
-    TRY(make_room(space, table, room));
-    TRY(build_index(space, table, room, &index));
-    Merger merger;
-    memset(&merger.result, 0, table->stride);
-    for (uint32_t row = 0; row < join.outer.count; row++) {
-        const State *outer = state_at(&join.outer, row);
-        Partners partners = partners_of(&join, outer, pass->threshold);
-        if (partners.skipped)
-            lose(pass, outer->weight * partners.skipped->share,
-                 outer->weight * partners.skipped->tail);
-        begin_merging(&join, outer, &merger);
-        for (const Partner *partner = partners.first; partner < partners.end; partner++) {
-            merger.result.weight = outer->weight * partner->share;
-            if (!merge(&join, outer, state_at(&join.inner, partner->row), &merger)) {
-                if (pass->threshold <= EXACT_THRESHOLD)
-                    return STATUS_TOO_HARD;
-                lose(pass, 0, merger.result.weight);
-                continue;
-            }
-            uint32_t *place = place_for(&index, table, &merger.result);
-            if (*place) {
-                state_at(table, *place - 1)->weight += merger.result.weight;
-                continue;
-            }
-            memcpy(state_at(table, table->count), &merger.result, table->stride);
-            *place = ++table->count;
-            if (table->count == room) {
-                TRY(make_room(space, table, room *= 2));
-                TRY(build_index(space, table, room, &index));
-            }
-        }
-        TRY(spend(space, 5 + each * (partners.end - partners.first)));
+                   table_of(space, pass, step->right), join));
+    Closure closure;
+    bool by_closure =
+        pass->threshold == EXACT_THRESHOLD && !pass->keeps_tables && !join->shared_switches;
+    if (by_closure) {
+        Mark mark = space->top;
+        Status status = begin_closure(space, join, pass->work_deadline, &closure);
+        by_closure = status == STATUS_OK;
+        if (status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT)
+            release(space, mark);
+        else
+            TRY(status);
     }
+    if (!by_closure)
+        TRY(check_work(space, pass, join));
+    TRY(grow(&joiner, (size_t)1 << bits_to_hold(join->outer.count + 4)));
+    memset(&joiner.merger.result, 0, table->stride);
+    TRY(by_closure ? add_by_closure(&joiner, &closure) : add_by_pairs(&joiner));
+    drop_light_states(pass, table);
     return STATUS_OK;
 }
 
@@ -122,7 +198,7 @@ Status run_forward(Workspace *space, Pass *pass)
 {
     const Schedule *schedule = pass->schedule;
     pass->outcome = (Chance){0, 0};
-    pass->lost = pass->heaviest_lost = 0;
+    pass->lost = 0;
     pass->shelves = TAKE(space, Shelf, schedule->count);
     TRY(space->shortage);
     size_t used = 0;

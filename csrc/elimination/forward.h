@@ -7,6 +7,7 @@
 /* At this threshold nothing is left out but what underflows. Derivatives need 0, since they depend
  * on states that have no weight. */
 #define EXACT_THRESHOLD DBL_MIN
+#define WEIGHT_CLASSES 1024
 
 typedef struct {
     size_t offset; /* in BUFFER_TAPE */
@@ -15,14 +16,17 @@ typedef struct {
 
 typedef struct {
     const Schedule *schedule;
-    double threshold; /* pairs of states that weigh less are left out */
+    double threshold; /* states, and pairs of them, that weigh less are left out */
     int64_t work_deadline;
     bool keeps_tables; /* for a pass back down */
+    /* If not NULL, what is lost is also added up here, by the binary exponent of its heaviest
+     * piece: from 0 for what underflows, to WEIGHT_CLASSES - 1 for 1. */
+    double *lost_by_class;
 
     /* The rest is set by the pass. Each of the two chances is short of the truth by `lost` at most,
      * and neither includes the circuit's factor. */
     Chance outcome;
-    double lost, heaviest_lost;
+    double lost;
     Shelf *shelves; /* by step */
 } Pass;
 

@@ -25,6 +25,13 @@ static void match_nodes(Join *join, const Step *outer, const Step *inner, const 
         i += a <= b;
         j += b <= a;
     }
+    join->straight_words = 0;
+    for (int32_t start = 0; start + 8 <= joined->width; start += 8) {
+        bool is_straight = true;
+        for (int i = 1; i < 8; i++)
+            is_straight &= join->origin[start + i] == join->origin[start] + i;
+        join->straight_words |= (uint32_t)is_straight << start / 8;
+    }
 }
 
 static int in_order_of_use(const void *first, const void *second)

@@ -20,6 +20,7 @@ typedef struct {
     int32_t outer_width, inner_width, width, shared_count;
     /* Positions count through the outer scope's nodes, and then the inner's. */
     uint8_t shared[MOST_NODES][2], origin[MOST_NODES];
+    uint32_t straight_words; /* the eights of the result's labels that come from eight in a row */
     uint64_t shared_switches, kept_switches;
     Partner *partners; /* by signature, and then heaviest first */
 } Join;
@@ -32,8 +33,15 @@ typedef struct {
     const Partner *skipped;     /* the first that is too light, or NULL */
 } Partners;
 
+/* A light pair often gives a heavy state, as where a link fails between nodes that are joined
+ * anyway. With so few partners it pays to make nearly all pairs, and to drop light states after. */
+#define FEW_PARTNERS 20
+#define LENIENCE 1e-9
+
 static inline Partners partners_of(const Join *join, const State *outer, double threshold)
 {
+    if (join->inner.count <= FEW_PARTNERS && threshold > 0)
+        threshold = MAX(threshold * LENIENCE, DBL_MIN);
     uint64_t signature = outer->down & join->shared_switches;
     const Partner *first = join->partners, *last = first + join->inner.count, *end = last;
     while (signature && first < end) {
@@ -62,6 +70,14 @@ typedef struct {
 static inline void begin_merging(const Join *join, const State *outer, Merger *merger)
 {
     memcpy(merger->group_at, outer->labels, (size_t)join->outer_width);
+}
+
+static ALWAYS_INLINE uint8_t label_for(Merger *merger, uint8_t group, uint8_t *count)
+{
+    uint8_t *label = &merger->label[merger->leader[group]];
+    if (*label == CLOSED)
+        *label = (*count)++;
+    return *label;
 }
 
 static ALWAYS_INLINE bool merge_as_failure(const Join *join, State *result)
@@ -97,11 +113,17 @@ static ALWAYS_INLINE bool merge(const Join *join, const State *outer, const Stat
                 some[j] = some[j] == gone ? kept : some[j];
     }
     uint8_t count = 0;
-    for (int32_t i = 0; i < join->width; i++) {
-        uint8_t *label = &merger->label[merger->leader[merger->group_at[join->origin[i]]]];
-        if (*label == CLOSED)
-            *label = count++;
-        result->labels[i] = *label;
+    for (int32_t start = 0, width = join->width; start < width; start += 8) {
+        /* In a wide scope nearly all nodes are in one group. */
+        uint64_t word = 1;
+        if (join->straight_words >> start / 8 & 1)
+            memcpy(&word, merger->group_at + join->origin[start], sizeof word);
+        if (word == (word << 8 | word >> 56)) {
+            memset(result->labels + start, label_for(merger, (uint8_t)word, &count), 8);
+            continue;
+        }
+        for (int32_t i = start; i < MIN(start + 8, width); i++)
+            result->labels[i] = label_for(merger, merger->group_at[join->origin[i]], &count);
     }
     if (count > MOST_GROUPS)
         return false;

@@ -19,6 +19,8 @@ typedef struct {
     /* A table takes in at once every other whose scope lies within its own. It then has more states
      * in all, but fewer heavy ones. */
     bool absorbs;
+    bool in_rows; /* how it is swept */
+    bool is_retraced;
     uint64_t seed;
 } Recipe;
 
@@ -148,6 +150,7 @@ static Status follow(Workspace *space, const Circuit *circuit, Recipe recipe, bo
     buckets.bucket_of[root] = order.count;
 
     TRY(begin_schedule(space, circuit, root, schedule));
+    schedule->is_retraced = recipe.is_retraced;
     for (int32_t leaf = 0; leaf < circuit->part_count; leaf++)
         put_in_bucket(&buckets, leaf, -1);
     for (int32_t bucket = 0; bucket <= order.count; bucket++) {
@@ -156,7 +159,7 @@ static Status follow(Workspace *space, const Circuit *circuit, Recipe recipe, bo
             tables[count++] = table;
         if (bucket == order.count) {
             TRY(order.is_whole ? join_all(space, schedule, tables, count, sized, &last)
-                               : add_sweep(space, schedule, tables, count, &last));
+                               : add_sweep(space, schedule, tables, count, recipe.in_rows, &last));
         } else if (count > 0) {
             TRY(join_all(space, schedule, tables, count, sized, &joined));
             if (recipe.absorbs)
@@ -167,13 +170,14 @@ static Status follow(Workspace *space, const Circuit *circuit, Recipe recipe, bo
     return finish_schedule(space, schedule, last);
 }
 
-Status schedule_exactly(Workspace *space, const Circuit *circuit, double work_ceiling,
-                        Schedule *schedule)
+Status schedule_exactly(Workspace *space, const Circuit *circuit, bool is_retraced,
+                        double work_ceiling, Schedule *schedule)
 {
     Mark mark = space->top;
     int64_t began = space->work;
     double least_work = INFINITY;
-    Recipe recipe = {MOST_EXACT_NEIGHBOURS, false, 0}, best = recipe;
+    Recipe recipe = {.most_neighbours = MOST_EXACT_NEIGHBOURS, .is_retraced = is_retraced},
+           best = recipe;
     for (;; recipe.seed++) {
         Status status = follow(space, circuit, recipe, false, schedule);
         if (status != STATUS_TOO_HARD || recipe.seed == 0)
@@ -197,6 +201,9 @@ Status schedule_exactly(Workspace *space, const Circuit *circuit, double work_ce
 Status schedule_for_bounds(Workspace *space, const Circuit *circuit, int way, Schedule *schedule)
 {
     static const Recipe ways[WAYS_TO_BOUND] = {
-        {MOST_NODES, true, 0}, {2, true, 0}, {8, true, 0}, {MOST_NODES, false, 1}};
+        {.most_neighbours = MOST_NODES, .absorbs = true},
+        {.most_neighbours = 2, .absorbs = true, .in_rows = true},
+        {.most_neighbours = 2, .absorbs = true},
+    };
     return follow(space, circuit, ways[way], true, schedule);
 }

@@ -36,12 +36,12 @@ Status begin_schedule(Workspace *space, const Circuit *circuit, int32_t root, Sc
     return spend(space, 20 * (int64_t)circuit->part_count);
 }
 
-/* What each further member of a scope multiplies its states by, on sparse networks. */
+/* What each further member of a scope multiplies its states by, at about the Bell numbers. */
 static double growth(const Circuit *circuit, int32_t variable, int32_t nodes_before)
 {
     if (variable >= circuit->node_count)
         return variable < circuit->node_count + circuit->risk_count ? 1.8 : 1.35;
-    double partitions = nodes_before == 0 ? 1 : MIN(1.75 + 0.25 * nodes_before, 3.3);
+    double partitions = nodes_before == 0 ? 1 : 1.7 + 0.38 * nodes_before;
     return partitions * (circuit->needy[variable] || circuit->root != ANY_TERMINAL ? 1 : 1.25);
 }
 
@@ -52,7 +52,8 @@ static double merge_scopes(const Schedule *schedule, const Step *left, const Ste
 {
     const Circuit *circuit = schedule->circuit;
     double most_states = 1, pairs = left->states * right->states;
-    int32_t switches = 0;
+    int32_t switches = 0, shared_nodes = 0;
+    bool shares_switch = false;
     joined->width = joined->size = 0;
     for (int32_t i = 0, j = 0; i < left->size || j < right->size;) {
         int32_t a = i < left->size ? left->scope[i].variable : INT32_MAX;
@@ -62,6 +63,8 @@ static double merge_scopes(const Schedule *schedule, const Step *left, const Ste
         member.parts += b <= a ? right->scope[j++].parts : 0;
         bool is_node = member.variable < circuit->node_count;
         switches += !is_node;
+        shared_nodes += a == b && is_node;
+        shares_switch |= a == b && !is_node;
         if (a == b && !is_node)
             pairs /= 1.5; /* only states that agree on it are paired */
         if (switches > MOST_SWITCHES)
@@ -76,8 +79,20 @@ static double merge_scopes(const Schedule *schedule, const Step *left, const Ste
         joined->width += is_node;
     }
     /* The nearer a table is to full, the more pairs give the same state. */
-    joined->states = MAX(1, most_states * pairs / (most_states + pairs) + 0.5);
-    return WORK_OF_STEP + pairs * (double)work_of_pair(left->width + right->width);
+    double ratio = MIN(pairs, most_states) / MAX(pairs, most_states);
+    joined->states = MAX(1, MIN(pairs, most_states) / sqrt(1 + ratio * ratio));
+    double each = (double)work_of_pair(left->width + right->width), work = pairs * each;
+    const Step *inner = left->states < right->states ? left : right;
+    if (!schedule->is_retraced && !shares_switch &&
+        closure_may_pay(inner->states, inner->width, shared_nodes)) {
+        double remnants = 1;
+        for (int32_t i = shared_nodes; i < inner->size; i++)
+            remnants *= i < inner->width ? i + 1 : 2;
+        double per_outer = WORK_OF_TIED_PAIR * inner->states + each * remnants +
+                           WORK_OF_TIE * shared_nodes * shared_nodes / 2;
+        work = MIN(work, pairs / inner->states * per_outer);
+    }
+    return WORK_OF_STEP + work;
 }
 
 Status add_join(Workspace *space, Schedule *schedule, int32_t *into, int32_t other)

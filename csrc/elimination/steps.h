@@ -27,7 +27,8 @@ typedef struct {
 typedef struct {
     const Circuit *circuit;
     int32_t root;
-    Step *steps; /* the first are the parts' leaves, in the parts' order */
+    bool is_retraced; /* whether the estimates are for a pass that can be followed back down */
+    Step *steps;      /* the first are the parts' leaves, in the parts' order */
     int32_t count;
     double work;         /* estimated */
     int32_t *part_count; /* by variable */
@@ -52,7 +53,18 @@ Status finish_schedule(Workspace *space, Schedule *schedule, int32_t last);
 
 static inline int64_t work_of_pair(int32_t nodes_of_both)
 {
-    return 22 + 2 * nodes_of_both;
+    return 25 + 2 * nodes_of_both;
+}
+
+/* The work of a join by closure.h, which cannot be retraced by a pass back down. */
+#define MOST_TIED_NODES 16
+#define WORK_OF_TIE 40
+#define WORK_OF_TIED_PAIR 3
+
+static inline bool closure_may_pay(double inner_states, int32_t inner_width, int32_t shared_nodes)
+{
+    return inner_states >= 40 && shared_nodes >= 3 && shared_nodes <= MOST_TIED_NODES &&
+           inner_width <= 2 * shared_nodes;
 }
 
 #endif

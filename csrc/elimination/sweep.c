@@ -1,8 +1,7 @@
 #include "elimination/sweep.h"
 
-#include <string.h>
-
 #include "base/tournament.h"
+#include "elimination/join.h"
 
 typedef struct {
     const Schedule *schedule;
@@ -44,8 +43,27 @@ typedef struct {
     bool is_inside;
 } Candidate;
 
+static uint64_t key_of(const Candidate *candidate, bool in_rows)
+{
+    uint64_t looseness = (uint64_t)(INT16_MAX - MIN(candidate->ties, INT16_MAX));
+    return looseness << 48 | (in_rows ? ~candidate->met_at : candidate->met_at);
+}
+
+/* A node's few ties are joined to each other first, so that the states in which only some of them
+ * fail, which are many and soon made good, are never kept. */
+static Status add_to_star(Workspace *space, Schedule *schedule, int32_t table, int32_t *star,
+                          int32_t *region)
+{
+    if (*star != NO_STEP &&
+        schedule->steps[*star].states * schedule->steps[table].states > FEW_PARTNERS) {
+        TRY(add_join(space, schedule, region, *star));
+        *star = NO_STEP;
+    }
+    return add_join(space, schedule, star, table);
+}
+
 Status add_sweep(Workspace *space, Schedule *schedule, const int32_t *tables, int32_t count,
-                 int32_t *region)
+                 bool in_rows, int32_t *region)
 {
     int32_t nodes = schedule->circuit->node_count;
     int32_t *start = TAKE_ZEROED(space, int32_t, nodes + 1);
@@ -84,20 +102,23 @@ Status add_sweep(Workspace *space, Schedule *schedule, const int32_t *tables, in
              next = least_item(&waiting)) {
             candidates[next].is_inside = true;
             set_key(&waiting, next, OUT_OF_PLAY);
+            int32_t star = NO_STEP;
             for (int32_t i = start[next]; i < start[next + 1]; i++) {
                 int32_t position = incidence.holders[i];
                 if (--outside[position] == 0)
-                    TRY(add_join(space, schedule, region, tables[position]));
+                    TRY(add_to_star(space, schedule, tables[position], &star, region));
                 FOR_NODES(node, schedule, table_at(&incidence, position))
                 {
                     Candidate *candidate = &candidates[node];
                     if (candidate->is_inside)
                         continue;
                     candidate->met_at = candidate->met_at ? candidate->met_at : ++clock;
-                    uint64_t looseness = (uint64_t)(INT32_MAX - ++candidate->ties);
-                    set_key(&waiting, node, looseness << 32 | candidate->met_at);
+                    candidate->ties++;
+                    set_key(&waiting, node, key_of(candidate, in_rows));
                 }
             }
+            if (star != NO_STEP)
+                TRY(add_join(space, schedule, region, star));
         }
     }
     return STATUS_OK;

@@ -7,8 +7,9 @@
 
 #include "elimination/steps.h"
 
-/* Joins all of `tables` to `*region`. */
+/* Joins all of `tables` to `*region`. Among equals the node met first enters, which keeps the
+ * region round; `in_rows`, the one met last. */
 Status add_sweep(Workspace *space, Schedule *schedule, const int32_t *tables, int32_t count,
-                 int32_t *region);
+                 bool in_rows, int32_t *region);
 
 #endif

@@ -9,12 +9,13 @@
 #include "exact/order.h"
 #include "exact/subsets.h"
 
-/* The frontier's estimate can be this many times too high, so a try is worth it up to there. */
-#define FRONTIER_SLACK 2
+/* The frontier's estimate is for planar graphs, and is far too low for others. */
+#define FRONTIER_HEAD_START 5
 #define LEAST_FRONTIER_WORK_PER_LINK 110
 /* Below this much work by other means, planning an elimination would cost more than it can save. */
 #define LEAST_ELIMINATION_WORK 300000
 #define LEAST_ELIMINATION_WORK_PER_LINK 6000
+#define PLANNING_WORK_PER_LINK 1500
 
 typedef struct {
     Workspace *space;
@@ -45,15 +46,18 @@ static Status estimate(Choice *choice, int engines, double allowance)
         return STATUS_OK;
     double ceiling = choice->by_subsets < INFINITY ? 2 * choice->by_subsets : allowance;
     double worthwhile = LEAST_ELIMINATION_WORK + LEAST_ELIMINATION_WORK_PER_LINK * (double)links;
-    if (engines != ENGINE_ELIMINATION && ceiling <= worthwhile)
+    worthwhile = MIN(worthwhile, ceiling);
+    if (engines != ENGINE_ELIMINATION &&
+        ceiling <= LEAST_ELIMINATION_WORK + PLANNING_WORK_PER_LINK * (double)links)
         engines &= ~ENGINE_ELIMINATION;
-    if (engines & ENGINE_ELIMINATION) {
+    /* A simple graph of treewidth w has fewer than w links for each node. */
+    if (engines & ENGINE_ELIMINATION && links <= (int64_t)MAX_WIDTH * choice->block->node_count) {
         if (engines & ENGINE_FRONTIER)
             TRY(order_nodes(choice, worthwhile));
         if (choice->order.work <= worthwhile)
             return STATUS_OK;
         Mark mark = choice->space->top;
-        Status status = prepare_elimination(choice->space, choice->block,
+        Status status = prepare_elimination(choice->space, choice->block, choice->for_slopes,
                                             MIN(ceiling, choice->order.work), &choice->elimination);
         if (status == STATUS_MEMORY_LIMIT && engines != ENGINE_ELIMINATION) {
             release(choice->space, mark);
@@ -75,6 +79,45 @@ static Status by_frontier(const Choice *choice, int64_t deadline, Chance *result
     return frontier_solve(choice->space, &plan, deadline, result, slopes);
 }
 
+static bool has_failed(Status status)
+{
+    return status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT;
+}
+
+static Status attempt(const Choice *choice, ExactJob *job, int engine, double work, Chance *result,
+                      double *slopes)
+{
+    Workspace *space = choice->space;
+    Mark mark = space->top;
+    int64_t deadline = space->work + (int64_t)work;
+    Status status = engine == ENGINE_FRONTIER
+                        ? by_frontier(choice, deadline, result, slopes)
+                        : elimination_solve(space, &choice->elimination, deadline, result, slopes);
+    release(space, mark);
+    if (status == STATUS_OK)
+        job->engines_used |= engine;
+    if (status == STATUS_MEMORY_LIMIT)
+        free_buffers(space);
+    return status;
+}
+
+/* Tries each engine whose estimate is within `reach`, for `most` work. */
+static Status attempt_both(const Choice *choice, ExactJob *job, double reach, double most,
+                           Chance *result, double *slopes)
+{
+    double frontier = choice->order.work, elimination = choice->elimination.schedule.work;
+    Status status = STATUS_TOO_HARD;
+    if (elimination <= reach) {
+        if (FRONTIER_HEAD_START * frontier < elimination)
+            status = attempt(choice, job, ENGINE_FRONTIER, MIN(elimination, most), result, slopes);
+        if (has_failed(status))
+            status = attempt(choice, job, ENGINE_ELIMINATION, most, result, slopes);
+        if (!has_failed(status) || (status == STATUS_TOO_HARD && frontier > elimination))
+            return status;
+    }
+    return frontier <= reach ? attempt(choice, job, ENGINE_FRONTIER, most, result, slopes) : status;
+}
+
 Status run_engines(Workspace *space, ExactJob *job, int64_t work_deadline, const Graph *block,
                    const Adjacency *adjacency, Chance *result, double *slopes)
 {
@@ -89,41 +132,16 @@ Status run_engines(Workspace *space, ExactJob *job, int64_t work_deadline, const
     choice.order.work = choice.elimination.schedule.work = choice.by_subsets = INFINITY;
     if (job->engines & ENGINE_SUBSETS && subsets_work(block->node_count) <= allowance)
         choice.by_subsets = subsets_work(block->node_count);
-    Mark start = space->top;
-    Status status = estimate(&choice, job->engines, allowance);
-    if (status != STATUS_MEMORY_LIMIT)
-        TRY(status);
 
     /* The subsets engine's work is certain, so the others get no more than twice that. */
-    bool has_subsets = choice.by_subsets < INFINITY, is_planned = status == STATUS_OK;
-    double most = has_subsets ? 2 * choice.by_subsets : allowance * (job->finishes ? OVERRUN : 1);
-    double frontier = choice.order.work, elimination = choice.elimination.schedule.work;
-    if (frontier > (has_subsets ? choice.by_subsets : FRONTIER_SLACK * allowance))
-        frontier = INFINITY;
-    if (elimination > (has_subsets ? choice.by_subsets : ELIMINATION_SLACK * allowance))
-        elimination = INFINITY;
-    int64_t deadline = space->work + (int64_t)most;
-    status = is_planned ? STATUS_TOO_HARD : status;
-    while (is_planned && MIN(frontier, elimination) < INFINITY) {
-        Mark mark = space->top;
-        int engine = frontier <= elimination ? ENGINE_FRONTIER : ENGINE_ELIMINATION;
-        double *expected = engine == ENGINE_FRONTIER ? &frontier : &elimination;
-        status = engine == ENGINE_FRONTIER
-                     ? by_frontier(&choice, deadline, result, slopes)
-                     : elimination_solve(space, &choice.elimination, deadline, result, slopes);
-        if (status == STATUS_OK)
-            job->engines_used |= engine;
-        if (status != STATUS_TOO_HARD && status != STATUS_MEMORY_LIMIT)
-            return status;
-        release(space, mark);
-        if (status == STATUS_MEMORY_LIMIT)
-            free_buffers(space);
-        /* One that looks far dearer than an engine that has failed would only waste time. */
-        double failed = *expected;
-        *expected = INFINITY;
-        is_planned = MIN(frontier, elimination) < 10 * failed && space->work < deadline;
-    }
-    if (!has_subsets)
+    bool has_subsets = choice.by_subsets < INFINITY;
+    double reach = has_subsets ? choice.by_subsets : ESTIMATE_SLACK * allowance;
+    double most = has_subsets ? 2 * reach : allowance * (job->finishes ? OVERRUN : 1);
+    Mark start = space->top;
+    Status status = estimate(&choice, job->engines, allowance);
+    if (status == STATUS_OK)
+        status = attempt_both(&choice, job, reach, most, result, slopes);
+    if (!has_subsets || !has_failed(status))
         return status;
     release(space, start);
     TRY(subsets_solve(space, block, result, slopes));

@@ -8,7 +8,9 @@
 enum { ENGINE_FRONTIER = 1, ENGINE_SUBSETS = 2, ENGINE_ELIMINATION = 4, ENGINE_ANY = 7 };
 
 #define UNLIMITED_WORK ((int64_t)1 << 60)
-#define OVERRUN 3
+/* An estimate can be this many times too high, so a try is worth it up to there. */
+#define ESTIMATE_SLACK 2
+#define OVERRUN 2
 
 /* Solves one block: a simple graph whose terminals cannot fail. */
 typedef Status (*BlockEngine)(Workspace *space, const Graph *block, Chance *result);

@@ -4,6 +4,7 @@
 #include "exact/frontier.h"
 
 #include "exact/partition.h"
+#include "exact/order.h"
 #include "exact/state_table.h"
 
 #define BATCH 128           /* lookups are gathered, so that their cache misses overlap */
@@ -18,6 +19,13 @@ typedef struct {
     uint32_t from, to;
     double mass; /* before the operation */
 } Transfer;
+
+/* For the forecast of the work that is left: the table's size at which the first is made, what one
+ * more slot multiplies the states by, and how many times too high it can be. */
+#define FIRST_FORECAST 30000
+#define LEAST_GROWTH 3.0
+#define MOST_GROWTH 5.0
+#define FORECAST_SLACK 1.5
 
 typedef struct {
     Workspace *space;
@@ -243,6 +251,22 @@ static Status read_slopes(Sweep *sweep, const Plan *plan, const size_t *tape_sta
     return STATUS_OK;
 }
 
+/* Whether the operations from `step` on would fit into the work that is left, if the table were to
+ * grow and shrink with the width from what it is now, as slowly as it ever does. */
+static bool may_finish(const Sweep *sweep, const Plan *plan, int32_t step)
+{
+    double work_at[MAX_WIDTH + 1], work = 0;
+    for (int width = 0; width <= MAX_WIDTH; width++) {
+        double states = sweep->table.count;
+        for (int wider = plan->ops[step].width; wider != width; wider += wider < width ? 1 : -1)
+            states *= wider < width ? LEAST_GROWTH : 1 / MOST_GROWTH;
+        work_at[width] = work_per_state(states) * states;
+    }
+    for (; step < plan->count; step++)
+        work += work_at[plan->ops[step].width];
+    return work / FORECAST_SLACK < (double)(sweep->work_deadline - sweep->space->work);
+}
+
 Status frontier_solve(Workspace *space, const Plan *plan, int64_t work_deadline, Chance *result,
                       double *slopes)
 {
@@ -255,7 +279,13 @@ Status frontier_solve(Workspace *space, const Plan *plan, int64_t work_deadline,
     add_mass(&sweep.table, start, home_of(&sweep.table, start, flagged), 1, flagged);
     sweep.most_states = 1;
 
+    uint32_t next_forecast = FIRST_FORECAST;
     for (int32_t step = 0; step < plan->count; step++) {
+        if (sweep.table.count > next_forecast) {
+            next_forecast = sweep.table.count + sweep.table.count / 2;
+            if (!may_finish(&sweep, plan, step))
+                return STATUS_TOO_HARD;
+        }
         if (slopes)
             tape_start[step] = sweep.tape_length;
         TRY(run_any_op(&sweep, &plan->ops[step], flagged));

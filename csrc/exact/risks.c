@@ -71,7 +71,7 @@ Status solve_with_risks(Workspace *space, const Graph *graph, ExactJob *job, Cha
     if (!(job->engines & ENGINE_ELIMINATION) || allowance <= 0)
         return STATUS_TOO_HARD;
     Elimination elimination;
-    TRY(prepare_elimination(space, graph, allowance, &elimination));
+    TRY(prepare_elimination(space, graph, slopes != NULL, allowance, &elimination));
     double expected = elimination.schedule.work;
     int32_t risks = 0;
     for (int32_t risk = 0; risk < graph->risks.count; risk++)
@@ -84,7 +84,7 @@ Status solve_with_risks(Workspace *space, const Graph *graph, ExactJob *job, Cha
             return status;
         release(space, mark);
     }
-    if (expected > ELIMINATION_SLACK * allowance)
+    if (expected > ESTIMATE_SLACK * allowance)
         return STATUS_TOO_HARD;
     int64_t deadline = space->work + job->work_limit * (job->finishes ? OVERRUN : 1);
     TRY(elimination_solve(space, &elimination, deadline, result, slopes));

@@ -69,7 +69,7 @@ cdef class Control:
             raise LimitError(
                 "the network is too hard for this exact method: the frontier engine takes a "
                 "width of 16 at most, the subsets engine 24 nodes after reductions, and "
-                "elimination a treewidth of about 15; method 'auto' gives bounds or an estimate"
+                "elimination a treewidth of about 12; method 'auto' gives bounds or an estimate"
             )
         if status == STATUS_MEMORY_LIMIT:
             raise LimitError(

@@ -38,14 +38,16 @@ cdef extern from "elimination/schedule.h" nogil:
         double work
 
     Status make_circuit(Workspace *space, const CGraph *graph, int32_t root, Circuit *circuit)
-    Status schedule_exactly(Workspace *space, const Circuit *circuit, double work_ceiling,
-                            Schedule *schedule)
+    Status schedule_exactly(Workspace *space, const Circuit *circuit, bint is_retraced,
+                            double work_ceiling, Schedule *schedule)
     Status schedule_for_bounds(Workspace *space, const Circuit *circuit, int way,
                                Schedule *schedule)
 
 
 cdef extern from "elimination/backward.h" nogil:
     const double EXACT_THRESHOLD
+    enum:
+        WEIGHT_CLASSES
 
     ctypedef struct Pass:
         const Schedule *schedule
@@ -54,7 +56,7 @@ cdef extern from "elimination/backward.h" nogil:
         bint keeps_tables
         Chance outcome
         double lost
-        double heaviest_lost
+        double *lost_by_class
 
     Status run_forward(Workspace *space, Pass *forward)
     Status read_link_slopes(Workspace *space, const Pass *forward, double *slopes)
@@ -121,7 +123,7 @@ cdef class Eliminator:
         self.planned.discard(way)
         with nogil:
             if way == WAYS_TO_BOUND:
-                status = schedule_exactly(&self.space, &self.circuit, work_ceiling, schedule)
+                status = schedule_exactly(&self.space, &self.circuit, True, work_ceiling, schedule)
             else:
                 status = schedule_for_bounds(&self.space, &self.circuit, way, schedule)
         if status != STATUS_OK:
@@ -143,8 +145,9 @@ cdef class Eliminator:
         return status
 
     def run(self, int way, double threshold, double work_limit):
-        """(up, down, lost, heaviest_lost, values), or None past the limit of work or memory.
+        """(up, down, lost, lost_by_class, values), or None past the limit of work or memory.
 
+        `lost_by_class[i]` is what was lost in pieces that weigh about 2 ** (i - 1023).
         `values` has one row of slopes, or two of sites: the unserved chances and the served.
         """
         if way not in self.planned:
@@ -152,11 +155,14 @@ cdef class Eliminator:
         shapes = {"slopes": (1, self.graph.link_count + 1), "sites": (2, self.circuit.node_count)}
         values = np.zeros(shapes.get(self.asks, (0, 0)))
         cdef double[:, ::1] view = values
+        lost_by_class = np.zeros(WEIGHT_CLASSES)
+        cdef double[::1] classes = lost_by_class
         cdef Pass forward
         cdef Mark mark = self.space.top
         cdef Status status
         forward.schedule = &self.schedules[way]
         forward.threshold = threshold
+        forward.lost_by_class = &classes[0]
         forward.keeps_tables = view.shape[0] > 0
         # The pass back down takes as long again.
         forward.work_deadline = self.space.work + <int64_t>min(
@@ -171,4 +177,4 @@ cdef class Eliminator:
             return None
         cdef Chance chance = both(self.circuit.factor, forward.outcome)
         lost = self.circuit.factor.up * forward.lost
-        return chance.up, chance.down, lost, forward.heaviest_lost, values
+        return chance.up, chance.down, lost, lost_by_class, values

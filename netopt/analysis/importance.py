@@ -37,7 +37,7 @@ def importance(
     node_p: NodeP | None = None,
     sources: Iterable[Label] | None = None,
     risks: Iterable[Risk] | None = None,
-    method: str = "auto",
+    method: str = "exact",
     rel_error: float | None = None,
     time_limit: float | None = None,
     max_memory: float | None = None,

@@ -8,22 +8,27 @@ import time
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from netopt._core.control import Control
-from netopt._core.elimination import LEAST_THRESHOLD, WAYS, Eliminator
+from netopt._core.elimination import WAYS, Eliminator
 from netopt._core.graph import Graph
 from netopt.errors import LimitError, OutOfTimeError
 from netopt.model.checks import Floats
 
 _FIRST_THRESHOLD = 1e-4
+# A first run may take this much, however little effort is allowed.
+_LEAST_WORK_PER_LINK = 3000
 # Each run is meant to take this many times the work of the last, so that the earlier ones add up
 # to little, and a run that is cut short wastes little.
 _GROWTH = 3.0
-# A threshold falls by this factor at most, since work can rise suddenly.
-_LONGEST_STRIDE = 1e-3
-# Ways are compared by lost * work ** this, which is about constant along one of them.
+# Along one way, lost * work ** trade is about constant. This trade is assumed until two runs show
+# their own, and ways are compared by it.
 _TRADE = 2.5
 # The race between ways is over once a run takes this share of the effort.
-_RACE_SHARE = 0.01
+_RACE_SHARE = 0.005
+# A way whose score is this many times the best drops out.
+_LAG = 30
 
 
 class Run(NamedTuple):
@@ -32,9 +37,8 @@ class Run(NamedTuple):
     up: float
     down: float
     lost: float
-    heaviest_lost: float
+    lost_by_class: Floats
     values: Floats
-    threshold: float
     work: float
 
     @property
@@ -56,35 +60,41 @@ class _Way:
     def __init__(self, number: int) -> None:
         self.number = number
         self.runs: list[Run] = []
+        # The last run's loss over what the run before it foretold. Kept states lose in their turn.
+        self._surprise = 2.0
+        self._foretold = 0.0
 
-    def _exponent(self, figure: Callable[[Run], float], least: float, most: float) -> float:
-        """Of the threshold, in the power law through the last runs."""
-        last, earlier = self.runs[-1], self.runs[max(0, len(self.runs) - 3)]
-        if last is earlier:
-            return math.sqrt(least * most)
-        slope = math.log(figure(last) / figure(earlier)) / math.log(
-            last.threshold / earlier.threshold
-        )
-        return min(max(abs(slope), least), most)
+    def add(self, run: Run) -> None:
+        self.runs.append(run)
+        if self._foretold:
+            self._surprise = min(max(run.lost / self._foretold, 1), 8)
 
-    def stride_for_work(self, growth: float) -> float:
-        return float(growth ** (-1 / self._exponent(lambda run: run.work, 0.1, 1)))
-
-    def stride_for_loss(self, loss: float) -> float:
-        shrinking = loss / self.runs[-1].lost
-        return float(shrinking ** (1 / self._exponent(lambda run: run.lost, 0.3, 1)))
-
-    def growth_for_loss(self, loss: float) -> float:
-        stride = max(self.stride_for_loss(loss), 1e-100)
-        return float(stride ** -self._exponent(lambda run: run.work, 0.1, 1))
-
-    def next_threshold(self, growth: float, enough: float) -> float:
+    @property
+    def trade(self) -> float:
         last = self.runs[-1]
-        stride = max(
-            self.stride_for_work(growth), self.stride_for_loss(enough / 2), _LONGEST_STRIDE
-        )
-        # With equal probabilities weights come in steps, and nothing changes above the next one.
-        return max(LEAST_THRESHOLD, min(last.threshold * stride, last.heaviest_lost * 0.99))
+        earlier = next((run for run in reversed(self.runs) if 4 * run.work < last.work), None)
+        if earlier is None or earlier.lost <= last.lost:
+            return _TRADE
+        slope = math.log(earlier.lost / last.lost) / math.log(last.work / earlier.work)
+        return min(max(slope, 0.5), 8)
+
+    def loss_after(self, growth: float) -> float:
+        """What a run of so many times the work can be expected to lose."""
+        return float(self.runs[-1].lost / min(growth, 1e6) ** self.trade)
+
+    def threshold_for(self, loss: float) -> float | None:
+        """The highest at which the loss should be no more than this, by what the last run lost.
+
+        Where probabilities are equal, weights come in steps, which a law of powers would miss.
+        """
+        last = self.runs[-1]
+        lighter = np.cumsum(last.lost_by_class)
+        if lighter[-1] <= 2 * lighter[0]:
+            return None
+        share = min(loss / self._surprise / last.lost, 0.7)
+        first_kept = max(1, int(np.searchsorted(lighter, share * lighter[-1])))
+        self._foretold = last.lost * lighter[first_kept - 1] / lighter[-1]
+        return math.ldexp(1, first_kept - 1023)
 
     @property
     def score(self) -> float:
@@ -92,7 +102,8 @@ class _Way:
 
 
 class _Narrowing:
-    def __init__(self, eliminator: Eliminator, control: Control, aim: Aim) -> None:
+    def __init__(self, eliminator: Eliminator, control: Control, aim: Aim, links: int) -> None:
+        self._first_limit = max(aim.effort, _LEAST_WORK_PER_LINK * links)
         self._eliminator, self._control, self._aim = eliminator, control, aim
         self._began = time.monotonic()
         self.best: Run | None = None
@@ -113,17 +124,17 @@ class _Narrowing:
         before = self._eliminator.work
         if (found := self._eliminator.run(way.number, threshold, work_limit)) is None:
             return False
-        run = Run(*found, threshold, self._eliminator.work - before)
-        way.runs.append(run)
+        run = Run(*found, self._eliminator.work - before)
+        way.add(run)
         if self.best is None or run.lost < self.best.lost:
             self.best = run
         return True
 
     def _advance(self, way: _Way, growth: float, work_limit: float) -> bool:
-        last = way.runs[-1]
-        if not last.heaviest_lost or last.threshold <= LEAST_THRESHOLD:
-            return False
-        return self._run(way, way.next_threshold(growth, self._aim.enough(last)), work_limit)
+        threshold = way.threshold_for(
+            max(way.loss_after(growth), self._aim.enough(way.runs[-1]) / 3)
+        )
+        return threshold is not None and self._run(way, threshold, work_limit)
 
     def _start(self) -> list[_Way]:
         ways: list[_Way] = []
@@ -131,7 +142,7 @@ class _Narrowing:
             if self._is_done or (ways and self._work_left < 3 * self._eliminator.work):
                 break
             is_planned = self._eliminator.plan(way.number) is not None
-            if is_planned and self._run(way, _FIRST_THRESHOLD, max(self._aim.effort, 1e9)):
+            if is_planned and self._run(way, _FIRST_THRESHOLD, self._first_limit):
                 ways.append(way)
         return ways
 
@@ -146,7 +157,7 @@ class _Narrowing:
                     if not self._advance(way, 2, 8 * level):
                         break
             least = min(way.score for way in ways)
-            ways = [way for way in ways if way.score <= 300 * least]
+            ways = [way for way in ways if way.score <= _LAG * least]
         return min(ways, key=lambda way: way.score)
 
     def narrow(self) -> None:
@@ -155,11 +166,12 @@ class _Narrowing:
         way = self._race(ways)
         while not self._is_done:
             last, left = way.runs[-1], self._work_left
-            room = left / last.work
-            is_hopeless = room < 100 and way.growth_for_loss(self._aim.needed(last)) > 30 * room
-            # Where there is room for two more runs at most, one large run does more.
-            growth = 0.6 * room if room < 4 * _GROWTH else _GROWTH
-            if is_hopeless or growth < 1.1 or not self._advance(way, growth, left):
+            if (room := left / last.work) < 1.5:
+                return
+            is_hopeless = room < 30 and way.loss_after(10 * room) > self._aim.needed(last)
+            # Where there is room for only a few more runs, one large run does more.
+            growth = 0.8 * room if room < 8 * _GROWTH else _GROWTH
+            if is_hopeless or not self._advance(way, growth, left):
                 return
 
 
@@ -173,7 +185,7 @@ def narrow(
 ) -> Run:
     """The run that lost least. Raises LimitError if none was finished."""
     eliminator = Eliminator(graph, control, asks)
-    narrowing = _Narrowing(eliminator, control, aim)
+    narrowing = _Narrowing(eliminator, control, aim, graph.link_count)
     with contextlib.suppress(OutOfTimeError):
         narrowing.narrow()
     if narrowing.best is None:

@@ -31,6 +31,8 @@ METHODS = ("auto", "exact", *ENGINES, "bounds", *SAMPLERS)
 _AUTO_EXACT_WORK = 1_500_000_000
 # Blocks this easy are solved before the rest is bounded.
 _EXACT_WORK_BEFORE_BOUNDS = 5_000_000
+# In links for each node. A denser graph has no small separators.
+_DENSEST_TO_BOUND = 8
 
 
 @interruptible
@@ -132,7 +134,7 @@ def _bound_or_sample(
 ) -> ReliabilityResult:
     """Whoever asks for a number of samples gets samples."""
     found, needed = [], precision.rel_error or DEFAULT_REL_ERROR
-    if precision.samples is None:
+    if precision.samples is None and graph.link_count <= _DENSEST_TO_BOUND * graph.node_count:
         with contextlib.suppress(LimitError):
             aim = precision.rel_error or USUAL_REL_ERROR
             found.append(bounded(graph, control.portion(0.5), solved, aim, needed, effort))

@@ -113,7 +113,7 @@ def _print_front(problem: Problem, front: Sequence[DesignResult]) -> None:
             result.status,
             wording.amount(result.cost),
             wording.chance(result.reliability, result.unreliability)
-            + ("" if result.exact else " (estimate)"),
+            + wording.inexact_remark(result.exact, result.guaranteed),
             wording.downtime(result.unreliability),
             len(result.links),
         )

@@ -46,7 +46,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         "--rel-error",
         type=shared.number,
         metavar="E",
-        help="stop sampling at this relative error of the unreliability, such as 1%%",
+        help="stop bounds or samples at this relative error of the unreliability, such as 1%%",
     )
     engine.add_argument(
         "--seed", type=shared.count, metavar="N", help="repeats an earlier estimate"
@@ -57,7 +57,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         "--max-memory",
         type=shared.byte_count,
         metavar="SIZE",
-        help="for the exact engines, such as 4GB",
+        help="for exact answers and bounds, such as 4GB",
     )
     output = shared.add_output(parser, ".json or .csv", "the ranking of the links")
     output.add_argument(
@@ -99,7 +99,7 @@ def run(flags: argparse.Namespace) -> int:
     table = list(document), [list(document.values())]
     ranking = []
     if flags.importance or flags.plot:
-        with located("ranking the links needs an exact solution"):
+        with located("ranking the links"):
             ranking = ranked_links(network, flags.time_limit, flags.max_memory)
         table = list(RankedLink._fields), [list(link) for link in ranking]
         document["importance"] = [
@@ -127,5 +127,5 @@ def run(flags: argparse.Namespace) -> int:
 
 
 def _print_result(title: str, result: ReliabilityResult) -> None:
-    sampling = "" if result.exact else f", {result.samples:,} samples, seed {result.seed}"
+    sampling = "" if result.guaranteed else f", {result.samples:,} samples, seed {result.seed}"
     print_facts(title, [*reliability_facts(result), ("Method", result.method + sampling)])

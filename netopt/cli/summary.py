@@ -42,10 +42,12 @@ def reliability_facts(
         if result.high < 0.01
         else wording.interval(result.unreliability_low, most)
     )
-    kind = "exact" if result.exact else f"estimate; 95% interval {interval}"
+    kind = f"guaranteed: {interval}" if result.guaranteed else f"estimate; 95% interval {interval}"
+    kind = "exact" if result.exact else kind
     facts = [("Reliability", f"{wording.chance(value, unreliability, floor)} ({kind})")]
     if unreliability == 0 and not result.exact:
-        return [*facts, ("Unreliability", f"no failure was seen; below {most:.3g}, at 95%")]
+        seen = f"no failure was seen; below {most:.3g}, at 95%"
+        return [*facts, ("Unreliability", f"below {most:.3g}" if result.guaranteed else seen)]
     about = "" if result.exact else "about "
     nines = f" ({wording.nines(unreliability)} nines)" if unreliability else ""
     return [
@@ -67,6 +69,8 @@ def print_ranking(title: str, ranking: Sequence[RankedLink], unreliability: floa
         )
         for link in ranking
     )
+    if error := max((link.error for link in ranking), default=0):
+        title += f" (dR/dp within {error:.2g})"
     print_table(title, ("from", "to", "p", "dR/dp", "gain if perfect", "of downtime"), rows, left=2)
 
 
@@ -164,5 +168,5 @@ def print_design(result: DesignResult) -> None:
         _print_links(result.links)
     if result.exact and result.reliability > 0 < result.unreliability:
         with contextlib.suppress(LimitError):
-            ranking = ranked_links(result.to_network(), _SECONDS_FOR_WEAKEST)
+            ranking = ranked_links(result.to_network(), _SECONDS_FOR_WEAKEST, method="exact")
             print_ranking("Weakest links", ranking[:_WEAKEST], result.unreliability)

@@ -29,6 +29,7 @@ _PLAIN = (
     "cost",
     *_CHANCES,
     "exact",
+    "guaranteed",
     "lower_bound",
     *_WORDS,
     "seed",
@@ -91,10 +92,9 @@ def _generation(item: object) -> Generation:
 def result_from(document: object) -> DesignResult:
     if isinstance(document, dict):
         check_format(document.get("format"), FORMAT)
-    needed = [key for key in _PLAIN if key != "lower_bound"]
-    given = fields(
-        document, ("format", *needed, "levels", "problem"), ("lower_bound", "links", "history")
-    )
+    optional = ("lower_bound", "guaranteed", "links", "history")
+    needed = [key for key in _PLAIN if key not in optional]
+    given = fields(document, ("format", *needed, "levels", "problem"), optional)
     with located("problem"):
         problem = Problem(**problem_arguments(given["problem"]))
     with located("history"):
@@ -109,6 +109,7 @@ def result_from(document: object) -> DesignResult:
         status=checks.one_of(given["status"], "status", STATUSES),
         cost=checks.number(given["cost"], "cost"),
         exact=_flag(given["exact"], "exact"),
+        guaranteed=_flag(given.get("guaranteed", given["exact"]), "guaranteed"),
         lower_bound=checks.number(given.get("lower_bound", math.inf), "lower_bound"),
         seed=checks.whole_number(given["seed"], "seed", most=2**64 - 1),
         seconds=checks.amount(given["seconds"], "seconds"),

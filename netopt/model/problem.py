@@ -65,6 +65,8 @@ class Problem(Frozen):
         name: str | None = None,
     ) -> None:
         given = as_network(network)
+        if given.sources or given.risks:
+            raise InputError("a Problem cannot take a network that has sources or risks")
         count = len(given.ends)
         checks.within_limit(len(given.nodes), checks.MAX_SITES, "sites")
         if count == 0:

@@ -140,7 +140,7 @@ def design(result: DesignResult, ax: Axes | None = None, *, labels: bool | None 
     chance = wording.chance(
         result.reliability, result.unreliability, result.problem.min_reliability
     )
-    remarks = ("" if result.exact else " (estimate)") + (
+    remarks = wording.inexact_remark(result.exact, result.guaranteed) + (
         "" if result.feasible else ", goal not met"
     )
     figures = f"cost {wording.amount(result.cost)}, reliability {chance}{remarks}"

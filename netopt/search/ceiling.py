@@ -60,6 +60,7 @@ def full_network(
     if not (misses or full.found.exact) and goal.spare(full.standing) < 0:
         full = checked(problem, levels, control, seed + 2)
     spare = goal.spare(full.standing._replace(margin=0))
-    if misses or (full.found.exact and spare < 0):
+    is_short = spare + width_of(full.found) < 0
+    if misses or (is_short and full.found.guaranteed):
         return full, "proof"
-    return full, "unreachable" if spare + width_of(full.found) < 0 else None
+    return full, "unreachable" if is_short else None

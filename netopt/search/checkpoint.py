@@ -64,12 +64,12 @@ def _packed_incumbent(best: Incumbent) -> list[object]:
     found = best.found
     scores = np.array([(cost, up, down, found.exact, margin / CLEARANCE, 0)], SCORES)
     intervals = found.unreliability_low, found.unreliability_high, found.low, found.high
-    return [_packed(Members(best.levels.reshape(1, -1), scores)), *intervals]
+    return [_packed(Members(best.levels.reshape(1, -1), scores)), *intervals, found.guaranteed]
 
 
 def _unpacked_incumbent(packed: list[Any], problem: CompiledProblem) -> Incumbent:
     design = _unpacked(packed[0], problem)
-    least, most, *of_value = map(float, packed[1:])
+    least, most, *of_value = map(float, packed[1:5])
     cost, up, down, _ = design.standing()
     found = ReliabilityResult(
         up,
@@ -77,6 +77,7 @@ def _unpacked_incumbent(packed: list[Any], problem: CompiledProblem) -> Incumben
         "checkpoint",
         interval=None if design.scores["exact"][0] else (least, most),
         value_interval=(of_value[0], of_value[1]) if of_value else None,
+        guaranteed=packed[5:] == [True],
     )
     return Incumbent(design.levels[0], cost, found)
 

@@ -1,4 +1,4 @@
-"""The best design of a run. Nothing becomes that without an exact value or fresh samples."""
+"""The best design of a run. Nothing becomes that without exact figures, bounds or fresh samples."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from netopt.model.compiled import CompiledProblem
 from netopt.model.goal import Goal, Standing
 from netopt.model.results import ReliabilityResult
 
-# (work for an exact answer, else how long to sample). A design far from the floor needs only the
-# first.
+# (work for an exact answer or bounds, else how long to sample). A design far from the floor needs
+# only the first.
 _CHECKS = ((3_000_000, Precision(effort=0.002)), (300_000_000, Precision(effort=0.1)))
 # The floor must lie this many half-widths of the 95% interval beyond the estimate. One would do for
 # a single check, but a run makes many, and keeps those that pass.
@@ -39,7 +39,8 @@ class Incumbent(NamedTuple):
             if found.unreliability < 0.5
             else found.value - found.low
         )
-        return Standing(self.cost, found.value, found.unreliability, _HALF_WIDTHS * below)
+        margin = below if found.guaranteed else _HALF_WIDTHS * below
+        return Standing(self.cost, found.value, found.unreliability, margin)
 
     def or_better(self, goal: Goal, other: Incumbent) -> Incumbent:
         return other if goal.is_better(other.standing, self.standing) else self
@@ -52,7 +53,7 @@ def width_of(found: ReliabilityResult) -> float:
 def checked(
     problem: CompiledProblem, levels: Levels, control: Control, seed: int, quickly: bool = False
 ) -> Incumbent:
-    """Solves a design exactly or, failing that, on samples that played no part in its choice.
+    """Solves a design exactly, or bounds it, or draws samples that played no part in its choice.
 
     With `quickly`, a design near the floor may be left undecided.
     """

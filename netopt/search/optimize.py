@@ -181,7 +181,15 @@ def _outcome(run: Run, goal: Goal, stopped_by: str) -> dict[str, Any]:
     else:
         status = "feasible" if last.feasible else "not-found"
         lower_bound = min(run.latest.lower_bound, objective)
-    shared = ("unreliability", "exact", "low", "high", "unreliability_low", "unreliability_high")
+    shared = (
+        "unreliability",
+        "exact",
+        "guaranteed",
+        "low",
+        "high",
+        "unreliability_low",
+        "unreliability_high",
+    )
     return {name: getattr(best.found, name) for name in shared} | {
         "levels": best.levels.copy(),
         "status": status,
