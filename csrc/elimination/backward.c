@@ -68,7 +68,7 @@ static Status descend_join(Descent *descent, int32_t at)
     int64_t each = work_of_pair(join.outer_width + join.inner_width);
     for (uint32_t row = 0; row < join.outer.count; row++) {
         const State *outer = state_at(&join.outer, row);
-        Partners partners = partners_of(&join, outer, pass->threshold);
+        Partners partners = partners_of(&join, outer, pass->shelves[at].threshold);
         if (partners.first == partners.end)
             continue;
         double chance = partners.first->signature_chance;

@@ -59,10 +59,11 @@ static void lose(Pass *pass, double heaviest, double total)
 }
 
 /* Counting the pairs is far quicker than making them, so a hopeless join is never begun. */
-static Status check_work(Workspace *space, const Pass *pass, const Join *join)
+static Status check_work(Workspace *space, const Pass *pass, const Join *join,
+                         int64_t work_deadline)
 {
     int64_t each = work_of_pair(join->outer_width + join->inner_width);
-    int64_t most_pairs = (pass->work_deadline - space->work) / each, pairs = 0;
+    int64_t most_pairs = (work_deadline - space->work) / each, pairs = 0;
     if ((double)join->outer.count * join->inner.count <= (double)most_pairs)
         return STATUS_OK;
     if (pass->threshold == 0 && !join->shared_switches)
@@ -164,7 +165,8 @@ static void drop_light_states(Pass *pass, Table *table)
     }
 }
 
-static Status make_join(Workspace *space, Pass *pass, const Step *step, Table *table)
+static Status make_join(Workspace *space, Pass *pass, const Step *step, int64_t work_deadline,
+                        Table *table)
 {
     Joiner joiner;
     joiner.space = space;
@@ -178,7 +180,7 @@ static Status make_join(Workspace *space, Pass *pass, const Step *step, Table *t
         pass->threshold == EXACT_THRESHOLD && !pass->keeps_tables && !join->shared_switches;
     if (by_closure) {
         Mark mark = space->top;
-        Status status = begin_closure(space, join, pass->work_deadline, &closure);
+        Status status = begin_closure(space, join, work_deadline, &closure);
         by_closure = status == STATUS_OK;
         if (status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT)
             release(space, mark);
@@ -186,12 +188,27 @@ static Status make_join(Workspace *space, Pass *pass, const Step *step, Table *t
             TRY(status);
     }
     if (!by_closure)
-        TRY(check_work(space, pass, join));
+        TRY(check_work(space, pass, join, work_deadline));
     TRY(grow(&joiner, (size_t)1 << bits_to_hold(join->outer.count + 4)));
     memset(&joiner.merger.result, 0, table->stride);
     TRY(by_closure ? add_by_closure(&joiner, &closure) : add_by_pairs(&joiner));
     drop_light_states(pass, table);
     return STATUS_OK;
+}
+
+static Status make_join_in_time(Workspace *space, Pass *pass, int32_t position, Table *table)
+{
+    const Step *step = &pass->schedule->steps[pass->schedule->order[position]];
+    if (pass->fallback > pass->threshold) {
+        int64_t rest = pass->work_before[pass->schedule->count] - pass->work_before[position];
+        Mark mark = space->top;
+        Status status = make_join(space, pass, step, pass->work_deadline - 2 * rest, table);
+        if (status != STATUS_TOO_HARD)
+            return status;
+        release(space, mark);
+        pass->threshold = pass->fallback;
+    }
+    return make_join(space, pass, step, pass->work_deadline, table);
 }
 
 Status run_forward(Workspace *space, Pass *pass)
@@ -202,22 +219,28 @@ Status run_forward(Workspace *space, Pass *pass)
     pass->shelves = TAKE(space, Shelf, schedule->count);
     TRY(space->shortage);
     size_t used = 0;
+    int64_t began = space->work;
     for (int32_t i = 0; i < schedule->count; i++) {
         const Step *step = &schedule->steps[schedule->order[i]];
         Table table = {NULL, 0, stride_for(step->width)};
+        int64_t before = space->work - began;
         Mark mark = space->top;
         TRY(step->left == NO_STEP ? make_leaf(space, schedule, step, &table)
-                                  : make_join(space, pass, step, &table));
+                                  : make_join_in_time(space, pass, i, &table));
         release(space, mark);
+        if (pass->work_before)
+            pass->work_before[i] = before;
         /* In this order the two children are the last tables on the tape. */
         if (step->left != NO_STEP && !pass->keeps_tables)
             used = pass->shelves[step->left].offset;
         size_t size = table.count * table.stride;
         TRY(reserve(space, BUFFER_TAPE, used + size + sizeof(State)));
         memcpy(space->buffers[BUFFER_TAPE].bytes + used, table.bytes, size);
-        pass->shelves[schedule->order[i]] = (Shelf){used, table.count};
+        pass->shelves[schedule->order[i]] = (Shelf){used, table.count, pass->threshold};
         used += size;
     }
+    if (pass->work_before)
+        pass->work_before[schedule->count] = space->work - began;
     Table last = table_of(space, pass, schedule->order[schedule->count - 1]);
     for (uint32_t row = 0; row < last.count; row++) {
         const State *state = state_at(&last, row);

@@ -12,6 +12,7 @@
 typedef struct {
     size_t offset; /* in BUFFER_TAPE */
     uint32_t count;
+    double threshold; /* at which it was made */
 } Shelf;
 
 typedef struct {
@@ -22,6 +23,11 @@ typedef struct {
     /* If not NULL, what is lost is also added up here, by the binary exponent of its heaviest
      * piece: from 0 for what underflows, to WEIGHT_CLASSES - 1 for 1. */
     double *lost_by_class;
+    /* If not NULL, the pass writes here its work before each step of the order, and at the end. */
+    int64_t *work_before;
+    /* If above `threshold`, that of the earlier pass whose figures `work_before` holds. It takes
+     * the place of `threshold` once the work that is left would only just do for the rest at it. */
+    double fallback;
 
     /* The rest is set by the pass. Each of the two chances is short of the truth by `lost` at most,
      * and neither includes the circuit's factor. */

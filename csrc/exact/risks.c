@@ -17,6 +17,72 @@ bool has_risks(const Graph *graph)
     return false;
 }
 
+static bool all_touch(const Graph *graph, const int32_t *links, int32_t count, int32_t node)
+{
+    for (int32_t i = 0; i < count; i++)
+        if (graph->links[links[i]].a != node && graph->links[links[i]].b != node)
+            return false;
+    return true;
+}
+
+/* A risk whose links all meet at one node, such as a duct that leaves a site, acts as a failing
+ * relay between them and that node. `plain` has no nodes unless every risk is of that kind. */
+static Status turn_into_relays(Workspace *space, const Graph *graph, Graph *plain)
+{
+    int32_t risks = graph->risks.count, *start = TAKE_ZEROED(space, int32_t, risks + 1);
+    *plain = take_graph(space, graph->node_count + risks, graph->link_count + risks);
+    TRY(space->shortage);
+    for (int32_t i = 0; i < graph->link_count; i++)
+        for (int32_t j = 0; j < exposure_of(graph, i).count; j++)
+            start[exposure_of(graph, i).risks[j]]++;
+    for (int32_t risk = 0; risk < risks; risk++)
+        start[risk + 1] += start[risk];
+    int32_t *held = TAKE(space, int32_t, start[risks]);
+    TRY(space->shortage);
+    for (int32_t i = 0; i < graph->link_count; i++) {
+        plain->links[plain->link_count++] = graph->links[i];
+        for (int32_t j = 0; j < exposure_of(graph, i).count; j++)
+            held[--start[exposure_of(graph, i).risks[j]]] = i;
+    }
+    for (int32_t node = 0; node < graph->node_count; node++)
+        append_node(plain, is_terminal(graph, node), node_chance(graph, node));
+
+    for (int32_t risk = 0; risk < risks; risk++) {
+        const int32_t *links = held + start[risk];
+        int32_t count = start[risk + 1] - start[risk];
+        if (count == 0 || graph->risks.chances[risk].down == 0)
+            continue;
+        Link first = plain->links[links[0]];
+        int32_t hub = all_touch(plain, links, count, first.a) ? first.a : first.b;
+        if (!all_touch(plain, links, count, hub)) {
+            plain->node_count = 0;
+            break;
+        }
+        int32_t relay = append_node(plain, false, graph->risks.chances[risk]);
+        for (int32_t i = 0; i < count; i++) {
+            Link *link = &plain->links[links[i]];
+            *(link->a == hub ? &link->a : &link->b) = relay;
+        }
+        plain->links[plain->link_count++] = (Link){hub, relay, CERTAIN};
+    }
+    return spend(space, 10 * (int64_t)graph->link_count);
+}
+
+/* `plain` begins with the links that `slopes` is for. */
+static Status solve_plain(Workspace *space, const Graph *plain, int32_t own_links, ExactJob *job,
+                          Chance *result, double *slopes)
+{
+    double *all_slopes = slopes ? TAKE_ZEROED(space, double, plain->link_count) : NULL;
+    TRY(space->shortage);
+    ExactJob own = *job;
+    own.leftover = NULL;
+    TRY(exact_solve(space, plain, &own, result, all_slopes));
+    job->engines_used = own.engines_used;
+    if (slopes)
+        memcpy(slopes, all_slopes, sizeof *slopes * (size_t)own_links);
+    return STATUS_OK;
+}
+
 /* Sums over every set of risks that may strike. The first case, with none, is the hardest. */
 static Status solve_by_case(Workspace *space, const Graph *graph, ExactJob *job, double work,
                             Chance *result, double *slopes)
@@ -70,6 +136,12 @@ Status solve_with_risks(Workspace *space, const Graph *graph, ExactJob *job, Cha
     double allowance = (double)job->work_limit;
     if (!(job->engines & ENGINE_ELIMINATION) || allowance <= 0)
         return STATUS_TOO_HARD;
+    if (job->engines != ENGINE_ELIMINATION) {
+        Graph plain;
+        TRY(turn_into_relays(space, graph, &plain));
+        if (plain.node_count > 0)
+            return solve_plain(space, &plain, graph->link_count, job, result, slopes);
+    }
     Elimination elimination;
     TRY(prepare_elimination(space, graph, slopes != NULL, allowance, &elimination));
     double expected = elimination.schedule.work;

@@ -1,5 +1,5 @@
-/* Exact reliability with shared risks: by elimination, or where risks are few and the graph suits
- * another engine better, case by case. */
+/* Exact reliability with shared risks: as failing relays where each lies at one site; otherwise by
+ * elimination, or case by case where they are few and the graph suits another engine better. */
 #ifndef NETOPT_RISKS_H
 #define NETOPT_RISKS_H
 

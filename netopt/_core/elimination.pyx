@@ -35,6 +35,7 @@ cdef extern from "elimination/schedule.h" nogil:
         Chance factor
 
     ctypedef struct Schedule:
+        int32_t count
         double work
 
     Status make_circuit(Workspace *space, const CGraph *graph, int32_t root, Circuit *circuit)
@@ -57,6 +58,8 @@ cdef extern from "elimination/backward.h" nogil:
         Chance outcome
         double lost
         double *lost_by_class
+        int64_t *work_before
+        double fallback
 
     Status run_forward(Workspace *space, Pass *forward)
     Status read_link_slopes(Workspace *space, const Pass *forward, double *slopes)
@@ -84,14 +87,15 @@ cdef class Eliminator:
     cdef Workspace space  # holds the circuit and the schedules
     cdef Circuit circuit
     cdef Schedule schedules[WAYS_TO_BOUND + 1]
-    cdef set planned
+    # By way that is planned: the threshold of its last run, or 0, and that run's work by step.
+    cdef dict planned
     # Whether the last plan or run that failed did so for want of memory.
     cdef readonly bint lacked_memory
 
     def __cinit__(self, Graph graph not None, Control control not None, str asks not None):
         cdef int32_t root = graph.native.node_count - 1 if asks == "sites" else ANY_TERMINAL
         cdef Status status
-        self.graph, self.control, self.asks, self.planned = graph, control, asks, set()
+        self.graph, self.control, self.asks, self.planned = graph, control, asks, {}
         workspace_init(&self.space, &control.native, True)
         with nogil:
             status = make_circuit(&self.space, &graph.native, root, &self.circuit)
@@ -120,7 +124,7 @@ cdef class Eliminator:
         cdef Schedule *schedule = &self.schedules[way]
         cdef Mark mark = self.space.top
         cdef Status status
-        self.planned.discard(way)
+        self.planned.pop(way, None)
         with nogil:
             if way == WAYS_TO_BOUND:
                 status = schedule_exactly(&self.space, &self.circuit, True, work_ceiling, schedule)
@@ -130,7 +134,7 @@ cdef class Eliminator:
             release(&self.space, mark)
         if not self.succeeded(status):
             return None
-        self.planned.add(way)
+        self.planned[way] = 0, np.zeros(schedule.count + 1, np.int64)
         return schedule.work
 
     cdef Status descend(self, const Pass *forward, double[:, ::1] values) noexcept nogil:
@@ -147,11 +151,13 @@ cdef class Eliminator:
     def run(self, int way, double threshold, double work_limit):
         """(up, down, lost, lost_by_class, values), or None past the limit of work or memory.
 
+        A run that would pass the limit of work ends at the threshold of the way's last run.
         `lost_by_class[i]` is what was lost in pieces that weigh about 2 ** (i - 1023).
         `values` has one row of slopes, or two of sites: the unserved chances and the served.
         """
-        if way not in self.planned:
-            raise ValueError(way)
+        fallback, work_before = self.planned[way]
+        work_before = work_before.copy()
+        cdef int64_t[::1] work_view = work_before
         shapes = {"slopes": (1, self.graph.link_count + 1), "sites": (2, self.circuit.node_count)}
         values = np.zeros(shapes.get(self.asks, (0, 0)))
         cdef double[:, ::1] view = values
@@ -162,6 +168,8 @@ cdef class Eliminator:
         cdef Status status
         forward.schedule = &self.schedules[way]
         forward.threshold = threshold
+        forward.fallback = fallback
+        forward.work_before = &work_view[0]
         forward.lost_by_class = &classes[0]
         forward.keeps_tables = view.shape[0] > 0
         # The pass back down takes as long again.
@@ -175,6 +183,7 @@ cdef class Eliminator:
             release(&self.space, mark)
         if not self.succeeded(status):
             return None
+        self.planned[way] = threshold, work_before
         cdef Chance chance = both(self.circuit.factor, forward.outcome)
         lost = self.circuit.factor.up * forward.lost
         return chance.up, chance.down, lost, lost_by_class, values

@@ -25,10 +25,14 @@ _GROWTH = 3.0
 # Along one way, lost * work ** trade is about constant. This trade is assumed until two runs show
 # their own, and ways are compared by it.
 _TRADE = 2.5
+# The trade improves as the threshold falls.
+_STEEPENING = 1.25
 # The race between ways is over once a run takes this share of the effort.
 _RACE_SHARE = 0.005
 # A way whose score is this many times the best drops out.
 _LAG = 30
+# Of the time that is left, since the speed varies.
+_TIME_SHARE = 0.85
 
 
 class Run(NamedTuple):
@@ -76,7 +80,7 @@ class _Way:
         if earlier is None or earlier.lost <= last.lost:
             return _TRADE
         slope = math.log(earlier.lost / last.lost) / math.log(last.work / earlier.work)
-        return min(max(slope, 0.5), 8)
+        return min(max(_STEEPENING * slope, 0.5), 8)
 
     def loss_after(self, growth: float) -> float:
         """What a run of so many times the work can be expected to lose."""
@@ -111,7 +115,10 @@ class _Narrowing:
     @property
     def _work_left(self) -> float:
         speed = (self._eliminator.work + 1) / max(time.monotonic() - self._began, 1e-6)
-        return min(self._aim.effort - self._eliminator.work, speed * self._control.seconds_left)
+        return min(
+            self._aim.effort - self._eliminator.work,
+            _TIME_SHARE * speed * self._control.seconds_left,
+        )
 
     @property
     def _is_done(self) -> bool:
@@ -154,7 +161,7 @@ class _Narrowing:
             level *= 2
             for way in ways:
                 while not self._is_done and way.runs[-1].work < level:
-                    if not self._advance(way, 2, 8 * level):
+                    if not self._advance(way, 2, 16 * level):
                         break
             least = min(way.score for way in ways)
             ways = [way for way in ways if way.score <= _LAG * least]
@@ -170,7 +177,7 @@ class _Narrowing:
                 return
             is_hopeless = room < 30 and way.loss_after(10 * room) > self._aim.needed(last)
             # Where there is room for only a few more runs, one large run does more.
-            growth = 0.8 * room if room < 8 * _GROWTH else _GROWTH
+            growth = room if room < 8 * _GROWTH else _GROWTH
             if is_hopeless or not self._advance(way, growth, left):
                 return
 

@@ -134,7 +134,8 @@ def _bound_or_sample(
 ) -> ReliabilityResult:
     """Whoever asks for a number of samples gets samples."""
     found, needed = [], precision.rel_error or DEFAULT_REL_ERROR
-    if precision.samples is None and graph.link_count <= _DENSEST_TO_BOUND * graph.node_count:
+    is_sparse = graph.link_count <= _DENSEST_TO_BOUND * graph.node_count
+    if precision.samples is None and is_sparse and effort > 0:
         with contextlib.suppress(LimitError):
             aim = precision.rel_error or USUAL_REL_ERROR
             found.append(bounded(graph, control.portion(0.5), solved, aim, needed, effort))

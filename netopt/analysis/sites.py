@@ -27,7 +27,8 @@ from netopt.model.served import compile_served
 from netopt.model.site_result import SiteResult
 
 _METHODS = ("auto", "exact", "elimination", "bounds", "monte-carlo")
-_AUTO_EXACT_WORK = 3e8
+# Bounds are nearly always quicker, so an exact answer must be cheap to be worth it.
+_AUTO_EXACT_WORK = 1e8
 _AUTO_EFFORT = 3e10
 _USUAL_REL_ERROR = 1e-3
 # Half a minute a year. A site below this is held to the same absolute error as one at this.

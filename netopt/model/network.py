@@ -191,7 +191,9 @@ def changed(network: Network, **changes: Any) -> Network:
     fields = fields_of(network)
     fields["links"] = NumberedLinks(fields.pop("ends"))
     fields["sources"] = network.sources or None
-    if not network.terminals or ("sources" in changes and network.terminals == usual_terminals(network)):
+    if not network.terminals or (
+        "sources" in changes and network.terminals == usual_terminals(network)
+    ):
         fields["terminals"] = None
     return Network(**(fields | changes))
 

@@ -73,7 +73,9 @@ def test_hundreds_of_overlapping_risks_against_closed_forms():
     """Risk i holds links i and i + 1 of a path, so the path works where none strikes."""
     risks = [Risk(0.001, [link, link + 1]) for link in range(599)]
     path = [(n, n + 1) for n in range(600)]
-    assert netopt.reliability(path, 0.999, risks=risks).value == close(0.999**1199)
+    for method in ("exact", "elimination"):
+        result = netopt.reliability(path, 0.999, risks=risks, method=method)
+        assert result.value == close(0.999**1199)
     # A ring also survives any one link.
     around = [Risk(0.001, [link, (link + 1) % 600]) for link in range(600)]
     truth = 0.999**600 * (0.999**600 + 600 * 0.001 * 0.999**599)
@@ -83,7 +85,9 @@ def test_hundreds_of_overlapping_risks_against_closed_forms():
 def test_a_link_in_many_risks():
     risks = [Risk(0.01, [("a", "b")]) for _ in range(40)]
     folded = netopt.reliability(TRIANGLE, [0.9 * 0.99**40, 0.9, 0.9])
-    assert netopt.reliability(TRIANGLE, 0.9, risks=risks).value == close(folded.value)
+    for method in ("exact", "elimination"):
+        result = netopt.reliability(TRIANGLE, 0.9, risks=risks, method=method)
+        assert result.value == close(folded.value)
 
 
 def test_few_risks_on_a_mesh_go_case_by_case():
