@@ -17,8 +17,11 @@ bool has_risks(const Graph *graph)
     return false;
 }
 
-static bool all_touch(const Graph *graph, const int32_t *links, int32_t count, int32_t node)
+/* A relay would join the links while the node is down, which is harmless only for a terminal. */
+static bool may_be_hub(const Graph *graph, const int32_t *links, int32_t count, int32_t node)
 {
+    if (count > 1 && can_fail(graph, node) && !is_terminal(graph, node))
+        return false;
     for (int32_t i = 0; i < count; i++)
         if (graph->links[links[i]].a != node && graph->links[links[i]].b != node)
             return false;
@@ -53,8 +56,8 @@ static Status turn_into_relays(Workspace *space, const Graph *graph, Graph *plai
         if (count == 0 || graph->risks.chances[risk].down == 0)
             continue;
         Link first = plain->links[links[0]];
-        int32_t hub = all_touch(plain, links, count, first.a) ? first.a : first.b;
-        if (!all_touch(plain, links, count, hub)) {
+        int32_t hub = may_be_hub(plain, links, count, first.a) ? first.a : first.b;
+        if (!may_be_hub(plain, links, count, hub)) {
             plain->node_count = 0;
             break;
         }

@@ -102,6 +102,18 @@ def test_few_risks_on_a_mesh_go_case_by_case():
     assert np.allclose(*slopes, rtol=0, atol=1e-13)
 
 
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"node_p": {"hub": 0.5}, "risks": [Risk(0.1, [0, 1])]},
+        {"risks": [Risk(0.5, [0, 1]), Risk(0.1, [0, 1])]},
+    ],
+)
+def test_a_duct_does_not_bypass_its_site_or_another_duct(keywords):
+    path = [("a", "hub"), ("hub", "b")]
+    assert netopt.reliability(path, 1.0, terminals=["a", "b"], **keywords).value == close(0.45)
+
+
 def test_a_rare_risk_keeps_its_digits():
     for risk in (Risk(1e-20, nodes=["a"]), Risk(1e-20, [0, 1])):
         assert netopt.reliability(TRIANGLE, 1.0, risks=[risk]).unreliability == close(1e-20)
