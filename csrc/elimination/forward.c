@@ -206,6 +206,7 @@ static Status make_join_in_time(Workspace *space, Pass *pass, int32_t position, 
         if (status != STATUS_TOO_HARD)
             return status;
         release(space, mark);
+        table->count = 0;
         pass->threshold = pass->fallback;
     }
     return make_join(space, pass, step, pass->work_deadline, table);

@@ -238,3 +238,9 @@ def test_links_keep_the_order_that_networkx_gives_them(tmp_path, shared):
 def test_a_known_format_is_refused_by_name(tmp_path, text, name):
     with pytest.raises(netopt.InputError, match=f"{name}.*does not read"):
         load(tmp_path, "net", text)
+
+
+@pytest.mark.parametrize("ends", [(0.0, 2.0), ("0", "2")])
+def test_positions_may_be_stored_as_floats_or_text(write, ends):
+    document = {"nodes": [{"id": name} for name in "ABC"], "links": [ends]}
+    assert netopt.load_network(write(json.dumps(document), "graph.json")).links == (("A", "C"),)

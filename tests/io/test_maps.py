@@ -102,3 +102,9 @@ def test_tsplib_matrices(write, half, diagonal, order):
         text = f"DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {shape}\n"
         text += "EDGE_WEIGHT_SECTION\n" + " ".join(str(matrix[cell]) for cell in listed)
         assert lengths(write, text) == [0, 2, 3, 4, 5, 6]
+
+
+def test_coordinates_may_be_stored_as_text(write):
+    features = point("0", "0", name="A"), point("2.0", 0, name="B"), line(["0", "0"], [2, "0"])
+    network = netopt.load_network(write(collection(*features), "map"))
+    assert network.link_attributes["length"] == close([2 * DEGREE])

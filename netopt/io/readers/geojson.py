@@ -12,6 +12,7 @@ import numpy as np
 from netopt.errors import InputError
 from netopt.io.contents import LINKS, SITES, Contents, Table, table_of
 from netopt.io.json_values import items, label_from_json
+from netopt.io.numbers import parse_number
 from netopt.io.options import Options
 from netopt.io.readers.graphs import Record, check_count
 from netopt.io.readers.tables import mark_directions
@@ -30,7 +31,12 @@ _IN_DEGREES = ("CRS84", "4326", "4258", "4269")
 def _point(value: object) -> Point:
     if not isinstance(value, list) or len(value) < 2:
         raise InputError(f"{shown(value)} is not a position")
-    x, y = (checks.number(number, "a coordinate") for number in value[:2])
+    x, y = (
+        parse_number(number, ".", "a coordinate")
+        if isinstance(number, str)
+        else checks.number(number, "a coordinate")
+        for number in value[:2]
+    )
     if not max(abs(x), abs(y)) <= checks.MAX_AMOUNT or math.isnan(x + y):
         raise InputError("its coordinates are not finite")
     return x, y

@@ -53,11 +53,12 @@ def read_node_link(document: dict[str, Any], options: Options, found: Contents) 
 
     own = document.get("graph")
     named = {end for pair in ends for end in pair}
-    are_positions = all(type(end) is int and 0 <= end < len(ids) for end in named)
+    positions = {spelling: at for at in range(len(ids)) for spelling in (at, str(at))}
+    are_positions = named <= positions.keys()
     # NetworkX wrote positions as long as it wrote the graph's own attributes as a list.
     are_ids = set(map(str, named)) <= set(map(str, ids)) and not isinstance(own, list)
     if are_positions and not are_ids and ids != list(range(len(ids))):
-        ends = [(ids[source], ids[target]) for source, target in ends]
+        ends = [(ids[positions[source]], ids[positions[target]]) for source, target in ends]
         found.decisions.append("the links name their ends by position in the list of nodes")
     own = own if isinstance(own, dict) else {}
     found.name = str(own.get("name") or own.get("label") or "")
