@@ -2,6 +2,8 @@
 
 #include "base/bits.h"
 #include "base/random.h"
+#include "elimination/forward.h"
+#include "elimination/schedule.h"
 #include "exact/tiny.h"
 #include "sampling/monte_carlo.h"
 #include "sampling/rare_event.h"
@@ -11,6 +13,12 @@
 #define LEAST_RARE_SAMPLES 256
 /* Below this unreliability, rare-event samples give the smaller error for the same work. */
 #define RARE_BELOW 1e-3
+#define RARE_REL_ERROR 0.03 /* their usual standard error */
+#define LINK_SAMPLES_PER_WORK 5
+/* For bounds. */
+#define FIRST_THRESHOLD 1e-7
+#define THRESHOLD_STRIDE 0.01
+#define ENOUGH_REL_ERROR 1e-4
 
 static Status sample_plainly(Workspace *space, const Graph *graph, int64_t samples, uint64_t seed,
                              Assessment *assessment)
@@ -38,6 +46,46 @@ static Status sample_rare_events(Workspace *space, const Graph *graph, int64_t s
     return STATUS_OK;
 }
 
+/* Takes about as long as the samples would, at most. STATUS_TOO_HARD where they would err less. */
+static Status bound(Workspace *space, const Graph *graph, int64_t samples, Assessment *assessment)
+{
+    Circuit circuit;
+    Schedule schedule;
+    Pass pass = {.schedule = &schedule, .threshold = FIRST_THRESHOLD};
+    pass.work_deadline = space->work + samples * graph->link_count / LINK_SAMPLES_PER_WORK;
+    TRY(make_circuit(space, graph, ANY_TERMINAL, &circuit));
+    TRY(schedule_for_bounds(space, &circuit, 0, &schedule));
+    Chance outcome = {0, 0};
+    double lost = 1;
+    for (int64_t work = 0; lost > ENOUGH_REL_ERROR * MIN(outcome.up, outcome.down) &&
+                           space->work + 2 * work < pass.work_deadline && pass.threshold > 1e-100;
+         pass.threshold *= THRESHOLD_STRIDE) {
+        int64_t before = space->work;
+        Status status = run_forward(space, &pass);
+        if (status == STATUS_TOO_HARD)
+            break;
+        TRY(status);
+        outcome = pass.outcome;
+        lost = pass.lost;
+        work = space->work - before;
+    }
+    double by_samples = sqrt(outcome.up * outcome.down / (double)samples);
+    if (lost > MIN(by_samples, RARE_REL_ERROR * outcome.down))
+        return STATUS_TOO_HARD;
+    *assessment = (Assessment){both(circuit.factor, settled(outcome)), lost / 2, false};
+    return STATUS_OK;
+}
+
+static Status sample(Workspace *space, const Graph *graph, int64_t samples, uint64_t seed,
+                     Assessment *assessment)
+{
+    TRY(sample_plainly(space, graph, samples, seed, assessment));
+    if (assessment->chance.down >= RARE_BELOW)
+        return STATUS_OK;
+    return sample_rare_events(space, graph, MAX(samples / RARE_SAMPLE_PRICE, LEAST_RARE_SAMPLES),
+                              scramble(seed), assessment);
+}
+
 static Status assess_automatically(Workspace *space, const Graph *graph, const AssessPolicy *policy,
                                    uint64_t seed, Assessment *assessment)
 {
@@ -50,11 +98,13 @@ static Status assess_automatically(Workspace *space, const Graph *graph, const A
     *assessment = (Assessment){solved, 0, true};
     if (leftover.node_count == 0 || solved.up == 0)
         return STATUS_OK;
-    TRY(sample_plainly(space, &leftover, policy->samples, seed, assessment));
-    if (assessment->chance.down < RARE_BELOW)
-        TRY(sample_rare_events(space, &leftover,
-                               MAX(policy->samples / RARE_SAMPLE_PRICE, LEAST_RARE_SAMPLES),
-                               scramble(seed), assessment));
+    Mark mark = space->top;
+    Status status =
+        policy->may_bound ? bound(space, &leftover, policy->samples, assessment) : STATUS_TOO_HARD;
+    release(space, mark);
+    if (status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT)
+        status = sample(space, &leftover, policy->samples, seed, assessment);
+    TRY(status);
     assessment->chance = settled(both(solved, assessment->chance));
     assessment->error *= solved.up;
     return STATUS_OK;

@@ -15,11 +15,12 @@ typedef struct {
     AssessMethod method;
     ExactJob exact;
     int64_t samples;
+    bool may_bound; /* with ASSESS_AUTO: in place of samples, where that is more precise */
 } AssessPolicy;
 
 typedef struct {
     Chance chance;
-    double error; /* the standard error of a sampled chance */
+    double error; /* the standard error of a sampled chance, or half the width of its bounds */
     bool exact;
 } Assessment;
 

@@ -33,7 +33,8 @@ Status judge_design(Workspace *space, const Catalog *catalog, const uint8_t *lev
     Mark mark = space->top;
     Graph graph;
     Assessment assessment;
-    AssessPolicy policy = {ASSESS_EXACT, {.engines = ENGINE_ANY, .work_limit = MOST_WORK}, 0};
+    AssessPolicy policy = {
+        ASSESS_EXACT, {.engines = ENGINE_ANY, .work_limit = MOST_WORK}, 0, false};
     TRY(design_graph(space, catalog, levels, &graph));
     TRY(assess(space, &graph, &policy, 0, &assessment));
     release(space, mark);

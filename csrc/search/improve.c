@@ -54,7 +54,7 @@ static Status assess_draft(Nursery *nursery, Assessment *assessment)
     Walker *walker = &nursery->walker;
     Mark mark = walker->space->top;
     AssessPolicy policy = {
-        ASSESS_AUTO, {.engines = ENGINE_ANY}, LINK_SAMPLES / (walker->draft.count + 100)};
+        ASSESS_AUTO, {.engines = ENGINE_ANY}, LINK_SAMPLES / (walker->draft.count + 100), true};
     policy.exact.work_limit = nursery->child->exact_limit;
     Graph graph;
     TRY(design_graph(walker->space, walker->draft.catalog, walker->draft.levels, &graph));

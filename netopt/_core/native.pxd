@@ -196,6 +196,7 @@ cdef extern from "design/assess.h" nogil:
         AssessMethod method
         ExactJob exact
         int64_t samples
+        bint may_bound
 
     ctypedef struct Assessment:
         Chance chance

@@ -126,7 +126,7 @@ def score_population(Catalog catalog not None, const uint8_t[:, ::1] designs not
 
     cdef Batch batch
     batch.catalog = &catalog.native
-    batch.policy = AssessPolicy(ASSESS_EXACT, job_for(method, work_limit), samples)
+    batch.policy = AssessPolicy(ASSESS_EXACT, job_for(method, work_limit), samples, False)
     if method == "auto":
         batch.policy.method = ASSESS_AUTO
     elif method == "monte-carlo":

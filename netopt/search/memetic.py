@@ -19,7 +19,7 @@ _GREEDY_GENERATIONS = 100
 
 
 def _exact_limit(child_work: int) -> int:
-    """A child is sampled where solving it would take a good part of the time spent on it."""
+    """A child is bounded or sampled where solving it would take much of the time spent on it."""
     return max(20_000_000, child_work // 2)
 
 

@@ -136,6 +136,14 @@ def test_sampled_designs_are_confirmed(monkeypatch, floor):
     assert netopt.reliability(result.to_network(), method="exact").value >= floor
 
 
+def test_bounded_designs_need_no_margin(monkeypatch):
+    """Samples would keep a design about a tenth of the allowed unreliability clear of the floor."""
+    monkeypatch.setattr(memetic, "_exact_limit", lambda work: 0)
+    problem = scattered(30, FIBRE_TYPES, floor=0.99999)
+    result = netopt.optimize(problem, generations=2, seed=1)
+    assert 0.97e-5 < result.unreliability <= 1e-5
+
+
 def test_far_clusters_are_joined_strongly_enough():
     rng = np.random.default_rng(0)
     points = np.concatenate([rng.random((18, 2)), rng.random((18, 2)) + 50])
