@@ -34,6 +34,7 @@ def tree_like(data: Path) -> None:
     cases = [(name, _network(data, name), 0.999) for name in ("Net6", "case1354pegase")]
     cases.append(("us-grid-58", _network(data, "us-grid-58"), 0.9))
     cases.append(("8 x 8 grid", netopt.Network(graphs.grid(8, 8)), 0.9))
+    netopt.reliability(graphs.grid(8, 8), 0.9)  # fills the frontier's constant tables
 
     def rows() -> Rows:
         for name, network, p in cases:

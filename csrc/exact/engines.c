@@ -1,6 +1,7 @@
 #include "exact/engines.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/bits.h"
 #include "elimination/elimination.h"
@@ -16,6 +17,7 @@
 #define LEAST_ELIMINATION_WORK 300000
 #define LEAST_ELIMINATION_WORK_PER_LINK 6000
 #define PLANNING_WORK_PER_LINK 1500
+#define QUICK_BY_SUBSETS 1e8 /* so small a block is dense, or else easy for the frontier */
 
 typedef struct {
     Workspace *space;
@@ -48,7 +50,8 @@ static Status estimate(Choice *choice, int engines, double allowance)
     double worthwhile = LEAST_ELIMINATION_WORK + LEAST_ELIMINATION_WORK_PER_LINK * (double)links;
     worthwhile = MIN(worthwhile, ceiling);
     if (engines != ENGINE_ELIMINATION &&
-        ceiling <= LEAST_ELIMINATION_WORK + PLANNING_WORK_PER_LINK * (double)links)
+        (choice->by_subsets < QUICK_BY_SUBSETS ||
+         ceiling <= LEAST_ELIMINATION_WORK + PLANNING_WORK_PER_LINK * (double)links))
         engines &= ~ENGINE_ELIMINATION;
     /* A simple graph of treewidth w has fewer than w links for each node. */
     if (engines & ENGINE_ELIMINATION && links <= (int64_t)MAX_WIDTH * choice->block->node_count) {
@@ -96,6 +99,8 @@ static Status attempt(const Choice *choice, ExactJob *job, int engine, double wo
     release(space, mark);
     if (status == STATUS_OK)
         job->engines_used |= engine;
+    else if (slopes) /* the next engine expects zeros */
+        memset(slopes, 0, sizeof *slopes * (size_t)choice->block->link_count);
     if (status == STATUS_MEMORY_LIMIT)
         free_buffers(space);
     return status;

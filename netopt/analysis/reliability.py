@@ -79,6 +79,8 @@ def reliability(
     # Exact engines use one thread, and asking the system for its cores takes a while.
     control = make_control(time_limit, 1 if threads is None else thread_count(threads), max_memory)
     precision = checked_precision(samples, rel_error)
+    if samples is not None:
+        refuse_samples(method, precision)
     if seed is not None:
         seed = checked_seed(seed)
     graph = graph_of(network, p, terminals, node_p, sources, risks)
@@ -97,7 +99,6 @@ def solve(
     """Solves what the method allows exactly, and bounds or samples the rest."""
     if method in ("auto", "bounds"):
         work = exact_work if method == "auto" else _EXACT_WORK_BEFORE_BOUNDS
-        refuse_samples(method, precision)
         try:
             up, down, used, rest = exact.solve(graph, control.portion(0.6), "exact", work)
         except OutOfTimeError:
