@@ -23,6 +23,7 @@ from netopt.model.risk import Risk
 
 __all__ = [
     "BuiltLink",
+    "Cut",
     "DesignResult",
     "Evaluation",
     "GAParams",
@@ -38,6 +39,7 @@ __all__ = [
     "Risk",
     "SiteResult",
     "__version__",
+    "cuts",
     "evaluate",
     "importance",
     "load_example",
@@ -56,11 +58,13 @@ __all__ = [
 
 if TYPE_CHECKING:
     from netopt import plot, testing
+    from netopt.analysis.cuts import cuts
     from netopt.analysis.sites import site_reliability
     from netopt.batch.many import optimize_many
     from netopt.examples import load_example
     from netopt.io.load import load_network, load_problem, load_result
     from netopt.io.save import save
+    from netopt.model.cut import Cut
     from netopt.model.site_result import SiteResult
     from netopt.search.optimize import optimize
     from netopt.search.params import GAParams
@@ -68,8 +72,10 @@ if TYPE_CHECKING:
 else:
     # The upper floors load on first use, which keeps `import netopt` close to `import numpy`.
     _HOMES = {
+        "Cut": "model.cut",
         "GAParams": "search.params",
         "SiteResult": "model.site_result",
+        "cuts": "analysis.cuts",
         "load_example": "examples",
         "load_network": "io.load",
         "load_problem": "io.load",

@@ -42,7 +42,7 @@ def small_interval(low: float, high: float) -> str:
         float(Context(3, rounding).create_decimal(end))
         for end, rounding in ((low, ROUND_FLOOR), (high, ROUND_CEILING))
     )
-    return " to ".join(f"{end:.3g}" for end in ends)
+    return " to ".join(map(figure, ends))
 
 
 def interval(least_unreliability: float, most_unreliability: float) -> str:
@@ -72,10 +72,23 @@ def nines(unreliability: float) -> str:
 
 def downtime(unreliability: float) -> str:
     """In a year, if the reliabilities are availabilities."""
-    seconds = unreliability * _SECONDS_A_YEAR
+    return duration(unreliability * _SECONDS_A_YEAR)
+
+
+def duration(seconds: float) -> str:
     unit, size = next((pair for pair in _DURATIONS if seconds >= 2 * pair[1]), _DURATIONS[-1])
     return f"{seconds / size:.3g} {unit}"
 
 
-def type_title(name: str, reliability: float) -> str:
-    return f"{printable(name)} ({reliability:.12g})" if name else f"p = {reliability:.12g}"
+def figure(value: float) -> str:
+    """To three digits, but a large number in full."""
+    return f"{value:,.0f}" if 999.5 <= value < 1e15 else f"{value:.3g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def outages(a_year: float) -> str:
+    rarely = f" (one in {figure(1 / a_year)} years)" if 0 < a_year < 0.5 else ""
+    return f"{figure(a_year)} a year{rarely}"

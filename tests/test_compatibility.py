@@ -52,6 +52,10 @@ def surface():
 def test_released_names_and_signatures_stay():
     now = surface()
     for name, released in json.loads((RELEASED / "surface.json").read_text()).items():
+        # A parameter that was required may gain a default.
+        now[name] = [
+            e.partition("=")[0] if e.partition("=")[0] in released else e for e in now[name]
+        ]
         assert [entry for entry in now[name] if entry in released] == released, name
         value = pydoc.locate(name)
         if inspect.isfunction(value) or inspect.ismethod(value):

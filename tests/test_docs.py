@@ -1,11 +1,13 @@
 """Runs the examples of the README and the manual, and checks what their comments say is printed."""
 
 import doctest
+import inspect
 import re
 import shlex
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 
 import netopt
 from netopt.cli import main
@@ -59,10 +61,18 @@ def test_links_between_pages_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
-@pytest.mark.parametrize("name", ["reliability", "importance", "site_reliability", "Risk"])
-def test_the_example_in_a_docstring_runs(name):
-    (example,) = doctest.DocTestFinder(recurse=False).find(
-        getattr(netopt, name), globs={name: getattr(netopt, name)}
-    )
+FUNCTIONS = [
+    value
+    for module in (netopt, netopt.plot, netopt.testing)
+    for name in module.__all__
+    if inspect.isfunction(value := getattr(module, name))
+]
+CLASSES = [netopt.LinkType, netopt.Network, netopt.Problem, netopt.Risk]
+
+
+@pytest.mark.parametrize("value", FUNCTIONS + CLASSES, ids=lambda v: f"{v.__module__}.{v.__name__}")
+def test_the_example_in_a_docstring_runs(value):
+    (example,) = doctest.DocTestFinder(recurse=False).find(value)
     failed, tried = doctest.DocTestRunner().run(example)
+    pyplot.close("all")
     assert (failed, tried > 0) == (0, True)

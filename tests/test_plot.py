@@ -1,10 +1,11 @@
 import io
+import warnings
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from shapes import close, scattered
+from shapes import close, complete, grid, scattered
 
 import netopt
 
@@ -75,3 +76,41 @@ def test_importance_shows_the_greatest_gain_first(ax):
     netopt.plot.importance([("a", "b"), ("b", "c")], [0.9, 0.5], ax)
     assert [bar.get_width() for bar in ax.patches] == close([0.45, 0.05])
     assert ax.get_yticklabels()[0].get_text() == "b - c"
+
+
+def test_the_map_of_sites_marks_the_bridge_and_lays_out_a_large_grid():
+    links = [*grid(25), (0, 625)]
+    ax = netopt.plot.sites(netopt.site_reliability(links, 0.999, sources=[312]), top=3)
+    by_title = {text.get_text() for text in ax.get_legend().get_texts()}
+    assert by_title == {"link", "in a likely cut", "single point of failure", "source"}
+    every, _, bridges = (
+        lines.get_segments() for lines in ax.collections if hasattr(lines, "get_segments")
+    )
+    assert (len(every), len(bridges)) == (len(links), 1)
+    lengths = [np.hypot(*(a - b)) for a, b in every]
+    assert max(lengths) < 2.5 * np.median(lengths) < np.ptp(np.concatenate(every)) / 5
+    assert ax.texts[0].get_text() == "625"
+
+
+def test_every_bar_of_a_wide_ranking_shows():
+    ax = netopt.plot.importance([*complete(4), (3, 4)], 0.999, node_p={0: 0.9999})
+    ax.figure.draw_without_rendering()
+    starts, ends = (
+        ax.bbox.x0,
+        [ax.transData.transform((bar.get_width(), 0))[0] for bar in ax.patches],
+    )
+    assert len(ends) == 8
+    assert min(ends) - starts > 0.05 * ax.bbox.width
+    assert "site 0" in [label.get_text() for label in ax.get_yticklabels()]
+
+
+def test_letters_that_the_font_lacks_get_another_font_or_a_note():
+    # Matplotlib ships a font that has the first. Hardly any font has the second.
+    known, unknown = "\u210a", "\U00030000"
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        netopt.plot.importance([(known, "b")], 0.9).figure.draw_without_rendering()
+        with pytest.warns(RuntimeWarning, match="no font that Matplotlib knows"):
+            ax = netopt.plot.importance([(unknown, "b")], 0.9)
+        ax.figure.draw_without_rendering()
+    assert ax.get_yticklabels()[0].get_text() == "<30000> - b"

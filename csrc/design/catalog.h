@@ -10,6 +10,7 @@
 
 typedef struct {
     double reliability, unit_cost, fixed_cost;
+    double failure_rate, unit_failure_rate, repair_hours; /* all 0 for a type without a rate */
 } LinkType;
 
 typedef struct {
@@ -52,9 +53,18 @@ static inline int32_t far_end(const Catalog *catalog, int32_t link, int32_t node
     return catalog->links[link].a ^ catalog->links[link].b ^ node;
 }
 
+#define HOURS_A_YEAR 8766
+
+/* Python's `LinkType.reliability_at` must round in the same way. */
 static inline double reliability_at(const Catalog *catalog, int32_t link, int level)
 {
-    return level ? catalog->types[catalog->links[link].menu + level - 1].reliability : 0;
+    if (!level)
+        return 0;
+    const LinkType *type = &catalog->types[catalog->links[link].menu + level - 1];
+    if (type->repair_hours == 0)
+        return type->reliability;
+    double rate = type->unit_failure_rate * catalog->links[link].length + type->failure_rate;
+    return 1 / (1 + rate * type->repair_hours / HOURS_A_YEAR) * type->reliability;
 }
 
 static inline double type_price(const Catalog *catalog, const Candidate *link, int level)

@@ -4,14 +4,17 @@
 #ifndef NETOPT_BACKWARD_H
 #define NETOPT_BACKWARD_H
 
-#include "elimination/forward.h"
+#include "elimination/trend.h"
 
-/* dR/dp for each of the graph's links but loops. Where the pass lost weight, that of a link is
- * off by lost / min(p, 1 - p) at most. */
-Status read_link_slopes(Workspace *space, const Pass *pass, double *slopes);
+/* dR/dp for each of the graph's links but loops and, `of_switches`, for the causes after them that
+ * are switches and can be up. Where the pass lost weight, a slope is off by lost / min(p, 1 - p) at
+ * most. */
+Status read_cause_slopes(Workspace *space, const Pass *pass, bool of_switches, double *slopes);
 
 /* For each of the circuit's nodes, the chance that it reaches the root or, if not `served`, that
- * it does not. Each is short by the lost weight at most. */
-Status read_sites(Workspace *space, const Pass *pass, bool served, double *chances);
+ * it does not. Each is short by the lost weight at most. With `trends`, which may be
+ * NULL, it also gives those of the chances. */
+Status read_sites(Workspace *space, const Pass *pass, const Trends *trends, bool served,
+                  double *chances, double *chance_trends);
 
 #endif

@@ -46,16 +46,17 @@ Status make_circuit(Workspace *space, const Graph *graph, int32_t root, Circuit 
     circuit->parts = TAKE(space, Part, graph->link_count + joints + nodes);
     circuit->needy = TAKE_ZEROED(space, uint8_t, nodes + joints);
     circuit->chances = TAKE(space, Chance, 2 * nodes + joints + graph->risks.count);
+    circuit->causes = TAKE(space, int32_t, 2 * nodes + joints + graph->risks.count);
     TRY(space->shortage);
     Mark mark = space->top;
-    Chance *switches = TAKE(space, Chance, nodes + graph->risks.count);
+    int32_t *switches = TAKE(space, int32_t, nodes + graph->risks.count);
     int32_t *switch_of_risk = TAKE(space, int32_t, graph->risks.count);
     int32_t *switch_of_node = TAKE(space, int32_t, nodes);
     uint8_t *has_part = TAKE_ZEROED(space, uint8_t, nodes + joints);
     TRY(space->shortage);
 
     for (int32_t risk = 0; risk < graph->risks.count; risk++) {
-        switches[switch_count] = graph->risks.chances[risk];
+        switches[switch_count] = cause_of_risk(graph, risk);
         switch_of_risk[risk] = graph->risks.chances[risk].down > 0 ? switch_count++ : -1;
     }
     circuit->risk_count = switch_count;
@@ -63,7 +64,7 @@ Status make_circuit(Workspace *space, const Graph *graph, int32_t root, Circuit 
         circuit->needy[node] = root == ANY_TERMINAL && is_terminal(graph, node);
         if (circuit->needy[node])
             circuit->factor = both(circuit->factor, node_chance(graph, node));
-        switches[switch_count] = node_chance(graph, node);
+        switches[switch_count] = cause_of_node(graph, node);
         switch_of_node[node] = can_fail(graph, node) && !circuit->needy[node] ? switch_count++ : -1;
     }
     add_parts(circuit, graph, switch_of_risk, switch_of_node);
@@ -76,8 +77,10 @@ Status make_circuit(Workspace *space, const Graph *graph, int32_t root, Circuit 
     for (int32_t node = 0; node < nodes; node++)
         if (!has_part[node])
             circuit->parts[circuit->part_count++] = (Part){node, node, CERTAIN, -1, 0, {0}};
-    for (int32_t i = 0; i < switch_count; i++)
-        circuit->chances[circuit->node_count + i] = switches[i];
+    for (int32_t i = 0; i < switch_count; i++) {
+        circuit->causes[circuit->node_count + i] = switches[i];
+        circuit->chances[circuit->node_count + i] = cause_chance(graph, switches[i]);
+    }
     circuit->variable_count = circuit->node_count + switch_count;
     release(space, mark);
     return spend(space, 20 * (int64_t)circuit->part_count);

@@ -5,7 +5,7 @@
 #ifndef NETOPT_CIRCUIT_H
 #define NETOPT_CIRCUIT_H
 
-#include "base/graph.h"
+#include "base/causes.h"
 
 /* A part's table doubles with each switch, so a link with more becomes a chain of parts. */
 #define PART_SWITCHES 4
@@ -23,6 +23,7 @@ typedef struct {
     int32_t node_count, risk_count, variable_count, part_count;
     Part *parts;     /* every node is in one at least */
     Chance *chances; /* by variable; for switches only */
+    int32_t *causes; /* likewise: its number among the graph's causes */
     uint8_t *needy;  /* the nodes whose loss is a failure */
     int32_t root;
     Chance factor; /* that the needy nodes are up; they have no switches */

@@ -30,5 +30,5 @@ Status elimination_solve(Workspace *space, const Elimination *elimination, int64
                  .keeps_tables = slopes != NULL};
     TRY(run_forward(space, &pass));
     *result = both(elimination->circuit.factor, settled(pass.outcome));
-    return slopes ? read_link_slopes(space, &pass, slopes) : STATUS_OK;
+    return slopes ? read_cause_slopes(space, &pass, false, slopes) : STATUS_OK;
 }

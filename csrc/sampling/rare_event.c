@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/bits.h"
+#include "base/causes.h"
 #include "base/parallel.h"
 #include "base/random.h"
 #include "exact/exact.h"
@@ -230,6 +231,22 @@ Status prepare_rare_sampler(Workspace *space, const Graph *graph, uint64_t seed,
         TRY(mostly_easy(space, sampler, &random, &easy));
     }
     return STATUS_OK;
+}
+
+static void scale_each(Suspicion *suspicions, int32_t count, const double *factors)
+{
+    for (int32_t i = 0; suspicions && i < count; i++) {
+        Chance *chance = &suspicions[i].if_suspect;
+        *chance = (Chance){chance->up + chance->down * (1 - factors[i]), chance->down * factors[i]};
+    }
+}
+
+void scale_failures(RareSampler *sampler, const double *factors)
+{
+    const Graph *graph = sampler->graph;
+    scale_each(sampler->links, graph->link_count, factors);
+    scale_each(sampler->nodes, graph->node_count, factors + cause_of_node(graph, 0));
+    scale_each(sampler->risks, graph->risks.count, factors + cause_of_risk(graph, 0));
 }
 
 Status tally_samples(Workspace *space, const RareSampler *sampler, uint64_t seed, int64_t first,

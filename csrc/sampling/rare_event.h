@@ -35,6 +35,10 @@ typedef struct {
 Status prepare_rare_sampler(Workspace *space, const Graph *graph, uint64_t seed,
                             RareSampler *sampler);
 
+/* Multiplies each cause's chance of striking by a factor of at most 1, and leaves the suspects as
+ * they are. With one seed, the change in the estimate is then far less noisy than the estimate. */
+void scale_failures(RareSampler *sampler, const double *factors);
+
 /* Adds the samples numbered from `first` to the tally; those that it finished, if it is stopped. */
 Status tally_samples(Workspace *space, const RareSampler *sampler, uint64_t seed, int64_t first,
                      int64_t samples, Tally *tally);

@@ -19,7 +19,7 @@ import numpy as np
 
 
 cdef class Catalog:
-    """`types` has a row (reliability, unit cost, fixed cost) for each type on any menu.
+    """`types` has a row, with the fields of a C LinkType, for each type on any menu.
 
     `floor` is the least reliability that meets the floor, and the greatest unreliability.
     """
@@ -36,7 +36,8 @@ cdef class Catalog:
         if links == NULL or own_types == NULL:
             raise MemoryError("no memory for the problem")
         for i in range(types.shape[0]):
-            own_types[i] = LinkType(types[i, 0], types[i, 1], types[i, 2])
+            own_types[i] = LinkType(types[i, 0], types[i, 1], types[i, 2], types[i, 3], types[i, 4],
+                                    types[i, 5])
         for i in range(count):
             links[i] = Candidate(sites.native.links[i].a, sites.native.links[i].b, menu[i],
                                  top_level[i], existing[i], lengths[i], fixed_costs[i])

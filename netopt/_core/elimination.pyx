@@ -61,9 +61,16 @@ cdef extern from "elimination/backward.h" nogil:
         int64_t *work_before
         double fallback
 
+    ctypedef struct Trends:
+        const double *flows
+        double **by_step
+
     Status run_forward(Workspace *space, Pass *forward)
-    Status read_link_slopes(Workspace *space, const Pass *forward, double *slopes)
-    Status read_sites(Workspace *space, const Pass *forward, bint served, double *chances)
+    Status find_trends(Workspace *space, const Pass *forward, Trends *trends)
+    Status read_cause_slopes(Workspace *space, const Pass *forward, bint of_switches,
+                             double *slopes)
+    Status read_sites(Workspace *space, const Pass *forward, const Trends *trends, bint served,
+                      double *chances, double *chance_trends)
 
 
 WAYS = WAYS_TO_BOUND
@@ -73,10 +80,15 @@ LEAST_THRESHOLD = EXACT_THRESHOLD
 cdef double MOSTLY_UNSERVED = 0.99
 
 
+cdef enum:
+    UNSERVED, SERVED, UNSERVED_TREND, SERVED_TREND, SITE_ROWS
+
+
 # The workspace reads its control until it is freed.
 @cython.no_gc_clear
 cdef class Eliminator:
-    """`asks` is "outcome", "slopes" or "sites". For sites, the graph's last node is the root.
+    """`asks` is "outcome", "slopes" or "sites". For sites, the graph's last node is the root,
+    and the graph's flows, if it has any, give each site's outages.
 
     A way is a schedule: one of `range(WAYS)`, or EXACT_WAY. It must be planned before it is run.
     """
@@ -139,13 +151,22 @@ cdef class Eliminator:
 
     cdef Status descend(self, const Pass *forward, double[:, ::1] values) noexcept nogil:
         cdef Py_ssize_t node
+        cdef Trends found = Trends(self.graph.native_flows, NULL)
+        cdef Trends *trends = &found if found.flows != NULL else NULL
+        cdef Status status = STATUS_OK
         if values.shape[0] == 1:
-            return read_link_slopes(&self.space, forward, &values[0, 0])
-        cdef Status status = read_sites(&self.space, forward, False, &values[0, 0])
+            return read_cause_slopes(&self.space, forward, True, &values[0, 0])
+        if trends != NULL:
+            status = find_trends(&self.space, forward, trends)
+        if status == STATUS_OK:
+            status = read_sites(&self.space, forward, trends, False, &values[UNSERVED, 0],
+                                &values[UNSERVED_TREND, 0])
         for node in range(values.shape[1] if status == STATUS_OK else 0):
-            if values[0, node] > MOSTLY_UNSERVED:
-                return read_sites(&self.space, forward, True, &values[1, 0])
-            values[1, node] = max(0.0, 1 - values[0, node] - forward.lost)
+            if values[UNSERVED, node] > MOSTLY_UNSERVED:
+                return read_sites(&self.space, forward, trends, True, &values[SERVED, 0],
+                                  &values[SERVED_TREND, 0])
+            values[SERVED, node] = max(0.0, 1 - values[UNSERVED, node] - forward.lost)
+            values[SERVED_TREND, node] = -values[UNSERVED_TREND, node]
         return status
 
     def run(self, int way, double threshold, double work_limit):
@@ -153,12 +174,16 @@ cdef class Eliminator:
 
         A run that would pass the limit of work ends at the threshold of the way's last run.
         `lost_by_class[i]` is what was lost in pieces that weigh about 2 ** (i - 1023).
-        `values` has one row of slopes, or two of sites: the unserved chances and the served.
+        `values` has one row of slopes by cause, or four by site: the unserved chances, the served,
+        and the trends of each.
         """
         fallback, work_before = self.planned[way]
         work_before = work_before.copy()
         cdef int64_t[::1] work_view = work_before
-        shapes = {"slopes": (1, self.graph.link_count + 1), "sites": (2, self.circuit.node_count)}
+        shapes = {
+            "slopes": (1, self.graph.cause_count),
+            "sites": (SITE_ROWS, self.circuit.node_count),
+        }
         values = np.zeros(shapes.get(self.asks, (0, 0)))
         cdef double[:, ::1] view = values
         lost_by_class = np.zeros(WEIGHT_CLASSES)
@@ -172,9 +197,10 @@ cdef class Eliminator:
         forward.work_before = &work_view[0]
         forward.lost_by_class = &classes[0]
         forward.keeps_tables = view.shape[0] > 0
-        # The pass back down takes as long again.
+        # The pass back down takes as long again, and so do the trends.
+        passes = 1 + forward.keeps_tables + (self.asks == "sites" and self.graph.has_flows)
         forward.work_deadline = self.space.work + <int64_t>min(
-            work_limit / (1 + forward.keeps_tables), <double>UNLIMITED_WORK
+            work_limit / passes, <double>UNLIMITED_WORK
         )
         with nogil:
             status = run_forward(&self.space, &forward)

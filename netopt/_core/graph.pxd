@@ -7,6 +7,7 @@ cdef class Graph:
     # Owns its arrays. Every link end is a node, and before use at least one node is a terminal.
     cdef CGraph native
     cdef int32_t *exposed_to  # what the exposures point into
+    cdef double *native_flows  # by cause: failures a year; NULL where they are not known
     # So many of the last links are not the network's own, but join its sources to a root.
     cdef public int32_t feed_count
 

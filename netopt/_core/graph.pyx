@@ -3,7 +3,16 @@
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.stdint cimport int32_t, uint8_t
 
-from netopt._core.native cimport Chance, Exposure, Link, both, chance_of
+from netopt._core.native cimport (
+    Chance,
+    Exposure,
+    Link,
+    both,
+    cause_chance,
+    cause_count,
+    chance_of,
+    is_terminal,
+)
 
 import numpy as np
 
@@ -31,6 +40,7 @@ cdef class Graph:
         PyMem_Free(self.native.risks.chances)
         PyMem_Free(self.native.risks.exposures)
         PyMem_Free(self.exposed_to)
+        PyMem_Free(self.native_flows)
 
     cdef int allocate_links(self, Py_ssize_t count) except -1:
         self.native.links = <Link *>allocate(count * sizeof(Link))
@@ -59,13 +69,47 @@ cdef class Graph:
         return False
 
     @property
+    def terminals(self):
+        cdef int32_t node
+        return [node for node in range(self.native.node_count) if is_terminal(&self.native, node)]
+
+    @property
     def has_risks(self):
         return self.native.risks.count > 0
 
     @property
-    def p(self):
-        cdef int32_t link
-        return np.array([self.native.links[link].chance.up for link in range(self.link_count)])
+    def cause_count(self):
+        """Causes of failure are numbered through the links, the nodes and the risks."""
+        return cause_count(&self.native)
+
+    @property
+    def chances(self):
+        """Two rows by cause: that it is up, and that it is down."""
+        table = np.empty((2, self.cause_count))
+        cdef double[:, ::1] view = table
+        cdef int32_t cause
+        for cause in range(view.shape[1]):
+            view[0, cause] = cause_chance(&self.native, cause).up
+            view[1, cause] = cause_chance(&self.native, cause).down
+        return table
+
+    @property
+    def has_flows(self):
+        return self.native_flows != NULL
+
+    @property
+    def flows(self):
+        cdef int32_t cause, count = self.cause_count if self.has_flows else 0
+        return np.array([self.native_flows[cause] for cause in range(count)])
+
+    def set_flows(self, const double[:] flows not None):
+        """Each cause's failures a year. Call it last, and once at most."""
+        if flows.shape[0] != self.cause_count:
+            raise IndexError(flows.shape[0])
+        self.native_flows = <double *>allocate(flows.shape[0] * sizeof(double))
+        cdef Py_ssize_t cause
+        for cause in range(flows.shape[0]):
+            self.native_flows[cause] = flows[cause]
 
     def set_common_p(self, double p):
         cdef int32_t link

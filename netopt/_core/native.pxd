@@ -92,6 +92,11 @@ cdef extern from "base/graph.h" nogil:
     int32_t find_set(int32_t *parent, int32_t member)
 
 
+cdef extern from "base/causes.h" nogil:
+    int32_t cause_count(const CGraph *graph)
+    Chance cause_chance(const CGraph *graph, int32_t cause)
+
+
 cdef extern from "exact/exact.h" nogil:
     enum:
         ENGINE_FRONTIER
@@ -147,8 +152,18 @@ cdef extern from "sampling/rare_event.h" nogil:
     double tally_error(const Tally *tally)
     Status prepare_rare_sampler(Workspace *space, const CGraph *graph, uint64_t seed,
                                 RareSampler *sampler)
+    void scale_failures(RareSampler *sampler, const double *factors)
     Status tally_samples_in_parallel(CControl *control, const RareSampler *sampler, uint64_t seed,
                                      int64_t first, int64_t samples, Tally *tally)
+
+
+cdef extern from "sampling/repairs.h" nogil:
+    ctypedef struct Repairs:
+        double *unserved
+        double *repair_rates
+
+    Status sample_repairs(Workspace *space, const CGraph *graph, const double *flows, uint64_t seed,
+                          int64_t samples, Repairs *sums)
 
 
 cdef extern from "design/catalog.h" nogil:
@@ -156,6 +171,9 @@ cdef extern from "design/catalog.h" nogil:
         double reliability
         double unit_cost
         double fixed_cost
+        double failure_rate
+        double unit_failure_rate
+        double repair_hours
 
     ctypedef struct Candidate:
         int32_t a

@@ -1,4 +1,4 @@
-"""The two samplers. Each keeps a running total, so a caller can draw until it is content."""
+"""The samplers. Each keeps a running total, so a caller can draw until it is content."""
 
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
@@ -7,8 +7,10 @@ from netopt._core.control cimport Control
 from netopt._core.graph cimport Graph
 from netopt._core.native cimport (
     BLOCK_SAMPLES,
+    STATUS_STOPPED,
     Count,
     RareSampler,
+    Repairs,
     Sampler,
     Simd,
     Status,
@@ -17,6 +19,8 @@ from netopt._core.native cimport (
     count_failures_in_parallel,
     prepare_rare_sampler,
     prepare_sampler,
+    sample_repairs,
+    scale_failures,
     tally_error,
     tally_samples_in_parallel,
     widest_simd,
@@ -95,6 +99,28 @@ cdef class SiteCounts(MonteCarlo):
         self.count.served = &view[0]
 
 
+cdef class SiteRepairs(Sampling):
+    """Plain samples of a graph with flows, one at a time."""
+
+    def draw(self, int64_t samples):
+        """Two sums by node: of the samples that cut it off, and of the rates at which they end.
+
+        The deadline ends it without an error.
+        """
+        if not self.graph.has_flows:
+            raise ValueError("the graph has no flows")
+        table = np.zeros((2, self.graph.node_count))
+        cdef double[:, ::1] view = table
+        cdef Repairs sums = Repairs(&view[0, 0], &view[1, 0])
+        cdef Status status
+        with nogil:
+            status = sample_repairs(&self.space, &self.graph.native, self.graph.native_flows,
+                                    self.seed, samples, &sums)
+        if status != STATUS_STOPPED or self.control.interrupt is not None:
+            self.control.check(status)
+        return table
+
+
 cdef class RareEvents(Sampling):
     """Raised failure probabilities, contraction, and an exact solution of what is left."""
 
@@ -126,6 +152,12 @@ cdef class RareEvents(Sampling):
     @property
     def power(self):
         return self.sampler.power
+
+    def scale(self, const double[::1] factors not None):
+        """Multiplies each cause's chance of striking by a factor of at most 1."""
+        if factors.shape[0] != self.graph.cause_count:
+            raise IndexError(factors.shape[0])
+        scale_failures(&self.sampler, &factors[0])
 
     def draw(self, int64_t samples):
         """Samples that were finished before an error or an interrupt stay in the total."""

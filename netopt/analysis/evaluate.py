@@ -38,6 +38,12 @@ def evaluate(
     Equal designs are evaluated once. `method` is as for `reliability`, less "bounds"; "auto"
     samples the designs that would take more than about 0.05 s each. Past `time_limit` it raises
     LimitError.
+
+    >>> import netopt
+    >>> twins = netopt.Problem([("a", "b"), ("a", "b")], [(0.5, 10)], 0.7, lengths=1)
+    >>> found = evaluate(twins, [[1, 0], [1, 1]])
+    >>> found.cost.tolist(), found.reliability.tolist(), found.feasible.tolist()
+    ([10.0, 20.0], [0.5, 0.75], [False, True])
     """
     control = control_for_designs(time_limit, threads)
     ready = compiled(problem)

@@ -10,9 +10,10 @@ from netopt.model import checks
 from netopt.model.checks import MAX_LINKS, MAX_NODES, Label
 from netopt.model.compiled import compile_with
 from netopt.model.interchange import is_networkx
-from netopt.model.network import LinkP, NetworkLike, NodeP, as_network, describe_link, overridden
+from netopt.model.network import LinkP, NetworkLike, NodeP, as_network, overridden
 from netopt.model.risk import Risk
-from netopt.model.served import compile_served
+from netopt.model.served import compile_served, has_rates
+from netopt.model.skeleton import describe_link
 
 
 def _quick_graph(network: Any, p: LinkP) -> Graph | None:
@@ -60,7 +61,7 @@ def graph_of(
         if graph is not None:
             return graph
     model = as_network(network)
-    if is_plain and not (model.sources or model.risks):
+    if is_plain and not (model.sources or model.risks or has_rates(model)):
         return compile_with(model, p, terminals, node_p)
     return compile_served(overridden(model, p, terminals, node_p, sources, risks))
 

@@ -11,10 +11,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from netopt._core.control import Control
-from netopt._core.elimination import WAYS, Eliminator
+from netopt._core.elimination import EXACT_WAY, WAYS, Eliminator
 from netopt._core.graph import Graph
 from netopt.errors import LimitError, OutOfTimeError
 from netopt.model.checks import Floats
+
+Asks = Literal["outcome", "slopes", "sites"]
 
 _FIRST_THRESHOLD = 1e-4
 # A first run may take this much, however little effort is allowed.
@@ -187,9 +189,7 @@ def _least_of(run: Run) -> float:
     return 0.0 if run.values.size else min(run.up, run.down)
 
 
-def narrow(
-    graph: Graph, control: Control, asks: Literal["outcome", "slopes", "sites"], aim: Aim
-) -> Run:
+def narrow(graph: Graph, control: Control, asks: Asks, aim: Aim) -> Run:
     """The run that lost least. Raises LimitError if none was finished."""
     eliminator = Eliminator(graph, control, asks)
     narrowing = _Narrowing(eliminator, control, aim, graph.link_count)
@@ -197,10 +197,23 @@ def narrow(
         narrowing.narrow()
     if narrowing.best is None:
         control.check_stop()
-        raise too_hard(eliminator, "bounds")
+        raise _too_hard(eliminator, "bounds")
     return narrowing.best
 
 
-def too_hard(eliminator: Eliminator, method: str) -> LimitError:
+def run_exactly(
+    graph: Graph, control: Control, asks: Asks, threshold: float, work_limit: float
+) -> Run:
+    """One run that leaves out nothing but what underflows, or LimitError."""
+    eliminator = Eliminator(graph, control, asks)
+    expected = eliminator.plan(EXACT_WAY, min(work_limit, 1e11))
+    is_in_reach = expected is not None and expected <= work_limit
+    found = eliminator.run(EXACT_WAY, threshold, 3 * work_limit) if is_in_reach else None
+    if found is None:
+        raise _too_hard(eliminator, "elimination")
+    return Run(*found, eliminator.work)
+
+
+def _too_hard(eliminator: Eliminator, method: str) -> LimitError:
     cause = "needs more than max_memory" if eliminator.lacked_memory else "is too wide"
     return LimitError(f"the network {cause} for method {method!r}")

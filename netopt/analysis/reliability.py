@@ -15,6 +15,7 @@ from netopt.analysis.estimate import (
     estimate,
 )
 from netopt.analysis.inputs import graph_of, refuse_samples, refuse_unable_engine
+from netopt.analysis.outages import add_outages
 from netopt.analysis.resources import checked_seed, make_control, thread_count
 from netopt.analysis.signals import interruptible
 from netopt.errors import LimitError, OutOfTimeError
@@ -33,6 +34,8 @@ _AUTO_EXACT_WORK = 1_500_000_000
 _EXACT_WORK_BEFORE_BOUNDS = 5_000_000
 # In links for each node. A denser graph has no small separators.
 _DENSEST_TO_BOUND = 8
+# Of the time limit.
+_SHARE_BEFORE_OUTAGES = 0.6
 
 
 @interruptible
@@ -72,6 +75,8 @@ def reliability(
                  LimitError.
     max_memory:  bytes; by default 2 GiB, or half of the machine's if less.
 
+    Where every part that can fail has a rate, the result also counts the outages a year.
+
     >>> reliability([("a", "b"), ("b", "c"), ("c", "a")], 0.5).value
     0.5
     """
@@ -84,7 +89,12 @@ def reliability(
     if seed is not None:
         seed = checked_seed(seed)
     graph = graph_of(network, p, terminals, node_p, sources, risks)
-    return solve(graph, control, method, precision, seed, threads)
+    if not graph.has_flows:
+        return solve(graph, control, method, precision, seed, threads)
+    share = 1 if method in ("exact", *ENGINES) else _SHARE_BEFORE_OUTAGES
+    result = solve(graph, control.portion(share), method, precision, seed, threads)
+    # A certain result has no seed to repeat it by, so the outages then take a fixed one.
+    return add_outages(result, graph, control.portion(1, thread_count(threads)), result.seed or 0)
 
 
 def solve(

@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from netopt._core.control import Control
-from netopt._core.elimination import EXACT_WAY, LEAST_THRESHOLD, Eliminator
+from netopt._core.elimination import LEAST_THRESHOLD
 from netopt._core.graph import Graph
 from netopt._core.sampling import SiteCounts
 from netopt.analysis.bounds import effort_for, rel_error_for
 from netopt.analysis.estimate import DEFAULT_REL_ERROR, Precision, checked_precision, sample_limits
 from netopt.analysis.inputs import refuse_samples
 from netopt.analysis.intervals import binomial_interval
-from netopt.analysis.narrowing import Aim, Run, narrow, too_hard
+from netopt.analysis.narrowing import Aim, Run, narrow, run_exactly
+from netopt.analysis.outages import sampled_site_outages
 from netopt.analysis.resources import checked_seed, make_control, thread_count
 from netopt.analysis.signals import interruptible
 from netopt.errors import InputError, LimitError, OutOfTimeError
@@ -26,13 +27,15 @@ from netopt.model.risk import Risk
 from netopt.model.served import compile_served
 from netopt.model.site_result import SiteResult
 
-_METHODS = ("auto", "exact", "elimination", "bounds", "monte-carlo")
+METHODS = ("auto", "exact", "elimination", "bounds", "monte-carlo")
 # Bounds are nearly always quicker, so an exact answer must be cheap to be worth it.
 _AUTO_EXACT_WORK = 1e8
 _AUTO_EFFORT = 3e10
 _USUAL_REL_ERROR = 1e-3
 # Half a minute a year. A site below this is held to the same absolute error as one at this.
 _NEGLIGIBLE = 1e-6
+# Of the time limit.
+_SHARE_BEFORE_OUTAGES = 0.8
 
 
 class _Figures(NamedTuple):
@@ -44,6 +47,7 @@ class _Figures(NamedTuple):
     high: Floats
     method: str
     samples: int = 0
+    outages: Floats | None = None
 
     @property
     def relative_error(self) -> float:
@@ -83,7 +87,7 @@ def site_reliability(
     """For every site at once, the chance that it is up and reaches a source that is up.
 
     weights:    for the mean, such as customers: a mapping, one for each node, or an attribute's
-                name. By default a source counts 0 and every other site 1.
+                name. By default the network's own, or else a source counts 0 and another site 1.
     method:     "exact" or "elimination", "bounds", "monte-carlo", or "auto", which takes the first
                 of these that is quick enough.
     rel_error:  of each site's unreliability, or of 1e-6 for the sites below that. Bounds aim at
@@ -94,22 +98,29 @@ def site_reliability(
     >>> site_reliability([("hub", "a"), ("a", "b")], 0.5, sources=["hub"]).value.tolist()
     [1.0, 0.5, 0.25]
     """
-    checks.one_of(method, "method", _METHODS)
+    checks.one_of(method, "method", METHODS)
     control = make_control(time_limit, thread_count(threads), max_memory)
     precision, seed = checked_precision(samples, rel_error), checked_seed(seed)
     refuse_samples(method, precision)
-    model = overridden(as_network(network), p, None, node_p, sources, risks)
+    model = overridden(as_network(network), p, None, node_p, sources, risks, weights)
     if not model.sources:
         raise InputError("site_reliability needs sources: the sites that the others must reach")
-    site_weight = site_weights(model, weights)
-    figures = _solve(compile_served(model, for_sites=True), control, method, precision, seed)
+    graph = compile_served(model, for_sites=True)
+    may_sample_outages = graph.has_flows and method in ("auto", "monte-carlo")
+    own_control = control.portion(_SHARE_BEFORE_OUTAGES) if may_sample_outages else control
+    figures = _solve(graph, own_control, method, precision, seed)
+    outages = figures.outages
+    if graph.has_flows and figures.samples:
+        outages = sampled_site_outages(graph, control, seed, figures.unreliability, figures.samples)
     return SiteResult(
+        network=model,
+        outages_a_year=outages,
         nodes=model.nodes,
         value=figures.value,
         unreliability=figures.unreliability,
         unreliability_low=figures.low,
         unreliability_high=figures.high,
-        weights=site_weight,
+        weights=site_weights(model),
         exact=figures.method == "elimination",
         guaranteed=not figures.samples,
         method=figures.method,
@@ -159,24 +170,21 @@ def _automatically(graph: Graph, control: Control, precision: Precision, seed: i
 
 
 def _from_run(graph: Graph, values: Floats, lost: float, rounding: float) -> _Figures:
-    unserved, served = values[:, : graph.node_count - 1]
+    unserved, served, rise, fall = values[:, : graph.node_count - 1]
+    outages = np.maximum(np.where(unserved < 0.5, rise, -fall), 0) if graph.has_flows else None
     value = np.where(unserved < 0.5, 1 - unserved, served)
     if lost == 0:
         unserved = np.where(unserved < 0.5, unserved, 1 - served)
-        return _Figures(value, unserved, unserved, unserved, "elimination")
+        return _Figures(value, unserved, unserved, unserved, "elimination", outages=outages)
     high = np.minimum(1, (unserved + lost) * (1 + rounding))
     value = np.where(unserved < 0.5, value, np.minimum(served + lost, 1 - unserved))
-    return _Figures(value, unserved, unserved * (1 - rounding), high, "bounds")
+    return _Figures(value, unserved, unserved * (1 - rounding), high, "bounds", outages=outages)
 
 
 def _exactly(graph: Graph, control: Control, work_limit: float) -> _Figures:
-    eliminator = Eliminator(graph, control, "sites")
-    expected = eliminator.plan(EXACT_WAY, min(work_limit, 1e11))
-    is_in_reach = expected is not None and expected <= work_limit
-    found = eliminator.run(EXACT_WAY, LEAST_THRESHOLD, 3 * work_limit) if is_in_reach else None
-    if found is None:
-        raise too_hard(eliminator, "elimination")
-    return _from_run(graph, found[-1], 0, 0)
+    return _from_run(
+        graph, run_exactly(graph, control, "sites", LEAST_THRESHOLD, work_limit).values, 0, 0
+    )
 
 
 def _bounded(graph: Graph, control: Control, aim: float, needed: float, effort: float) -> _Figures:

@@ -47,6 +47,11 @@ def optimize_many(
     raised at the end. That error, a KeyboardInterrupt, or the BrokenExecutor that a lost executor
     raises at once, has the attribute `results`, a list with None for each search that did not
     finish.
+
+    >>> import netopt
+    >>> runs = optimize_many([netopt.load_example("five-node")], seeds=[1, 2], workers=1)
+    >>> [(result.seed, result.cost) for result in runs]
+    [(1, 3754.0), (2, 3754.0)]
     """
     _check_keywords(keywords)
     listed = [checked_problem(item) for item in (problems if np.iterable(problems) else [problems])]

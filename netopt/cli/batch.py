@@ -128,7 +128,7 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
 
 def run(flags: argparse.Namespace) -> int:
     paths, keywords = _paths(flags), shared.search_keywords(flags)
-    refuse_overwriting([*paths, flags.links, flags.link_types], [flags.output])
+    refuse_overwriting([*paths, *shared.side_files(flags)], [flags.output])
     told: set[str] = set()
 
     def load(path: str, floor: float | None) -> Problem:

@@ -10,8 +10,8 @@ from netopt.cli.summary import print_design
 from netopt.cli.terminal import Exit, print_json, tell, tell_notes, wants_progress
 from netopt.io.load import load_result
 from netopt.io.result_json import result_document
-from netopt.io.save import check_result_path, save
-from netopt.model.results import Interrupted
+from netopt.io.save import check_save_path, save
+from netopt.model.results import DesignResult, Interrupted
 from netopt.plot.canvas import check_picture_path
 from netopt.search.optimize import optimize
 
@@ -51,11 +51,11 @@ def run(flags: argparse.Namespace) -> int:
     problem = shared.problem_from(flags, path, flags.min_reliability, flags.budget)
     tell_notes(problem.network.notes)
     refuse_overwriting(
-        [path, flags.links, flags.link_types, *flags.initial],
+        [path, *shared.side_files(flags), *flags.initial],
         [*flags.output, flags.plot, flags.checkpoint],
     )
     for output in flags.output:
-        check_result_path(output, problem)
+        check_save_path(output, DesignResult, problem.network)
     if flags.plot:
         check_picture_path(flags.plot)
     try:

@@ -11,12 +11,24 @@ from netopt.errors import InputError
 from netopt.io.load import load_problem
 from netopt.io.numbers import looks_like_number, parse_number
 from netopt.io.options import MATRIX_KINDS, Options
+from netopt.io.units import quantity
 from netopt.model import checks
 from netopt.model.problem import Problem
 from netopt.search.optimize import METHODS
 from netopt.search.params import GAParams
 
 _BYTE_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
+_NO_FLAGS = ("for_design", "needed")
+_RATES = {
+    "unit_failure_rate": (
+        "RATE",
+        "a link's failures a year for each unit of length, such as 0.003",
+    ),
+    "failure_rate": ("RATE", "a link's failures a year, whatever its length, or such as '500 FIT'"),
+    "repair_hours": ("HOURS", "the mean time to repair a link, such as 14 or '2 days'"),
+    "node_failure_rate": ("RATE", "a site's failures a year"),
+    "node_repair_hours": ("HOURS", "the mean time to repair a site"),
+}
 
 
 def _flag_type(read: Callable[[str], Any]) -> Callable[[str], Any]:
@@ -62,6 +74,12 @@ def byte_count(text: str) -> float:
     return float(number(found[1]) * _BYTE_UNITS[found[2].lower()])
 
 
+@_flag_type
+def _rate(text: str) -> str:
+    quantity(text, "the value")
+    return text
+
+
 def add_file(parser: argparse.ArgumentParser, what: str) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("file", nargs="?", help=what)
@@ -88,6 +106,12 @@ def add_reading(parser: argparse.ArgumentParser) -> Any:
         metavar="P",
         help="the chance that a site is up, or an attribute that holds it",
     )
+    group.add_argument(
+        "--sources", nargs="+", metavar="SITE", help="hubs: each terminal must reach one of them"
+    )
+    group.add_argument(
+        "--risks", metavar="FILE", help="a table of ducts or hazards that take links down together"
+    )
     group.add_argument("--encoding", help="of a text file that is not Unicode, such as cp1250")
     group.add_argument(
         "--decimal",
@@ -100,6 +124,12 @@ def add_reading(parser: argparse.ArgumentParser) -> Any:
         action="append",
         metavar="ROLE=HEADING",
         help="a column by heading or number, such as length=km or source=2; may be repeated",
+    )
+    group.add_argument(
+        "--unit",
+        action="append",
+        metavar="ROLE=UNIT",
+        help="where a heading leaves it open, such as mtbf=years or length=miles; may be repeated",
     )
     group.add_argument(
         "--no-link", metavar="VALUE", help="the entry that stands for no link, such as 999, or none"
@@ -123,12 +153,19 @@ def add_reading(parser: argparse.ArgumentParser) -> Any:
         metavar="NAME",
         help="a sheet of a workbook to read, or one of a file's graphs; may be repeated",
     )
+    rates = parser.add_argument_group("rates, each a number with or without a unit")
+    for name, (metavar, meaning) in _RATES.items():
+        rates.add_argument(f"--{name.replace('_', '-')}", type=_rate, metavar=metavar, help=meaning)
     return group
 
 
 def reading_keywords(flags: argparse.Namespace) -> dict[str, Any]:
-    names = (field.name for field in dataclasses.fields(Options) if field.name != "for_design")
+    names = (field.name for field in dataclasses.fields(Options) if field.name not in _NO_FLAGS)
     return {name: getattr(flags, name) for name in names}
+
+
+def side_files(flags: argparse.Namespace) -> list[str | None]:
+    return [getattr(flags, name, None) for name in ("sites", "links", "link_types", "risks")]
 
 
 def add_problem(parser: argparse.ArgumentParser) -> Any:
@@ -147,7 +184,8 @@ def add_problem(parser: argparse.ArgumentParser) -> Any:
         action="append",
         metavar="P:COST",
         help="reliability and cost for each unit of length, such as 0.96:333; :FIXED_COST and "
-        ":NAME may follow; repeat it for each type",
+        ":NAME may follow. Or unit_cost=1.3,unit_failure_rate=0.003,repair_hours=14,name=buried. "
+        "Repeat it for each type",
     )
     types.add_argument("--link-types", metavar="FILE", help="a table of link types")
     return group
@@ -165,6 +203,7 @@ def problem_from(
         terminals=flags.terminals,
         node_p=flags.node_p,
         all_pairs=flags.all_pairs,
+        **{name: getattr(flags, name) for name in ("sources", "risks", *_RATES)},
         **reading_keywords(flags),
     )
 

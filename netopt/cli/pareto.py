@@ -6,8 +6,8 @@ from functools import partial
 
 from netopt import plot, wording
 from netopt.cli import flags as shared
+from netopt.cli.figures import size_of
 from netopt.cli.outputs import deliver, picture, refuse_overwriting
-from netopt.cli.summary import size_of
 from netopt.cli.terminal import (
     Exit,
     print_json,
@@ -18,10 +18,10 @@ from netopt.cli.terminal import (
     wants_progress,
 )
 from netopt.files import checked_suffix, write_atomically
+from netopt.io.csv_text import to_csv
 from netopt.io.json_values import to_json
 from netopt.io.load import NoGoalError
 from netopt.io.result_json import front_document
-from netopt.io.save import to_csv
 from netopt.model.problem import Problem
 from netopt.model.results import DesignResult, Interrupted
 from netopt.plot.canvas import check_picture_path
@@ -68,7 +68,7 @@ def run(flags: argparse.Namespace) -> int:
     except NoGoalError:
         problem = shared.problem_from(flags, path, USUAL_FLOOR)
     tell_notes(problem.network.notes)
-    refuse_overwriting([path, flags.links, flags.link_types], [*flags.output, flags.plot])
+    refuse_overwriting([path, *shared.side_files(flags)], [*flags.output, flags.plot])
     suffixes = [checked_suffix(output, (".json", ".csv")) for output in flags.output]
     if flags.plot:
         check_picture_path(flags.plot)

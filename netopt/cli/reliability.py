@@ -1,27 +1,45 @@
 """netopt reliability"""
 
 import argparse
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-from netopt.analysis.ranking import RankedLink, ranked_links
+from netopt.analysis import sites
+from netopt.analysis.cuts import CutFinder
+from netopt.analysis.ranking import RankedPart, ranked_parts
 from netopt.analysis.reliability import METHODS, reliability
+from netopt.analysis.resources import make_control
+from netopt.cli import figures
 from netopt.cli import flags as shared
 from netopt.cli.outputs import deliver, picture, refuse_overwriting
-from netopt.cli.summary import print_ranking, reliability_facts, size_of
-from netopt.cli.terminal import Exit, print_facts, print_json, tell_notes
+from netopt.cli.terminal import Exit, print_facts, print_json, tell, tell_notes
 from netopt.errors import InputError, located
 from netopt.files import checked_suffix, write_atomically
-from netopt.io.json_values import label_to_json, to_json
-from netopt.io.load import named_nodes, read_network
+from netopt.io.csv_text import records_to_csv, to_csv
+from netopt.io.given_rates import GivenRates
+from netopt.io.json_values import to_json
+from netopt.io.load import read_network
 from netopt.io.options import Options
-from netopt.io.result_json import reliability_document
-from netopt.io.save import to_csv
-from netopt.model.network import changed
+from netopt.io.result_json import (
+    cut_document,
+    ranking_documents,
+    reliability_document,
+    sites_document,
+)
+from netopt.io.save import check_save_path, save
+from netopt.io.supplied import Supplied
+from netopt.model.cut import Cut, part_names
+from netopt.model.network import Network
 from netopt.model.results import ReliabilityResult
+from netopt.model.served import has_rates
+from netopt.model.site_result import SiteResult
 from netopt.plot.canvas import check_picture_path
 from netopt.plot.charts import draw_ranking
+from netopt.plot.weak_points import draw_weak_points
 
+_KEYWORDS = ("method", "samples", "rel_error", "seed", "threads", "time_limit", "max_memory")
 SUMMARY = "Find the chance that a network stays connected."
 
 
@@ -59,73 +77,169 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         metavar="SIZE",
         help="for exact answers and bounds, such as 4GB",
     )
-    output = shared.add_output(parser, ".json or .csv", "the ranking of the links")
+    output = shared.add_output(
+        parser,
+        ".json, .csv or, with --per-site, .geojson",
+        "a map with --per-site or --cuts, or else the ranking,",
+    )
     output.add_argument(
-        "--importance", action="store_true", help="rank the links most worth improving"
+        "--per-site", action="store_true", help="each site's downtime and outages, the worst first"
+    )
+    output.add_argument(
+        "--cuts", action="store_true", help="the likeliest sets of failures that cut a site off"
+    )
+    output.add_argument(
+        "--importance",
+        action="store_true",
+        help="rank the links, sites and risks most worth improving",
     )
     output.add_argument(
         "--top",
         type=shared.count,
         default=20,
         metavar="N",
-        help="links to show (default: 20); files and --json have all",
+        help="rows to show, and cuts to find (default: 20); files and --json have all sites and "
+        "the whole ranking",
     )
+
+
+def _network(flags: argparse.Namespace, path: str) -> Network:
+    options = Options.of(**shared.reading_keywords(flags), needed=("weight",) * flags.per_site)
+    supplied = Supplied(
+        *(flags.p, flags.node_p, flags.terminals, flags.sources, flags.risks),
+        GivenRates.of(flags.failure_rate, flags.unit_failure_rate, flags.repair_hours),
+        GivenRates.of(flags.node_failure_rate, None, flags.node_repair_hours, "node_"),
+    )
+    network = read_network(path, flags.sites, options, supplied)
+    tell_notes(network.notes)
+    if network.p is None and len(network.ends):
+        raise InputError(
+            f"{path}: not every link has a reliability; give one with --p, such as --p 0.99, or "
+            "rates with --unit-failure-rate and --repair-hours, or name their column with "
+            "--column reliability=HEADING"
+        )
+    if flags.per_site and not network.sources:
+        raise InputError(
+            f"{flags.sites or path}: --per-site needs sources, the sites that the others must "
+            "reach; name them with --sources, or in a column is_source of the table of sites"
+        )
+    if flags.per_site and flags.method not in sites.METHODS:
+        raise InputError(f"--per-site takes the methods {', '.join(sites.METHODS)}")
+    return network
+
+
+@dataclass
+class _Report:
+    """What was not asked for stays None."""
+
+    network: Network
+    result: ReliabilityResult
+    sites: SiteResult | None = None
+    cuts: list[Cut] | None = None
+    singles: list[Cut] = field(default_factory=list)
+    ranking: list[RankedPart] | None = None
+
+    def find_sites(self, keywords: dict[str, Any]) -> None:
+        with located("the figures by site"):
+            self.sites = sites.site_reliability(self.network, **keywords)
+
+    def find_cuts(self, flags: argparse.Namespace) -> None:
+        with located("the cuts"):
+            finder = CutFinder(self.network, make_control(flags.time_limit, 1, flags.max_memory))
+            self.cuts, self.singles = finder.likeliest(max(flags.top, 1)), finder.single_points()
+
+    def rank(self, flags: argparse.Namespace) -> None:
+        with located("ranking the links"):
+            self.ranking = ranked_parts(self.network, flags.time_limit, flags.max_memory)
+
+    def document(self) -> dict[str, Any]:
+        document = reliability_document(self.result)
+        if self.sites:
+            document["per_site"] = sites_document(self.sites)
+        if self.cuts is not None:
+            document["cuts"] = [cut_document(cut, self.network) for cut in self.cuts]
+            document["single_points"] = [cut_document(cut, self.network) for cut in self.singles]
+        return document | ({} if self.ranking is None else ranking_documents(self.ranking))
+
+    def table(self) -> bytes:
+        if self.ranking is not None:
+            return to_csv(RankedPart._fields, self.ranking)
+        if self.cuts is not None:
+            rows = (
+                (cut.probability, cut.size, "; ".join(part_names(cut, self.network)))
+                for cut in self.cuts
+            )
+            return to_csv(("probability", "size", "parts"), rows)
+        return records_to_csv([reliability_document(self.result)])
+
+    def save(self, path: str, suffix: str) -> None:
+        if suffix == ".json":
+            write_atomically(path, to_json(self.document()).encode())
+        elif self.sites:
+            save(self.sites, path)
+        else:
+            write_atomically(path, self.table())
+
+    def draw(self, top: int, ax: Any) -> None:
+        if self.cuts is None:
+            draw_ranking(self.ranking or [], ax, top)
+        else:
+            draw_weak_points(self.network, self.sites, [*self.cuts, *self.singles], ax)
+
+    def print(self, flags: argparse.Namespace) -> None:
+        if flags.json:
+            print_json(self.document())
+            return
+        if self.sites:
+            figures.print_sites(self.sites, flags.top)
+        if flags.cuts and self.cuts is not None:
+            figures.print_cuts(self.cuts, self.singles, self.network)
+        if flags.importance and self.ranking is not None:
+            has_others = any(part.kind != "link" for part in self.ranking)
+            title = f"{'Parts' if has_others else 'Links'} most worth improving"
+            figures.print_ranking(title, self.ranking[: flags.top], self.result.unreliability)
 
 
 def run(flags: argparse.Namespace) -> int:
     path = shared.file_of(flags)
-    options = Options.of(**shared.reading_keywords(flags))
-    network = read_network(path, flags.sites, options, flags.p, flags.node_p)
-    tell_notes(network.notes)
-    with located(path):
-        if network.p is None and len(network.ends):
-            raise InputError(
-                "not every link has a reliability; give one with --p, such as --p 0.99, or name "
-                "their column with --column reliability=HEADING"
-            )
-        if flags.terminals:
-            network = changed(network, terminals=named_nodes(network, flags.terminals))
-    refuse_overwriting([path, flags.sites], [*flags.output, flags.plot])
-    suffixes = [checked_suffix(output, (".json", ".csv")) for output in flags.output]
+    network = _network(flags, path)
+    refuse_overwriting([path, *shared.side_files(flags)], [*flags.output, flags.plot])
+    suffixes = [
+        check_save_path(output, SiteResult, network)
+        if flags.per_site
+        else checked_suffix(output, (".json", ".csv"))
+        for output in flags.output
+    ]
     if flags.plot:
         check_picture_path(flags.plot)
 
-    keys = ("method", "samples", "rel_error", "seed", "threads", "time_limit", "max_memory")
-    result = reliability(network, **{key: getattr(flags, key) for key in keys})
-    title = f"{network.name or Path(path).name}: {size_of(network, 'links')}"
-    status = Exit.DONE if flags.json else deliver(Exit.DONE, partial(_print_result, title, result))
+    keywords = {key: getattr(flags, key) for key in _KEYWORDS}
+    report = _Report(network, reliability(network, **keywords))
+    if report.result.outages_a_year is None and (has_rates(network) or flags.repair_hours):
+        tell("note: outages are not counted, since not all that can fail has a rate")
+    title = f"{network.name or Path(path).name}: {figures.size_of(network, 'links')}"
+    status = (
+        Exit.DONE
+        if flags.json
+        else deliver(Exit.DONE, partial(_print_result, title, report.result))
+    )
 
-    document = reliability_document(result)
-    table = list(document), [list(document.values())]
-    ranking = []
-    if flags.importance or flags.plot:
-        with located("ranking the links"):
-            ranking = ranked_links(network, flags.time_limit, flags.max_memory)
-        table = list(RankedLink._fields), [list(link) for link in ranking]
-        document["importance"] = [
-            link._replace(
-                source=label_to_json(link.source), target=label_to_json(link.target)
-            )._asdict()
-            for link in ranking
-        ]
-
-    def save(output: str, suffix: str) -> None:
-        write_atomically(output, to_csv(*table) if suffix == ".csv" else to_json(document).encode())
-
-    def finish_printing() -> None:
-        if flags.json:
-            print_json(document)
-        elif flags.importance:
-            print_ranking("Links most worth improving", ranking[: flags.top], result.unreliability)
-
+    is_mapped = flags.per_site or flags.cuts
+    if flags.per_site:
+        report.find_sites(keywords)
+    if flags.cuts or (flags.plot and is_mapped):
+        report.find_cuts(flags)
+    if flags.importance or (flags.plot and not is_mapped):
+        report.rank(flags)
     return deliver(
         status,
-        *(partial(save, *output) for output in zip(flags.output, suffixes, strict=True)),
-        picture(flags.plot, lambda ax: draw_ranking(ranking, ax, flags.top)),
-        finish_printing,
+        *(partial(report.save, *output) for output in zip(flags.output, suffixes, strict=True)),
+        picture(flags.plot, partial(report.draw, flags.top)),
+        partial(report.print, flags),
     )
 
 
 def _print_result(title: str, result: ReliabilityResult) -> None:
     sampling = "" if result.guaranteed else f", {result.samples:,} samples, seed {result.seed}"
-    print_facts(title, [*reliability_facts(result), ("Method", result.method + sampling)])
+    facts = [*figures.reliability_facts(result), *figures.outage_facts(result)]
+    print_facts(title, [*facts, ("Method", result.method + sampling)])

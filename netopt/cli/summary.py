@@ -1,15 +1,15 @@
-"""A design or a reliability, in the terms that a planner acts on."""
+"""A design, in the terms that a planner acts on."""
 
 import contextlib
 import math
-from collections.abc import Sequence
 
 from netopt import wording
-from netopt.analysis.ranking import RankedLink, ranked_links
+from netopt.analysis.ranking import ranked_parts
+from netopt.cli.figures import print_ranking, reliability_facts, size_of
 from netopt.cli.terminal import print_facts, print_table
 from netopt.errors import LimitError
-from netopt.model.network import Network
-from netopt.model.results import BuiltLink, DesignResult, ReliabilityResult
+from netopt.model.link_type import LinkType
+from netopt.model.results import BuiltLink, DesignResult, built_types
 
 _MOST_LINKS = 200
 _WEAKEST = 5
@@ -24,54 +24,6 @@ _STOPS = {
     "limit": "a design too hard to evaluate exactly",
     "unreachable": "the floor is out of reach",
 }
-
-
-def size_of(network: Network, links_are: str) -> str:
-    relays = len(network.terminals) < len(network.nodes)
-    terminals = f" ({len(network.terminals):,} terminals)" if relays else ""
-    return f"{len(network.nodes):,} sites{terminals}, {len(network.ends):,} {links_are}"
-
-
-def reliability_facts(
-    result: ReliabilityResult | DesignResult, floor: float | None = None
-) -> list[tuple[str, str]]:
-    value = result.reliability if isinstance(result, DesignResult) else result.value
-    unreliability, most = result.unreliability, result.unreliability_high
-    interval = (
-        wording.small_interval(result.low, result.high)
-        if result.high < 0.01
-        else wording.interval(result.unreliability_low, most)
-    )
-    kind = f"guaranteed: {interval}" if result.guaranteed else f"estimate; 95% interval {interval}"
-    kind = "exact" if result.exact else kind
-    facts = [("Reliability", f"{wording.chance(value, unreliability, floor)} ({kind})")]
-    if unreliability == 0 and not result.exact:
-        seen = f"no failure was seen; below {most:.3g}, at 95%"
-        return [*facts, ("Unreliability", f"below {most:.3g}" if result.guaranteed else seen)]
-    about = "" if result.exact else "about "
-    nines = f" ({wording.nines(unreliability)} nines)" if unreliability else ""
-    return [
-        *facts,
-        ("Unreliability", f"{about}{unreliability:.{6 if result.exact else 3}g}{nines}"),
-        ("Downtime", f"{about}{wording.downtime(unreliability)} a year"),
-    ]
-
-
-def print_ranking(title: str, ranking: Sequence[RankedLink], unreliability: float) -> None:
-    rows = (
-        (
-            link.source,
-            link.target,
-            f"{link.p:.12g}",
-            f"{link.importance:.4g}",
-            f"{link.gain:.4g}",
-            f"{link.gain / unreliability:.1%}" if unreliability else "",
-        )
-        for link in ranking
-    )
-    if error := max((link.error for link in ranking), default=0):
-        title += f" (dR/dp within {error:.2g})"
-    print_table(title, ("from", "to", "p", "dR/dp", "gain if perfect", "of downtime"), rows, left=2)
 
 
 def _verdict(result: DesignResult) -> str:
@@ -117,18 +69,21 @@ def _design_facts(result: DesignResult) -> list[tuple[str, str]]:
     return [*facts, ("Search", f"{search}; ended by: {stop}")]
 
 
-def _kind(link: BuiltLink) -> str:
+def _kind(link: BuiltLink, kind: LinkType) -> str:
     change = (
         "" if not link.existing else ", existing" if link.existing == link.level else ", upgraded"
     )
-    return wording.type_title(link.type_name, link.reliability) + change
+    return kind.title + change
 
 
-def _print_links(links: Sequence[BuiltLink]) -> None:
+def _print_links(result: DesignResult) -> None:
+    links = result.links
     by_kind: dict[str, list[BuiltLink]] = {}
-    for link in sorted(links, key=lambda link: link.reliability):
-        by_kind.setdefault(_kind(link), []).append(link)
-    listed = [link for group in by_kind.values() for link in group][:_MOST_LINKS]
+    for link, kind in sorted(
+        zip(links, built_types(result), strict=True), key=lambda pair: pair[0].reliability
+    ):
+        by_kind.setdefault(_kind(link, kind), []).append(link)
+    listed = [(link, kind) for kind, group in by_kind.items() for link in group][:_MOST_LINKS]
     more = (
         f" (the first {len(listed)} of {len(links):,}; --output saves all)"
         if len(listed) < len(links)
@@ -138,11 +93,11 @@ def _print_links(links: Sequence[BuiltLink]) -> None:
         (
             link.source,
             link.target,
-            _kind(link),
+            kind,
             wording.amount(link.length),
             wording.amount(link.cost),
         )
-        for link in listed
+        for link, kind in listed
     )
     print_table(f"Links{more}", ("from", "to", "type", "length", "cost"), rows, left=3)
     groups = [*(by_kind.items() if len(by_kind) <= 20 else ()), ("total", list(links))]
@@ -165,8 +120,8 @@ def print_design(result: DesignResult) -> None:
         _design_facts(result),
     )
     if result.links and (result.feasible or len(result.links) <= _MOST_LINKS):
-        _print_links(result.links)
+        _print_links(result)
     if result.exact and result.reliability > 0 < result.unreliability:
         with contextlib.suppress(LimitError):
-            ranking = ranked_links(result.to_network(), _SECONDS_FOR_WEAKEST, method="exact")
+            ranking = ranked_parts(result.to_network(), _SECONDS_FOR_WEAKEST, method="exact")
             print_ranking("Weakest links", ranking[:_WEAKEST], result.unreliability)

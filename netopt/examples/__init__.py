@@ -14,5 +14,9 @@ def example_path(name: str) -> Path:
 
 
 def load_example(name: str) -> Problem:
-    """One of "europe", "five-node", "source-sink" and "ten-node"."""
+    """One of "europe", "five-node", "source-sink" and "ten-node".
+
+    >>> load_example("five-node")
+    <Problem 'five-node': 5 sites, 10 candidates, min_reliability=0.99>
+    """
     return load_problem(example_path(name))

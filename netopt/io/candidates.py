@@ -12,16 +12,19 @@ from netopt.io.contents import LINKS
 from netopt.io.links import Linked
 from netopt.io.problem_json import existing_level
 from netopt.io.roles import CHANCES
+from netopt.io.units import RATE_ROLES
 from netopt.io.values import with_gaps
 from netopt.model.candidates import every_pair
 from netopt.model.link_type import LinkType
-from netopt.model.network import changed, has_all_pairs
+from netopt.model.network import changed, has_all_pairs, link_rates
 
 
 def arguments_of(
     assembly: Assembly, types: list[LinkType] | None, all_pairs: bool
 ) -> dict[str, Any]:
     """Those of a Problem, but for its goal."""
+    if types and (links := assembly.readings.get(LINKS)) and links.drop(*RATE_ROLES):
+        assembly.decisions.append("the links' own rates are not used: the link types give them")
     linked = assembly.linked()
     network = linked.network
     # Lengths for every pair, such as TSPLIB's rounded ones, are what `all_pairs` asks for.
@@ -31,15 +34,23 @@ def arguments_of(
             assembly.decisions.append("--all-pairs takes the place of the file's links")
         assembly.readings.pop(LINKS, None)
         every = changed(network, links=every_pair(len(network.nodes)), p=None, link_attributes=None)
-        return {"network": assembly.with_notes(every, " (every pair)"), "link_types": types}
+        return {
+            "network": assembly.with_notes(assembly.with_risks(every, None), " (every pair)"),
+            "link_types": types,
+        }
     with located(assembly.readings[LINKS].table.origin):
         arguments = _priced(assembly, linked, types)
     lengths = {"length": arguments.pop("stated_lengths")}
-    return arguments | {"network": assembly.with_notes(changed(network, link_attributes=lengths))}
+    network = assembly.with_risks(changed(network, link_attributes=lengths), linked)
+    return arguments | {"network": assembly.with_notes(network)}
+
+
+def _offer(chance: dict[str, Any], price: float) -> LinkType:
+    return LinkType(unit_cost=0, fixed_cost=price, **chance)
 
 
 def _priced(assembly: Assembly, linked: Linked, types: list[LinkType] | None) -> dict[str, Any]:
-    network, by_role, rows = linked
+    network, by_role, rows, _ = linked
     table, decisions = assembly.readings[LINKS].table, assembly.decisions
     arguments: dict[str, Any] = {
         "link_types": types or [],
@@ -51,7 +62,8 @@ def _priced(assembly: Assembly, linked: Linked, types: list[LinkType] | None) ->
         # Each row is then an offer: this link, this reliable, at this price.
         for link in np.flatnonzero(np.isnan(costs))[:1]:
             raise table.error(rows[link], "the link has no cost")
-        menus = [[LinkType(p, 0, price)] for p, price in zip(network.p, costs, strict=True)]
+        rated = link_rates(network)
+        menus = [[_offer(rated.data_of(at), price)] for at, price in enumerate(costs)]
         arguments["own_types"] = dict(enumerate(menus))
         if lengths is None and network.coordinates is None:
             lengths = np.zeros(len(rows))

@@ -19,9 +19,6 @@ from netopt.io.roles import (
 from netopt.io.values import is_missing
 from netopt.model.checks import shown
 
-# A reliability does not depend on these, so a fault in them need not stop it.
-DESIGN_ONLY = ("length", "cost", "fixed_cost", "existing", "lon", "lat", "x", "y")
-
 
 def with_roles(tables: Sequence[Table], options: Options, decisions: list[str]) -> list[Table]:
     """A heading that the user gives counts in every table that has it, and a number in one."""
@@ -60,7 +57,7 @@ def _called(heading: str, role: str, table: Table) -> int | None:
     """A column also goes by the name of the role that it has anyway."""
     column = column_called(heading, table.headings)
     if column is None and heading == role:
-        return (spelt_roles(table.headings) | table.roles).get(role)
+        return (spelt_roles(table.headings, table.kind) | table.roles).get(role)
     return column
 
 
@@ -71,7 +68,7 @@ def _settled(
     open_headings = ["" if at in fixed else heading for at, heading in enumerate(table.headings)]
     spelt = {
         role: column
-        for role, column in spelt_roles(open_headings).items()
+        for role, column in spelt_roles(open_headings, table.kind).items()
         if role in ROLES_OF[table.kind] and not (table.is_graph and role in ("name", "id"))
     }
     roles = with_choices(spelt | table.roles, chosen)
@@ -102,7 +99,7 @@ def _one_of(
     if all(a == b for at in filled[1:] for a, b in zip(first, table.columns[at], strict=True)):
         decisions.append(f"{fact}; column {filled[0] + 1} has all the values, and was taken")
         return {role: filled[0]}
-    if options.for_design or role not in DESIGN_ONLY:
+    if options.needs(role):
         raise InputError(f"{fact}, and differ; {flag}")
     decisions.append(f"{fact} and differ, so neither was taken; {flag}")
     return {}

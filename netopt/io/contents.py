@@ -12,7 +12,7 @@ from netopt.errors import InputError
 from netopt.model.checks import Floats, Label
 from netopt.model.interchange import as_columns
 
-SITES, LINKS, LINK_TYPES = "sites", "links", "link types"
+SITES, LINKS, LINK_TYPES, RISKS = "sites", "links", "link types", "risks"
 
 
 class TextColumn:
@@ -48,7 +48,7 @@ Column: TypeAlias = TextColumn | Sequence[Any] | NDArray[Any]
 
 @dataclass
 class Table:
-    """Sites, links or link types. Nothing in it has been parsed or checked."""
+    """Sites, links, link types or risks. Nothing in it has been parsed or checked."""
 
     kind: str
     size: int
@@ -64,6 +64,8 @@ class Table:
     is_graph: bool = False
     # Between semicolons, 1.234 may be a thousand and more.
     has_doubtful_points: bool = False
+    # The cells of a row of units under the header.
+    units: Sequence[str] = ()
 
     # The rest is for links. Which are arcs: none, all, or an array.
     directed: Any = False
@@ -87,6 +89,13 @@ class Table:
 
     def heading(self, role: str) -> str:
         return self.headings[self.roles[role]]
+
+    def heading_with_unit(self, role: str) -> str:
+        heading, unit = (
+            self.heading(role),
+            "".join(self.units[self.roles[role] :][:1]).strip("()[]"),
+        )
+        return heading if unit in ("", "-", heading) else f"{heading} ({unit})"
 
     def drop_first(self) -> None:
         """Of a table of text."""
@@ -122,6 +131,8 @@ class Contents:
 
     tables: list[Table] = field(default_factory=list)
     document: dict[str, Any] | None = None
+    # The JSON of a list of risks.
+    risks: list[Any] | None = None
     name: str = ""
     # What the reader decided or left out, each with the flag that changes it.
     decisions: list[str] = field(default_factory=list)

@@ -38,20 +38,20 @@ def _opposites(ends: NDArray[np.int32], rows: Rows, values: list[Floats]) -> tup
 
 def second_directions(
     reading: Reading, ends: NDArray[np.int32], rows: Rows, values: dict[str, Floats]
-) -> Rows:
-    """Those of `rows` that repeat another backwards. That one takes the worse of their values."""
+) -> tuple[Rows, Rows]:
+    """Pairs of `rows` whose second repeats the first backwards. That takes the worse values."""
     table, options = reading.table, reading.options
     is_arc = np.broadcast_to(table.directed, table.size)[rows]
     has_arcs = bool(is_arc.any())
     if options.parallel or (table.is_multigraph and not has_arcs and not options.undirected):
-        return _NO_ROWS
+        return _NO_ROWS, _NO_ROWS
     rows = rows[is_arc] if has_arcs else rows
     first, second = _opposites(ends, rows, list(values.values()))
     is_all = 2 * len(first) == len(rows)
     if not is_all and not options.undirected:
         is_doubtful = not table.is_graph and len(first) > 2 and 4 * len(first) > len(rows)
         if not (has_arcs or is_doubtful):
-            return _NO_ROWS
+            return _NO_ROWS, _NO_ROWS
         raise table.error(
             int(np.setdiff1d(rows, np.concatenate((first, second)))[0]),
             "the links are directed, and this one has no reverse; --undirected makes a link of "
@@ -68,11 +68,11 @@ def second_directions(
     for role, column in values.items():
         worse = (np.fmin if role == "reliability" else np.fmax)(column[first], column[second])
         differs = np.flatnonzero(np.abs(column[first] - column[second]) > 1e-9 * worse)
-        if differs.size and role == "reliability" and not options.undirected:
+        if differs.size and role not in ("length", "cost", "fixed_cost") and not options.undirected:
             raise table.error(
                 second[differs[0]],
                 f"the link repeats {table.place(first[differs[0]])} backwards, with another "
-                "reliability; --parallel keeps both, and --undirected the worse",
+                f"{role.replace('_', ' ')}; --parallel keeps both, and --undirected the worse",
             )
         if differs.size:
             what = role.replace("_", " ")
@@ -81,4 +81,4 @@ def second_directions(
                 "was taken"
             )
         column[first] = worse
-    return second
+    return first, second

@@ -9,35 +9,53 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netopt.io.directions import Rows, pair_keys, second_directions
+from netopt.io.end_facts import with_facts_of_ends
 from netopt.io.ends import Ends, find_ends
 from netopt.io.numbers import same_value
+from netopt.io.rates import Rates, own_reliabilities, read_rates
 from netopt.io.reading import Reading
 from netopt.io.values import with_gaps
 from netopt.model.checks import Floats, shown
-from netopt.model.network import Network, NumberedLinks, changed
+from netopt.model.geometry import distances
+from netopt.model.network import Network, changed
+from netopt.model.numbering import NumberedLinks
 
 _AMOUNTS = ("length", "cost", "fixed_cost")
 
 
 class Linked(NamedTuple):
-    """`by_role` holds the links' numbers, with NaN for none. `rows` are theirs in the table."""
+    """`by_role` holds the links' numbers, with NaN for none. `rows` are theirs in the table.
+
+    `repeated` pairs some of those with the rows that give the same links backwards.
+    """
 
     network: Network
     by_role: dict[str, Floats]
     rows: Rows
+    repeated: tuple[Rows, Rows]
+
+    def link_of_row(self, size: int) -> Rows:
+        """-1 for a row that is no link."""
+        links = np.full(size, -1, np.intp)
+        links[self.rows] = np.arange(len(self.rows))
+        links[self.repeated[1]] = links[self.repeated[0]]
+        return links
 
 
 def read_links(reading: Reading, sites: Network | None) -> Linked:
     table, decisions = reading.table, reading.decisions
     sites, ends = find_ends(reading, sites)
-    sites = _with_facts_of_ends(reading, sites, ends)
+    sites = with_facts_of_ends(reading, sites, ends)
     is_link = _are_links(reading)
     by_role = _numbers(reading, is_link)
     is_loop = is_link & (ends[:, 0] == ends[:, 1])
     if is_loop.any():
         decisions.append(f"left out {np.count_nonzero(is_loop):,} link(s) from a node to itself")
     is_link &= ~is_loop
-    is_link[second_directions(reading, ends, np.flatnonzero(is_link), by_role)] = False
+    rates = read_rates(reading)
+    compared = by_role | {role: getattr(rates, role) for role in Rates._fields[:3] if rates}
+    repeated = second_directions(reading, ends, np.flatnonzero(is_link), compared)
+    is_link[repeated[1]] = False
     rows = np.flatnonzero(is_link)
     ends = ends[rows]
     if table.in_node_order:
@@ -48,7 +66,15 @@ def read_links(reading: Reading, sites: Network | None) -> Linked:
         decisions.append(f"{repeats:,} row(s) repeat a pair of nodes, and count as parallel links")
 
     by_role = {role: values[rows] for role, values in by_role.items()}
-    p = _whole(reading, by_role.get("reliability"), rows)
+    p, rated = by_role.get("reliability"), {}
+    if rates:
+        yearly = rates.failure_rate[rows] + _by_length(reading, rates, sites, ends, by_role, rows)
+        p = own_reliabilities(reading, p, yearly, rates.repair_hours[rows], rows)
+        rated = {"failure_rate": yearly, "repair_hours": rates.repair_hours[rows]}
+    if (p := _whole(reading, p, rows, bool(rated))) is None:
+        rated = {}
+    elif rated:
+        rated["failure_rate"] = np.nan_to_num(rated["failure_rate"])
     attributes = reading.attributes()
     if "existing" in table:
         attributes["existing"] = [None if cell == "" else cell for cell in table["existing"]]
@@ -60,8 +86,46 @@ def read_links(reading: Reading, sites: Network | None) -> Linked:
         columns[role] = tuple(with_gaps(values))
         if role in table and (table.is_graph or role == "reliability"):
             columns[table.heading(role)] = columns[role]
-    network = changed(sites, links=NumberedLinks(ends), p=p, link_attributes=columns)
-    return Linked(network, by_role, rows)
+    network = changed(sites, links=NumberedLinks(ends), p=p, link_attributes=columns, **rated)
+    return Linked(network, by_role, rows, repeated)
+
+
+def _by_length(
+    reading: Reading,
+    rates: Rates,
+    sites: Network,
+    ends: Ends,
+    by_role: dict[str, Floats],
+    rows: Rows,
+) -> Floats:
+    """The failures a year that grow with the links' lengths."""
+    stated, km = by_role.get("length", np.full(len(rows), np.nan)), reading.km_per_length()
+    is_needed = rates.unit_failure_rate[rows] > 0
+    if not is_needed.any():
+        return np.zeros(len(rows))
+    if "length" in reading.table and (km not in (None, 1)) == (rates.km is None):
+        heading = shown(reading.table.heading_with_unit("length"))
+        if km != 1:
+            reading.decisions.append(
+                f"the failure rate was taken to be for each unit of {heading}, not for each km"
+                if km
+                else f"{heading} was taken as km; --unit length=UNIT changes this"
+            )
+    lengths = stated.copy()
+    if (unstated := is_needed & np.isnan(stated)).any():
+        if sites.coordinates is not None:
+            measured = distances(sites.coordinates, ends[unstated], sites.geographic)
+            lengths[unstated] = measured / ((km or 1) if sites.geographic else 1)
+        for link in np.flatnonzero(is_needed & np.isnan(lengths))[:1].tolist():
+            raise reading.table.error(
+                rows[link],
+                "the failure rate is by length, but the link has no length, and its sites no "
+                "coordinates; --column length=HEADING names the lengths",
+            )
+        reading.decisions.append(
+            f"{unstated.sum():,} link(s) take their lengths from the coordinates"
+        )
+    return rates.per_length(km)[rows] * np.nan_to_num(lengths)
 
 
 def _node_order(ends: Ends) -> Rows:
@@ -101,45 +165,14 @@ def _numbers(reading: Reading, is_link: NDArray[np.bool_]) -> dict[str, Floats]:
     }
 
 
-def _whole(reading: Reading, p: Floats | None, rows: Rows) -> Floats | None:
+def _whole(reading: Reading, p: Floats | None, rows: Rows, has_rates: bool) -> Floats | None:
     """A network has a reliability for every link or for none."""
     for link in [] if p is None else np.flatnonzero(np.isnan(p))[:1].tolist():
-        error = reading.table.error(rows[link], "the link has no reliability")
+        error = reading.table.error(
+            rows[link], "the link has no reliability" + " and no failure rate" * has_rates
+        )
         if not reading.table.is_graph:
             raise error
         reading.decisions.append(f"{error}, so the others' are not used")
         return None
     return p
-
-
-def _with_facts_of_ends(reading: Reading, sites: Network, ends: Ends) -> Network:
-    """A saved design's rows say which of their ends are terminals, and how reliable they are."""
-    table = reading.table
-    changes: dict[str, Any] = {}
-    is_terminal, node_p = np.zeros(len(sites.nodes), bool), np.full(len(sites.nodes), np.nan)
-    for end, nodes in zip(("source", "target"), ends.T, strict=True):
-        if f"{end}_terminal" in table:
-            is_terminal[nodes[reading.values.flags(f"{end}_terminal")]] = True
-        if f"{end}_reliability" in table:
-            chances = reading.values.chances(f"{end}_reliability", reading.decisions)
-            is_new = ~np.isnan(chances) & np.isnan(node_p[nodes])
-            node_p[nodes[is_new][::-1]] = chances[is_new][::-1]
-            for row in np.flatnonzero(np.abs(node_p[nodes] - chances) > 0)[:1].tolist():
-                raise table.error(
-                    row,
-                    f"site {shown(sites.nodes[nodes[row]])} has the reliability {chances[row]}, "
-                    f"but {node_p[nodes[row]]} in another row",
-                )
-    if is_terminal.any():
-        changes["terminals"] = [sites.nodes[node] for node in np.flatnonzero(is_terminal)]
-    if not np.isnan(node_p).all():
-        changes["node_p"] = np.nan_to_num(node_p, nan=1).tolist()
-    has_own = {
-        "terminals": len(sites.terminals) < len(sites.nodes),
-        "node_p": sites.node_p is not None,
-    }
-    for name in [name for name in changes if has_own[name]]:
-        what = "terminals" if name == "terminals" else "sites' reliabilities"
-        reading.decisions.append(f"the table of sites gives the {what}, in place of the links' own")
-        del changes[name]
-    return changed(sites, **changes) if changes else sites

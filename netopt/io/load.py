@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import os
+import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,19 +13,21 @@ import numpy as np
 from netopt.errors import InputError, located
 from netopt.files import FilePath, as_path
 from netopt.io import result_json
-from netopt.io.assembly import Assembly
 from netopt.io.candidates import arguments_of
-from netopt.io.contents import LINK_TYPES, LINKS, SITES, Contents
+from netopt.io.contents import LINK_TYPES, LINKS, SITES
+from netopt.io.given_rates import GivenRates
 from netopt.io.json_values import numeric
 from netopt.io.numbers import parse_number
 from netopt.io.options import Columns, Options
-from netopt.io.problem_json import problem_arguments
+from netopt.io.problem_json import problem_arguments, type_from
 from netopt.io.sources import open_source
+from netopt.io.supplied import Supplied
 from netopt.model.checks import Label, shown
 from netopt.model.link_type import LinkType, LinkTypes, checked_menu
-from netopt.model.network import Network, NodeP, changed, node_named, overridden
+from netopt.model.network import Network, NodeP, changed
 from netopt.model.problem import Problem
 from netopt.model.results import DesignResult
+from netopt.model.risk import Risk
 
 
 class NoGoalError(InputError):
@@ -32,7 +35,15 @@ class NoGoalError(InputError):
 
 
 def load_result(path: FilePath) -> DesignResult:
-    """Reads a result that `save` wrote as JSON."""
+    """Reads a result that `save` wrote as JSON.
+
+    >>> import netopt, tempfile
+    >>> result = netopt.optimize(netopt.load_example("five-node"), seed=1)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     netopt.save(result, f"{folder}/design.json")
+    ...     load_result(f"{folder}/design.json") == result
+    True
+    """
     document = open_source(path, Options()).document
     with located(path):
         if document is None:
@@ -53,6 +64,14 @@ def load_network(
     header: bool | None = None,
     matrix: str | None = None,
     part: str | int | Iterable[str | int] | None = None,
+    unit: Columns | None = None,
+    sources: Iterable[Label] | None = None,
+    risks: FilePath | Iterable[Risk] | None = None,
+    failure_rate: float | str | None = None,
+    unit_failure_rate: float | str | None = None,
+    repair_hours: float | str | None = None,
+    node_failure_rate: float | str | None = None,
+    node_repair_hours: float | str | None = None,
 ) -> Network:
     """Reads links, a matrix, a graph file, a map, a saved design, or a problem's candidates.
 
@@ -68,6 +87,15 @@ def load_network(
     header:      whether the first row is a header or a count, and not data.
     matrix:      the file is a matrix, of "adjacency", "reliability" or "length".
     part:        the sheets of a workbook, or the graph of a GraphML file, by name or number.
+    unit:        {role: unit}, or texts "ROLE=UNIT", where a heading leaves it open.
+    sources:     in place of those that the table of sites marks.
+    risks:       a table or a JSON list of them, or Risk values.
+    failure_rate, unit_failure_rate, repair_hours:  for every link, and with `node_` before them for
+                 every site. Each is a number, or a text with a unit such as "3 per 1000 km".
+
+    >>> from netopt.examples import example_path
+    >>> load_network(example_path("five-node"), failure_rate=2, repair_hours="1 day")
+    <Network 'five-node': 5 nodes, 10 links>
     """
     options = Options.of(
         encoding=encoding,
@@ -79,49 +107,44 @@ def load_network(
         header=header,
         matrix=matrix,
         part=part,
+        unit=unit,
     )
-    return read_network(path, sites, options)
+    supplied = Supplied(
+        sources=sources,
+        risks=risks,
+        link_rates=GivenRates.of(failure_rate, unit_failure_rate, repair_hours),
+        node_rates=GivenRates.of(node_failure_rate, None, node_repair_hours, "node_"),
+    )
+    return read_network(path, sites, options, supplied)
 
 
 def read_network(
-    path: FilePath, sites: FilePath | None, options: Options, p: Any = None, node_p: Any = None
+    path: FilePath, sites: FilePath | None, options: Options, supplied: Supplied
 ) -> Network:
-    """`p` and `node_p` replace the file's own, and may name its columns."""
     contents = open_source(path, options)
-    if contents.document is not None:
-        with located(path):
-            if sites is not None:
-                raise InputError("this file lists its own sites")
-            options.refuse_unheeded(())
-            return overridden(_documented_network(contents), p, None, node_p)
+    is_table = contents.document is None
+    if sites is not None and not is_table:
+        raise InputError(f"{path}: this file lists its own sites")
     files = [contents] if sites is None else [contents, open_source(sites, options, SITES)]
-    named = {
-        role: value
-        for role, value in (("link_reliability", p), ("site_reliability", node_p))
-        if isinstance(value, str)
-    }
-    assembly = Assembly(files, replace(options, column=options.column | named))
-    if LINKS not in assembly.readings:
+    assembly, linked = supplied.assembly(files, options, LINKS), None
+    if is_table and LINKS not in assembly.readings:
         raise InputError(f"{path}: this table has no links, which need a source and a target")
-    for kind, flag, value in ((LINKS, "--p", p), (SITES, "--node-p", node_p)):
-        if value is not None and not isinstance(value, str):
-            assembly.replace_reliabilities(kind, flag)
-    assembly.readings.pop(LINK_TYPES, None)
-    network = assembly.with_notes(assembly.linked().network)
-    p, node_p = (None if isinstance(value, str) else value for value in (p, node_p))
-    return network if p is None and node_p is None else overridden(network, p, None, node_p)
+    if is_table:
+        assembly.readings.pop(LINK_TYPES, None)
+        linked = assembly.linked()
+    with located(path):
+        network = linked.network if linked else _documented_network(contents.document)
+        network = supplied.on_sites(supplied.on_links(network, assembly, is_table), assembly)
+    network = assembly.with_risks(network, linked)
+    supplied.refuse_idle_repairs(network)
+    return assembly.with_notes(network) if is_table else assembly.with_decisions(network)
 
 
-def _documented_network(contents: Contents) -> Network:
-    if _is_result(contents.document):
-        return result_json.result_from(contents.document).to_network()
-    arguments = problem_arguments(contents.document)
-    return changed(
-        arguments["network"],
-        terminals=arguments.get("terminals"),
-        name=arguments["name"],
-        notes=contents.decisions,
-    )
+def _documented_network(document: object) -> Network:
+    if _is_result(document):
+        return result_json.result_from(document).to_network()
+    arguments = problem_arguments(document)
+    return changed(arguments["network"], name=arguments["name"])
 
 
 def load_problem(
@@ -143,6 +166,17 @@ def load_problem(
     header: bool | None = None,
     matrix: str | None = None,
     part: str | int | Iterable[str | int] | None = None,
+    unit: Columns | None = None,
+    sources: Iterable[Label] | None = None,
+    risks: FilePath | Iterable[Risk] | None = None,
+    failure_rate: float | str | None = None,
+    unit_failure_rate: float | str | None = None,
+    repair_hours: float | str | None = None,
+    node_failure_rate: float | str | None = None,
+    node_repair_hours: float | str | None = None,
+    min_site_reliability: float | str | Mapping[Any, float] | None = None,
+    max_degree: int | Mapping[Any, int] | None = None,
+    no_single_failure: bool | None = None,
 ) -> Problem:
     """Reads a problem file, a table of sites or links, a matrix, a workbook, a graph file or a map.
 
@@ -152,6 +186,12 @@ def load_problem(
     links:       a table of candidate links or a distance matrix, for a `path` that lists sites.
     link_types:  a table, or a list of LinkType values, tuples or texts such as "0.96:333".
     all_pairs:   every pair of sites is a candidate, in place of the file's links.
+
+    The links' rates are given to every link type.
+
+    >>> from netopt.examples import example_path
+    >>> load_problem(example_path("five-node"), budget=3000)
+    <Problem 'five-node': 5 sites, 10 candidates, budget=3000.0>
     """
     options = Options.of(
         for_design=True,
@@ -164,6 +204,16 @@ def load_problem(
         header=header,
         matrix=matrix,
         part=part,
+        unit=unit,
+    )
+    supplied = Supplied(
+        None,
+        node_p,
+        terminals,
+        sources,
+        risks,
+        GivenRates.of(failure_rate, unit_failure_rate, repair_hours),
+        GivenRates.of(node_failure_rate, None, node_repair_hours, "node_"),
     )
     files = [open_source(path, options, None if links is None else SITES)]
     if links is not None:
@@ -180,45 +230,73 @@ def load_problem(
         types = list(checked_menu(parsed, "link_types"))
     if document is not None and (links is not None or all_pairs):
         raise InputError(f"{path}: a problem file sets its own candidate links")
-    if document is None and isinstance(node_p, str):
-        options, node_p = (
-            replace(options, column=options.column | {"site_reliability": node_p}),
-            None,
-        )
 
-    assembly = Assembly(files, options)
+    has_menu = types or any(table.kind == LINK_TYPES for file in files for table in file.tables)
+    assembly = supplied.assembly(files, options, LINK_TYPES if has_menu else LINKS)
     types = assembly.link_types() or types
     if document is None:
-        if node_p is not None:
-            assembly.replace_reliabilities(SITES, "--node-p")
         arguments = arguments_of(assembly, types, all_pairs)
         arguments["name"] = arguments["network"].name or as_path(path).stem
+    else:
+        with located(path):
+            own = document.get("problem") if _is_result(document) else document
+            arguments = problem_arguments(own, types)
+        arguments["network"] = assembly.with_risks(arguments["network"], None)
     with located(path):
-        if document is not None:
-            arguments = problem_arguments(
-                document.get("problem") if _is_result(document) else document, types
-            )
+        arguments["network"] = assembly.with_decisions(
+            supplied.on_sites(arguments["network"], assembly)
+        )
+        if LINK_TYPES not in assembly.readings and (has_menu or document is not None):
+            _give_rates(arguments, supplied, assembly.km_per_length)
         if min_reliability is not None or budget is not None:
             arguments.update(
                 min_reliability=numeric(min_reliability, "min_reliability"), budget=budget
             )
-        if terminals is not None:
-            arguments["terminals"] = named_nodes(arguments["network"], terminals)
-        if not (arguments["link_types"] or arguments.get("own_types")):
-            raise InputError(
-                "there are no link types; give them as link_types (--link-type 0.96:333)"
-            )
-        if arguments.get("min_reliability") is None and arguments.get("budget") is None:
-            raise NoGoalError(
-                "there is no goal; give min_reliability (--min-reliability 0.99) or budget"
-            )
-        return Problem(**arguments, node_p=node_p)
+        limits = {
+            "min_site_reliability": numeric(min_site_reliability, "min_site_reliability"),
+            "max_degree": max_degree,
+            "no_single_failure": no_single_failure,
+        }
+        arguments |= {key: value for key, value in limits.items() if value is not None}
+        return _problem_of(arguments, supplied)
+
+
+def _give_rates(arguments: dict[str, Any], supplied: Supplied, km_per_length: float | None) -> None:
+    def rated(menu: Iterable[LinkType]) -> list[LinkType]:
+        return [supplied.on_type(kind, km_per_length) for kind in menu]
+
+    arguments["link_types"] = rated(arguments["link_types"])
+    arguments["own_types"] = {
+        at: rated(menu) for at, menu in arguments.get("own_types", {}).items()
+    }
+
+
+def _problem_of(arguments: dict[str, Any], supplied: Supplied) -> Problem:
+    types = [
+        *(arguments["link_types"] or ()),
+        *itertools.chain(*arguments.get("own_types", {}).values()),
+    ]
+    if not types:
+        raise InputError("there are no link types; give them as link_types (--link-type 0.96:333)")
+    supplied.refuse_idle_repairs(arguments["network"], types)
+    goals = ("min_reliability", "budget", "min_site_reliability")
+    if all(arguments.get(goal) is None for goal in goals) and not arguments.get(
+        "no_single_failure"
+    ):
+        raise NoGoalError(
+            "there is no goal; give min_reliability (--min-reliability 0.99), "
+            "min_site_reliability or budget"
+        )
+    return Problem(**arguments)
 
 
 def parse_link_type(text: str) -> LinkType:
-    """RELIABILITY:UNIT_COST[:FIXED_COST[:NAME]]."""
-    parts = [part.strip() for part in text.split(":", 3)]
+    """RELIABILITY:UNIT_COST[:FIXED_COST[:NAME]], or LinkType's arguments as KEY=VALUE,KEY=VALUE."""
     with located(f"link type {shown(text)}"):
+        if re.match(r"\s*[\w-]+\s*=", text):
+            pairs = (part.partition("=") for part in re.split(r",(?=\s*[\w-]+\s*=)", text))
+            return type_from({key.replace("-", "_"): value.strip() for key, _, value in pairs})
+        parts = [part.strip() for part in text.split(":", 3)]
         if len(parts) < 2:
             raise InputError("write it as RELIABILITY:UNIT_COST, for example 0.96:333")
         names = ("the reliability", "the unit cost", "the fixed cost")
@@ -227,13 +305,6 @@ def parse_link_type(text: str) -> LinkType:
             for part, name in zip(parts, names, strict=False)
         ]
         return LinkType(*numbers, *parts[3:])  # type: ignore[arg-type]
-
-
-def named_nodes(network: Network, names: Any) -> Any:
-    """Finds nodes by names as typed, in which a number is text."""
-    if isinstance(names, str | Mapping) or not np.iterable(names):
-        return names
-    return [node_named(network, name, "terminal") for name in names]
 
 
 def _is_result(document: Any) -> bool:

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from netopt.errors import InputError, did_you_mean
-from netopt.io.roles import ROLES
+from netopt.io.roles import ROLES, ROLES_WITH_UNITS
+from netopt.io.units import checked_unit
 from netopt.model import checks
 
 MATRIX_KINDS = ("adjacency", "reliability", "length")
+_FOR_DESIGNS = ("length", "cost", "fixed_cost", "existing", "lon", "lat", "x", "y")
 Columns = Mapping[str, str | int | None] | Iterable[str]
 
 
@@ -30,6 +32,9 @@ class Options:
     header: bool | None = None
     matrix: str | None = None
     part: tuple[str, ...] = ()
+    unit: dict[str, str] = field(default_factory=dict)
+    # Roles that the answer depends on this time, though it usually does not.
+    needed: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, **given: Any) -> Options:
@@ -46,8 +51,16 @@ class Options:
         if given.get("no_link") is not None:
             given["no_link"] = str(given["no_link"]).strip()
         given["part"] = tuple(map(str, _listed(given.get("part"))))
-        given["column"] = _headings(given.get("column"))
+        given["column"] = _by_role(given.get("column"), "column", "HEADING", ROLES)
+        given["unit"] = _by_role(given.get("unit"), "unit", "UNIT", ROLES_WITH_UNITS)
+        for unit in given["unit"].values():
+            checked_unit(unit)
         return cls(**given)
+
+    def needs(self, role: str) -> bool:
+        """Otherwise a fault in its column need not stop anything."""
+        is_optional = role == "weight" or (role in _FOR_DESIGNS and not self.for_design)
+        return role in self.needed or not is_optional
 
     @property
     def most_sites(self) -> int:
@@ -65,7 +78,16 @@ class Options:
 
     def refuse_unheeded(self, heeded: Iterable[str]) -> None:
         """An option that no reader had a use for was meant for some other file."""
-        for name in ("column", "no_link", "header", "matrix", "part", "undirected", "parallel"):
+        for name in (
+            "column",
+            "unit",
+            "no_link",
+            "header",
+            "matrix",
+            "part",
+            "undirected",
+            "parallel",
+        ):
             if getattr(self, name) != getattr(_NONE, name) and name not in heeded:
                 raise InputError(f"--{name.replace('_', '-')} does not apply to this kind of file")
 
@@ -79,16 +101,16 @@ def _listed(value: Any) -> list[Any]:
     return [value] if isinstance(value, str) or not np.iterable(value) else list(value)
 
 
-def _headings(given: Any) -> dict[str, str]:
+def _by_role(given: Any, what: str, value: str, roles: Sequence[str]) -> dict[str, str]:
     pairs: list[Any] = list(given.items()) if isinstance(given, Mapping) else []
     for text in [] if isinstance(given, Mapping) else _listed(given):
         if not isinstance(text, str) or "=" not in text:
-            raise InputError(f"write a column as ROLE=HEADING, not {checks.shown(text)}")
+            raise InputError(f"write a {what} as ROLE={value}, not {checks.shown(text)}")
         pairs.append(text.split("=", 1))
     headings: dict[str, str] = {}
     for name, heading in pairs:
         role = str(name).strip().casefold().replace("-", "_")
-        if checks.one_of(role, "the role of a column", ROLES) in headings:
-            raise InputError(f"the role {role!r} is given two columns")
+        if checks.one_of(role, f"the role of a {what}", roles) in headings:
+            raise InputError(f"the role {role!r} is given two {what}s")
         headings[role] = "" if heading is None else str(heading).strip()
     return headings

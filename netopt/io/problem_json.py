@@ -8,17 +8,34 @@ import numpy as np
 
 from netopt.errors import InputError, did_you_mean, located
 from netopt.io.json_values import fields, items, label_from_json, label_to_json, numeric
+from netopt.io.risk_drafts import finished
+from netopt.io.risk_json import risk_document, risk_drafts
 from netopt.model import checks
 from netopt.model.candidates import every_pair
 from netopt.model.checks import shown
 from netopt.model.geometry import distances
-from netopt.model.link_type import LinkType
-from netopt.model.network import Network, changed, has_all_pairs, node_named, site_data
+from netopt.model.link_type import RATE_FIELDS, LinkType, type_arguments
+from netopt.model.network import (
+    Network,
+    changed,
+    has_all_pairs,
+    node_named,
+    site_data,
+    usual_terminals,
+)
 from netopt.model.problem import Problem
+from netopt.model.rates import refuse_half_a_rate
 
 FORMAT = "netopt-problem/1"
-_KEYS = ("format", "name", "min_reliability", "budget", "link_types", "terminals", "links")
-_NODE_KEYS = ("x", "y", "lon", "lat", "reliability")
+_GOALS = ("min_reliability", "budget", "min_site_reliability", "max_degree")
+_KEYS = (
+    *("format", "name", *_GOALS, "no_single_failure"),
+    *("link_types", "terminals", "sources", "links", "risks"),
+)
+# A node's key, and the problem's that it takes the place of.
+_OWN_LIMITS = {"min_reliability": "min_site_reliability", "max_degree": "max_degree"}
+_NODE_AMOUNTS = ("failure_rate", "repair_hours", "weight", "customers")
+_NODE_KEYS = ("x", "y", "lon", "lat", "reliability", *_NODE_AMOUNTS, *_OWN_LIMITS)
 _LINK_KEYS = ("length", "fixed_cost", "link_types", "existing")
 
 
@@ -29,13 +46,17 @@ def check_format(found: object, expected: str) -> None:
         raise InputError(f"the format is {shown(found)}, not {expected!r}{hint}")
 
 
+def type_from(item: object) -> LinkType:
+    given = fields(item, (), ("reliability", "unit_cost", "fixed_cost", "name", *RATE_FIELDS))
+    name = given.pop("name", "")
+    return LinkType(name=name, **{key: numeric(given[key], key) for key in given})
+
+
 def _types(value: object) -> list[LinkType]:
     types = []
     for index, item in enumerate(items(value, "link_types")):
         with located(f"link_types[{index}]"):
-            given = fields(item, ("reliability", "unit_cost"), ("fixed_cost", "name"))
-            name = given.pop("name", "")
-            types.append(LinkType(name=name, **{key: numeric(given[key], key) for key in given}))
+            types.append(type_from(item))
     return types
 
 
@@ -49,8 +70,7 @@ def _point(node: dict[str, Any], axes: tuple[str, str]) -> list[float]:
     return point or [math.nan, math.nan]
 
 
-def _sites(value: object) -> dict[str, Any]:
-    """The arguments of a Network that concern its nodes."""
+def _nodes(value: object) -> list[dict[str, Any]]:
     nodes = []
     checks.within_limit(len(items(value, "nodes")), checks.MAX_SITES, "sites")
     for index, item in enumerate(items(value, "nodes")):
@@ -58,6 +78,12 @@ def _sites(value: object) -> dict[str, Any]:
             nodes.append(
                 fields(item if isinstance(item, dict) else {"id": item}, ("id",), _NODE_KEYS)
             )
+    return nodes
+
+
+def _sites(nodes: list[dict[str, Any]]) -> dict[str, Any]:
+    """The arguments of a Network that concern its nodes."""
+    amounts: dict[str, list[float]] = {key: [] for key in _NODE_AMOUNTS}
     geographic = any("lon" in node or "lat" in node for node in nodes)
     labels, points, chances = [], [], []
     for index, node in enumerate(nodes):
@@ -66,13 +92,39 @@ def _sites(value: object) -> dict[str, Any]:
             points.append(_point(node, ("lon", "lat") if geographic else ("x", "y")))
             chance = numeric(node.get("reliability", 1), "reliability")
             chances.append(checks.probability(chance, "reliability"))
+            for key, column in amounts.items():
+                column.append(checks.amount(numeric(node.get(key, 0), key), key))
+            refuse_half_a_rate("failure_rate" in node, "repair_hours" in node)
+    weighed = [key for key in ("weight", "customers") if any(amounts[key])]
+    if len(weighed) > 1:
+        raise InputError("the nodes have both weight and customers; give one")
     coordinates = None if np.isnan(points).all() else points
     return {
         "nodes": labels,
         "coordinates": coordinates,
         "geographic": geographic,
         "node_p": chances,
+        "node_failure_rate": amounts["failure_rate"],
+        "node_repair_hours": amounts["repair_hours"],
+        "weights": amounts[weighed[0]] if weighed else None,
+        "weight_name": "".join(weighed),
     }
+
+
+def _with_own_limits(arguments: dict[str, Any], nodes: list[dict[str, Any]]) -> None:
+    sites = arguments["network"]
+    for key, goal in _OWN_LIMITS.items():
+        own = {
+            site: numeric(node[key], key)
+            for site, node in zip(sites.nodes, nodes, strict=True)
+            if key in node
+        }
+        if own:
+            usual = sites.terminals if key == "min_reliability" else sites.nodes
+            common = arguments[goal]
+            if not isinstance(common, dict):
+                common = dict.fromkeys(() if common is None else usual, common)
+            arguments[goal] = common | own
 
 
 def existing_level(value: object, types: Sequence[LinkType]) -> int:
@@ -134,31 +186,37 @@ def problem_arguments(document: object, link_types: list[LinkType] | None = None
     """The arguments of the Problem that a document describes. `link_types` replaces its own."""
     given = fields(document, ("nodes",), _KEYS)
     check_format(given.get("format", FORMAT), FORMAT)
-    sites = Network([], **_sites(given["nodes"]))
+    nodes = _nodes(given["nodes"])
+    sites = Network([], **_sites(nodes))
+    for key in ("sources", "terminals"):
+        if key in given and (given[key] or key == "terminals"):
+            named = map(label_from_json, items(given[key], key))
+            sites = changed(sites, **{key: [node_named(sites, node, key[:-1]) for node in named]})
     own_menu = _types(given.get("link_types", []))
     types = own_menu if link_types is None else link_types
     arguments: dict[str, Any] = {"link_types": types, "name": given.get("name", "")}
-    for goal in ("min_reliability", "budget"):
-        arguments[goal] = numeric(given.get(goal), goal)
-    if "terminals" in given:
-        named = items(given["terminals"], "terminals")
-        arguments["terminals"] = [
-            node_named(sites, label_from_json(node), "terminal") for node in named
-        ]
+    arguments |= {goal: numeric(given.get(goal), goal) for goal in _GOALS}
+    arguments["no_single_failure"] = given.get("no_single_failure", False)
+    for goal, by_site in arguments.items():
+        if isinstance(by_site, dict):
+            arguments[goal] = {
+                node_named(sites, site, "site"): numeric(v, goal) for site, v in by_site.items()
+            }
     if "links" in given:
-        return arguments | _candidates(given["links"], sites, types)
-    return arguments | {"network": changed(sites, links=every_pair(len(sites.nodes)))}
+        arguments |= _candidates(given["links"], sites, types)
+    else:
+        arguments["network"] = changed(sites, links=every_pair(len(sites.nodes)))
+    _with_own_limits(arguments, nodes)
+    if "risks" in given:
+        network = arguments["network"]
+        notes: list[str] = []
+        network = finished(network, risk_drafts(given["risks"], network), notes)
+        arguments["network"] = changed(network, notes=notes)
+    return arguments
 
 
 def _type_documents(types: Sequence[LinkType]) -> list[dict[str, object]]:
-    return [
-        {
-            key: value
-            for key, value in vars(kind).items()
-            if value or key in ("reliability", "unit_cost")
-        }
-        for kind in types
-    ]
+    return [type_arguments(kind) for kind in types]
 
 
 def _has_implied_links(problem: Problem) -> bool:
@@ -180,15 +238,22 @@ def problem_document(problem: Problem) -> dict[str, Any]:
     network = problem.network
     ids = [label_to_json(node) for node in network.nodes]
     nodes = [{"id": ids[number], **site_data(network, number)} for number in range(len(ids))]
+    goals = {goal: getattr(problem, goal) for goal in _GOALS}
+    for key, goal in _OWN_LIMITS.items():
+        if isinstance(by_site := goals[goal], dict) and by_site:
+            del goals[goal]
+            for node, site in zip(nodes, network.nodes, strict=True):
+                node |= {key: by_site[site]} if site in by_site else {}
     document = {
         "format": FORMAT,
         "name": problem.name or None,
-        "min_reliability": problem.min_reliability,
-        "budget": problem.budget,
+        **goals,
+        "no_single_failure": problem.no_single_failure or None,
         "link_types": _type_documents(problem.link_types),
         "terminals": [label_to_json(node) for node in network.terminals]
-        if len(network.terminals) < len(ids)
+        if network.terminals != usual_terminals(network)
         else None,
+        "sources": [label_to_json(node) for node in network.sources] or None,
         "nodes": nodes,
     }
     if not _has_implied_links(problem):
@@ -202,4 +267,5 @@ def problem_document(problem: Problem) -> dict[str, Any]:
         for link, menu in problem.own_types.items():
             links[link]["link_types"] = _type_documents(menu)
         document["links"] = links
+    document["risks"] = [risk_document(risk) for risk in network.risks] or None
     return {key: value for key, value in document.items() if value is not None}

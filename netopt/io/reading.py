@@ -7,7 +7,10 @@ from typing import Any, TypeVar
 
 from netopt.errors import InputError
 from netopt.io.contents import Table, TextColumn
+from netopt.io.given_rates import GivenRates
 from netopt.io.options import Options
+from netopt.io.roles import choices_for
+from netopt.io.units import RATE_ROLES, Unit, unit_in
 from netopt.io.values import Values, is_missing, with_gaps
 from netopt.model.checks import shown
 
@@ -23,20 +26,40 @@ class Reading:
         self.decisions = decisions
         # The flag that gives the reliabilities, where the table's are not wanted.
         self.replaced_by = ""
+        self.given = GivenRates()
         self.values = Values(table, options.decimal)
 
     def if_readable(self, read: Callable[[], _Read], *roles: str) -> _Read | None:
-        """For what only a design needs: elsewhere a fault in it is noted, and stops nothing."""
+        """A fault in what is not needed this time is noted, and stops nothing."""
         try:
             return read()
         except InputError as error:
-            if self.options.for_design:
+            if self.options.needs(roles[0]) or (roles[0] == "length" and self._fails_by_length):
                 raise
-            headings = [self.table.heading(role) for role in roles if role in self.table]
-            self.decisions.append(f"left out {', '.join(map(shown, headings))}: {error}")
-            for role in roles:
-                self.table.roles.pop(role, None)
+            self.decisions.append(f"left out {', '.join(self.drop(*roles))}: {error}")
             return None
+
+    def unit_of(self, role: str) -> Unit:
+        """What the user says it is, or else the heading."""
+        given = choices_for(self.table.kind, self.options.unit).get(role)
+        return unit_in(given or self.table.heading_with_unit(role))
+
+    @property
+    def _fails_by_length(self) -> bool:
+        has_column = "unit_failure_rate" in self.table or any(
+            self.unit_of(role).km for role in RATE_ROLES if role in self.table
+        )
+        return has_column or self.given.unit_failure_rate is not None
+
+    def km_per_length(self, role: str = "length") -> float | None:
+        return self.unit_of(role).km if role in self.table else None
+
+    def drop(self, *roles: str) -> list[str]:
+        """Returns the headings of those that the table had, as a note quotes them."""
+        headings = [shown(self.table.heading(role)) for role in roles if role in self.table]
+        for role in roles:
+            self.table.roles.pop(role, None)
+        return headings
 
     def unused(self) -> list[int]:
         """The columns without a role that hold anything."""
@@ -55,7 +78,9 @@ class Reading:
         table = self.table
         found: dict[str, list[Any]] = {}
         keys = {table.roles.get(role) for role in ("source", "target", "id")}
-        for at in range(len(table.columns)) if table.is_graph else self.unused():
+        # `p` and `weights` could name these before they had roles.
+        named = [table.roles[role] for role in ("weight", *RATE_ROLES) if role in table]
+        for at in range(len(table.columns)) if table.is_graph else sorted(self.unused() + named):
             if at in keys or not table.headings[at]:
                 continue
             is_name = at == table.roles.get("name")

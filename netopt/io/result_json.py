@@ -1,4 +1,4 @@
-"""The format netopt-result/1, and the document of a reliability."""
+"""The format netopt-result/1, and the documents of a reliability, its sites and its cuts."""
 
 import dataclasses
 import math
@@ -6,13 +6,19 @@ from collections.abc import Sequence
 from typing import Any
 
 from netopt._version import __version__
+from netopt.analysis.ranking import RankedPart
 from netopt.errors import InputError, located
+from netopt.io.exports import site_records
 from netopt.io.json_values import fields, items, label_to_json
 from netopt.io.problem_json import check_format, problem_arguments, problem_document
 from netopt.model import checks
 from netopt.model.compiled import compiled
+from netopt.model.cut import Cut, risk_names
+from netopt.model.network import Network, counts_customers
 from netopt.model.problem import Problem
+from netopt.model.rates import HOURS_A_YEAR
 from netopt.model.results import STATUSES, BuiltLink, DesignResult, Generation, ReliabilityResult
+from netopt.model.site_result import SiteResult
 
 FORMAT = "netopt-result/1"
 _CHANCES = (
@@ -68,7 +74,31 @@ def front_document(front: Sequence[DesignResult]) -> dict[str, Any]:
 
 
 def reliability_document(result: ReliabilityResult) -> dict[str, Any]:
-    return {"format": "netopt-reliability/1", "version": __version__} | dataclasses.asdict(result)
+    head = {"format": "netopt-reliability/1", "version": __version__}
+    return head | dataclasses.asdict(result) | {"mean_outage_hours": result.mean_outage_hours}
+
+
+def sites_document(result: SiteResult) -> dict[str, Any]:
+    keys = ("exact", "guaranteed", "method", "samples", "seed")
+    document: dict[str, Any] = {"format": "netopt-sites/1", "version": __version__}
+    document |= {
+        key: getattr(result, key) for key in (*keys, "mean_unreliability", "mean_outages_a_year")
+    }
+    if counts_customers(result.network):
+        minutes = result.mean_unreliability * HOURS_A_YEAR * 60
+        document |= {"saidi_minutes": minutes, "saifi": result.mean_outages_a_year}
+    return document | {"sites": site_records(result)}
+
+
+def cut_document(cut: Cut, network: Network) -> dict[str, Any]:
+    return {
+        "probability": cut.probability,
+        "single_point": cut.size == 1,
+        "links": list(cut.links),
+        "ends": [label_to_json(network.links[link]) for link in cut.links],
+        "nodes": [label_to_json(node) for node in cut.nodes],
+        "risks": risk_names(cut, network),
+    }
 
 
 def _flag(value: object, what: str) -> bool:
@@ -133,3 +163,16 @@ def result_from(document: object) -> DesignResult:
     ):
         raise InputError("its levels, links, cost and problem do not agree: it has been edited")
     return result
+
+
+def ranking_documents(ranking: Sequence[RankedPart]) -> dict[str, list[dict[str, Any]]]:
+    """Links, sites and risks have a list each, since a link has other keys than the rest."""
+    documents: dict[str, list[dict[str, Any]]] = {"importance": []}
+    for part in ranking:
+        record = part._asdict()
+        names = ("link", "source", "target") if part.kind == "link" else ("name",)
+        document = {key: label_to_json(record[key]) for key in names}
+        document |= {key: record[key] for key in ("p", "importance", "gain", "error")}
+        key = "importance" if part.kind == "link" else f"{part.kind}_importance"
+        documents.setdefault(key, []).append(document)
+    return documents

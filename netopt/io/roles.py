@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 
+from netopt.io.units import RATE_ROLES, rate_role
 from netopt.model.geometry import LATITUDE_NAMES, LONGITUDE_NAMES
 
 _ENDS = (
@@ -23,6 +24,7 @@ _END_PAIRS += [
     for form in ("{0}{1}", "{1}{0}")
 ]
 _IDS = "id siteid nodeid busid busi code"
+_RISK_WORDS = "risk srlg duct conduit trench riskgroup sharedrisk riskid srlgid ductid"
 # Earlier spellings win: a table with both `name` and `id` is named by `name`.
 _SPELLINGS = {
     "name": "name sitename nodename cityname busname site node city label location town place "
@@ -42,35 +44,75 @@ _SPELLINGS = {
     "unitprice priceperkm costkm",
     "fixed_cost": "fixedcost fixed setupcost",
     "existing": "existing built exists",
-    "source_terminal": "sourceterminal",
-    "target_terminal": "targetterminal",
-    "source_reliability": "sourcereliability",
-    "target_reliability": "targetreliability",
     "type": "type linktype typename",
+    "is_source": "issource ishub hub source",
+    "weight": "customers subscribers consumers numcustomers ncustomers numberofcustomers "
+    "customercount customersserved weight load loadmw loadkw demand demandmw population",
+    "risks": f"{_RISK_WORDS} risks srlgs srlgids ducts conduits riskgroups sharedrisks",
+    **{role: role.replace("_", "") for role in RATE_ROLES},
+}
+# A saved design tells these of the sites at the ends of each link.
+FACTS_OF_ENDS = (
+    "terminal",
+    "is_source",
+    "reliability",
+    "failure_rate",
+    "repair_hours",
+    "weight",
+    "customers",
+    "risks",
+)
+OF_ENDS = tuple(f"{end}_{what}" for what in FACTS_OF_ENDS for end in ("source", "target"))
+_SPELLINGS |= {role: role.replace("_", "") for role in OF_ENDS}
+# In a table of risks, a probability is that of going down, and a site is a member.
+_RISK_SPELLINGS = {
+    role: _SPELLINGS[role] for role in ("x", "y", "lon", "lat", "length", *RATE_ROLES)
+} | {
+    "name": f"{_RISK_WORDS} riskname ductname srlgname risks hazard name group label id",
+    "unreliability": f"probability prob chance p riskprobability {_SPELLINGS['unreliability']}",
+    "reliability": "reliability availability uptime",
+    "links": "links link members edges cables spans linkid",
+    "sites": "sites site nodes node",
+    "centre": "centre center",
+    "radius": "radius",
 }
 CHANCES = ("reliability", "unreliability")
 AXES = (("lon", "lat"), ("x", "y"))
-OF_ENDS = tuple(
-    f"{end}_{what}" for what in ("terminal", "reliability") for end in ("source", "target")
-)
+_OWN_RATES = ("failure_rate", "mtbf", "repair_hours")
 ROLES_OF = {
-    "sites": ("name", "id", "lon", "lat", "x", "y", "terminal", *CHANCES),
-    "links": ("source", "target", "length", *CHANCES, "cost", "fixed_cost", "existing", *OF_ENDS),
-    "link types": ("type", "name", *CHANCES, "unit_cost", "cost", "fixed_cost"),
+    "sites": (
+        *("name", "id", "lon", "lat", "x", "y", "terminal", "is_source", "weight", "risks"),
+        *(*CHANCES, *_OWN_RATES),
+    ),
+    "links": (
+        *("source", "target", "length", "cost", "fixed_cost", "existing", "risks"),
+        *(*CHANCES, *RATE_ROLES, *OF_ENDS),
+    ),
+    "link types": ("type", "name", *CHANCES, *RATE_ROLES, "unit_cost", "cost", "fixed_cost"),
+    "risks": ("source", "target", *_RISK_SPELLINGS),
 }
-# With one of these before it, a role that both have is for the sites alone, or for the links.
-_PREFIXES = {"sites": "site_", "links": "link_"}
+# With one of these before it, a role that several tables have is for that one alone.
+_PREFIXES = {"sites": "site_", "links": "link_", "risks": "risk_"}
 ROLES = (
     *dict.fromkeys(role for roles in ROLES_OF.values() for role in roles),
     *(
         prefix + role
-        for prefix in _PREFIXES.values()
-        for role in ROLES_OF["sites"]
-        if role in ROLES_OF["links"]
+        for kind, prefix in _PREFIXES.items()
+        for role in ROLES_OF[kind]
+        if sum(role in ROLES_OF[other] for other in _PREFIXES) > 1
     ),
 )
+ROLES_WITH_UNITS = tuple(
+    role
+    for role in ROLES
+    if role.endswith((*RATE_ROLES, "length", "radius")) and role not in OF_ENDS
+)
 # Giving one of these a column takes it from the others.
-_RIVALS = (({"x", "y"}, {"lon", "lat"}), ({"reliability"}, {"unreliability"}))
+_RIVALS = (
+    ({"x", "y"}, {"lon", "lat"}),
+    ({"reliability"}, {"unreliability"}),
+    ({"failure_rate"}, {"mtbf"}),
+)
 _UNIT = re.compile(
     r"[(\[].*?[)\]]|[ _](?:in[ _])?(?:km|m|mi|miles|deg|degrees|eur|usd|gbp|pct|percent)$"
 )
@@ -78,6 +120,8 @@ _UNIT = re.compile(
 
 def spelling(heading: str) -> str:
     """A heading without its case, punctuation or unit."""
+    if role := rate_role(heading):
+        return role.replace("_", "")
     lowered = heading[:200].casefold()
     bare = _UNIT.sub("", lowered) if "per" not in re.split(r"[\W_]", lowered) else lowered
     if re.search(r"(per|/) ?(km|unit|mile)\b", lowered) and re.match(r"\W*(cost|price)", lowered):
@@ -85,11 +129,11 @@ def spelling(heading: str) -> str:
     return re.sub(r"[\W_]", "", bare)
 
 
-def spelt_roles(headings: Sequence[str]) -> dict[str, int]:
+def spelt_roles(headings: Sequence[str], kind: str = "") -> dict[str, int]:
     """The first column under the likeliest spelling of each role."""
     first = {spelling(heading): column for column, heading in reversed(list(enumerate(headings)))}
     roles = {}
-    for role, spellings in _SPELLINGS.items():
+    for role, spellings in (_RISK_SPELLINGS if kind == "risks" else _SPELLINGS).items():
         if found := next((name for name in spellings.split() if name in first), None):
             roles[role] = first[found]
     for source, target in _END_PAIRS:

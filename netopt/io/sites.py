@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from netopt.errors import InputError
+from netopt.io.rates import own_reliabilities, read_rates
 from netopt.io.reading import Reading
-from netopt.io.roles import AXES
+from netopt.io.roles import AXES, spelling
 from netopt.io.values import is_missing, refuse_error_cell
 from netopt.model.checks import MAX_AMOUNT, Floats, Label, shown
 from netopt.model.geometry import are_degrees
@@ -28,13 +29,6 @@ def read_sites(reading: Reading) -> Network:
     table = reading.table
     names = _names(reading)
     placement = reading.if_readable(lambda: _placement(reading, names), *AXES[0], *AXES[1])
-    node_p = reading.values.reliabilities(reading.decisions)
-    if node_p is not None and (unstated := np.flatnonzero(np.isnan(node_p))).size:
-        reading.decisions.append(
-            f"{len(unstated):,} site(s) have no reliability, such as {shown(names[unstated[0]])}, "
-            "and were taken never to fail"
-        )
-        node_p[unstated] = 1
     terminals = None
     if "terminal" in table:
         terminals = [names[row] for row in np.flatnonzero(reading.values.flags("terminal"))]
@@ -42,6 +36,8 @@ def read_sites(reading: Reading) -> Network:
             raise InputError("the column of terminals marks no site")
         if not terminals:
             reading.decisions.append("no node is marked as a terminal, so all were taken as such")
+    facts = _chances(reading, names) | _weights(reading)
+    facts["sources"] = _sources(reading, names) or None
     attributes = reading.attributes()
     if "id" in table and (table.is_graph or table.roles["id"] != table.roles.get("name")):
         attributes["id"] = list(table["id"])
@@ -49,10 +45,56 @@ def read_sites(reading: Reading) -> Network:
         [],
         names,
         terminals=terminals or None,
-        node_p=node_p,
         node_attributes=attributes,
+        **facts,
         **placement or {},
     )
+
+
+def _chances(reading: Reading, names: Sequence[Label]) -> dict[str, Any]:
+    facts: dict[str, Any] = {}
+    node_p = reading.values.reliabilities(reading.decisions)
+    if rates := read_rates(reading):
+        rows = np.arange(len(names))
+        node_p = own_reliabilities(reading, node_p, rates.failure_rate, rates.repair_hours, rows)
+        facts["node_failure_rate"] = np.nan_to_num(rates.failure_rate)
+        facts["node_repair_hours"] = rates.repair_hours
+    if node_p is not None and (unstated := np.flatnonzero(np.isnan(node_p))).size:
+        reading.decisions.append(
+            f"{len(unstated):,} site(s) have no reliability, such as {shown(names[unstated[0]])}, "
+            "and were taken never to fail"
+        )
+        node_p[unstated] = 1
+    return facts | {"node_p": node_p}
+
+
+def _weights(reading: Reading) -> dict[str, Any]:
+    def read() -> dict[str, Any]:
+        weights, heading = reading.values.amounts("weight"), reading.table.heading("weight")
+        if not (weights > 0).any():
+            raise InputError(f"no site has a weight above 0 under {shown(heading)}")
+        if blanks := np.count_nonzero(np.isnan(weights)):
+            reading.decisions.append(f"{blanks:,} site(s) have no {heading}, and count as 0")
+        return {"weights": np.nan_to_num(weights), "weight_name": heading}
+
+    return ("weight" in reading.table and reading.if_readable(read, "weight")) or {}
+
+
+def _sources(reading: Reading, names: Sequence[Label]) -> list[Label]:
+    if "is_source" not in reading.table:
+        return []
+    try:
+        marked = np.flatnonzero(reading.values.flags("is_source")).tolist()
+    except InputError as error:
+        # A column called "source" or "hub" may as well say where a row is from.
+        is_chosen = "is_source" in reading.options.column
+        if is_chosen or spelling(reading.table.heading("is_source")).startswith("is"):
+            raise
+        reading.decisions.append(f"left out {reading.drop('is_source')[0]}: {error}")
+        return []
+    if not marked:
+        reading.decisions.append("no site is marked as a source, so all must reach each other")
+    return [names[row] for row in marked]
 
 
 def _names(reading: Reading) -> list[Label]:

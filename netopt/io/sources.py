@@ -2,9 +2,9 @@
 
 from netopt.errors import InputError, located
 from netopt.files import FilePath, as_path, read_bytes
-from netopt.io.contents import Contents
+from netopt.io.contents import RISKS, Contents
 from netopt.io.decoding import decode
-from netopt.io.json_values import parse_json
+from netopt.io.json_values import items, parse_json
 from netopt.io.options import Options
 from netopt.io.readers import foreign, gml, sndlib, tsplib
 from netopt.io.readers.delimited import text_sheet
@@ -44,7 +44,9 @@ def open_source(path: FilePath, options: Options, expected: str | None = None) -
                 # A wrong guess at the encoding may be the cause.
                 raise InputError("; ".join([str(error), *guesses])) from error
             found.decisions[:0] = guesses
-        if expected and found.document is None and expected not in (t.kind for t in found.tables):
+        if found.risks is not None:
+            found.name = str(path)
+        elif expected and found.document is None and expected not in (t.kind for t in found.tables):
             raise InputError(f"this file holds no {expected}")
     for table in found.tables:
         table.origin = f"{path}, {table.origin}" if table.origin else str(path)
@@ -57,7 +59,12 @@ def _read_text(
     start = text[:20_000].lstrip()
     is_table = suffix in (".csv", ".tsv")
     if suffix in (".json", ".geojson") or (start.startswith("{") and not is_table):
-        return _read_json(parse_json(text), options, found)
+        document = parse_json(text)
+        if expected != RISKS:
+            return _read_json(document, options, found)
+        listed = document.get("risks") if isinstance(document, dict) else document
+        found.risks = items(listed, "risks")
+        return None
     foreign.refuse_foreign_text(start, suffix)
     if start.startswith("<") and not is_table:
         root = parse_xml(text, options)

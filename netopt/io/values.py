@@ -16,6 +16,7 @@ from netopt._core.cells import floats_in
 from netopt.errors import InputError
 from netopt.io.contents import Column, Table, TextColumn
 from netopt.io.numbers import decimal_mark, looks_like_number, parse_degrees, parse_number
+from netopt.io.units import Unit, split_quantity
 from netopt.model import checks
 from netopt.model.checks import Floats, shown
 
@@ -26,7 +27,20 @@ _MISSING = frozenset(("", "-", "\u2013", "\u2014", "n/a", "na", "null", "none"))
 _YES = frozenset(("1", "1.0", "true", "yes", "y", "x"))
 _NO = frozenset(("0", "0.0", "false", "no", "n"))
 _PLAIN = {mark: str.maketrans("", "", f"0123456789eE+-\0{mark}") for mark in ".,"}
-_TEXT_ROLES = ("name", "id", "source", "target", "type", "existing")
+_TEXT_ROLES = (
+    "name",
+    "id",
+    "source",
+    "target",
+    "type",
+    "existing",
+    "risks",
+    "links",
+    "sites",
+    "centre",
+    "source_risks",
+    "target_risks",
+)
 
 
 def is_missing(cell: object) -> bool:
@@ -149,6 +163,26 @@ class Values:
         what = role.replace("_", " ")
         return _checked(self._table, self.numbers(role), what, checks.amount, checks.MAX_AMOUNT)
 
+    def durations(self, role: str) -> tuple[Floats, Floats]:
+        """The numbers, and the hours in each cell's own unit: NaN unless it reads like "2 days"."""
+        table, what = self._table, role.replace("_", " ")
+
+        def parts(cell: object) -> tuple[object, Unit]:
+            digits, unit = split_quantity(cell) if isinstance(cell, str) else (cell, Unit())
+            return (cell, Unit()) if unit.km else (digits, unit)
+
+        def quickly(block: str) -> Floats | None:
+            return plain_floats(block, self.mark_for(block))
+
+        def no_units(block: str) -> Floats | None:
+            return None if (plain := quickly(block)) is None else plain * math.nan
+
+        numbers = _parsed(
+            table, table[role], what, lambda c: self.number_in(parts(c)[0], what), quickly
+        )
+        hours = _parsed(table, table[role], what, lambda c: parts(c)[1].hours or math.nan, no_units)
+        return _checked(table, numbers, what, checks.amount, checks.MAX_AMOUNT), hours
+
     def degrees(self, role: str) -> Floats:
         def parse(cell: object) -> float:
             return parse_degrees(cell, role) if isinstance(cell, str) else checks.number(cell, role)
@@ -167,7 +201,7 @@ class Values:
             quickly = (lambda _: None) if percent else _either_mark
             return _parsed(table, table[role], role, parse, quickly)
 
-        heading = table.heading(role)
+        heading = table.heading_with_unit(role)
         values = read(percent=False)
         if re.search("%|per ?cent|pct", heading, re.I):
             if role == "unreliability" or (values > 1).any():

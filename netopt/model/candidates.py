@@ -1,7 +1,6 @@
 """Candidate links and their lengths, from the forms in which users have them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,10 +9,11 @@ from numpy.typing import ArrayLike
 from netopt.errors import InputError
 from netopt.model import checks
 from netopt.model.checks import Floats, Label, shown
-from netopt.model.geometry import all_pairs, distances
-from netopt.model.network import Network, NumberedLinks, describe_link, link_column
+from netopt.model.geometry import all_pairs
+from netopt.model.network import Network
+from netopt.model.numbering import NumberedLinks
+from netopt.model.skeleton import describe_link
 
-LENGTH_NAMES = ("length", "distance", "dist")
 _Value = TypeVar("_Value")
 
 
@@ -62,37 +62,6 @@ def matrix_candidates(values: ArrayLike, nodes: Iterable[Label] | None) -> tuple
         )
     offered = there != np.inf
     return Network(NumberedLinks(ends[offered]), names), there[offered]
-
-
-def link_lengths(network: Network, lengths: ArrayLike | str | None) -> Floats:
-    values: object = lengths
-    if isinstance(lengths, str):
-        values = link_column(network, lengths)
-    elif lengths is None:
-        values = _stated_or_measured(network)
-    return checks.amounts(values, len(network.ends), "the length", partial(describe_link, network))
-
-
-def _stated_or_measured(network: Network) -> object:
-    stated = next(filter(None, map(network.link_attributes.get, LENGTH_NAMES)), None)
-    unstated = np.array([value is None for value in stated] if stated else True)
-    if not unstated.any():
-        return stated
-    points = network.coordinates
-    if points is None:
-        link = describe_link(network, int(np.argmax(unstated)))
-        raise InputError(f"{link} has no length, and the sites have no coordinates")
-    measured = distances(points, network.ends, network.geographic)
-    ends = np.unique(network.ends[np.isnan(measured) & unstated])
-    if unplaced := [shown(network.nodes[end]) for end in ends if np.isnan(points[end, 0])]:
-        more = f" and {len(unplaced) - 30} more" if len(unplaced) > 30 else ""
-        raise InputError(
-            f"link lengths need coordinates, and these sites have none: "
-            f"{', '.join(unplaced[:30])}{more}"
-        )
-    if stated is None:
-        return measured
-    return [own if value is None else value for value, own in zip(stated, measured, strict=True)]
 
 
 def positions_of(

@@ -1,5 +1,6 @@
 """Hands checked values to the compiled core."""
 
+import operator
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -11,8 +12,12 @@ from netopt.errors import InputError
 from netopt.model.checks import Floats, Label, Levels
 from netopt.model.goal import Goal
 from netopt.model.levels import levels_in_range
-from netopt.model.network import LinkP, Network, NodeP, describe_link, node_numbers, own_p
+from netopt.model.link_type import RATE_FIELDS
+from netopt.model.network import LinkP, Network, NodeP, node_numbers, own_p
 from netopt.model.problem import Problem, checked_problem
+from netopt.model.skeleton import describe_link
+
+_TYPE_ROW = operator.attrgetter("reliability", "unit_cost", "fixed_cost", *RATE_FIELDS)
 
 
 def _unweighted(
@@ -54,6 +59,13 @@ class CompiledProblem:
 
     def __init__(self, problem: Problem) -> None:
         self.network = network = problem.network
+        if (
+            problem.sources
+            or problem.risks
+            or problem.no_single_failure
+            or problem.max_degree is not None
+        ):
+            raise InputError("designs cannot yet have sources, risks or limits on ports")
         self.goal = goal = Goal.of(problem.min_reliability, problem.budget)
         self.existing = problem.existing
         self.top_levels = problem._top_levels
@@ -64,7 +76,7 @@ class CompiledProblem:
             types += menu
         self.catalog = Catalog(
             _unweighted(network, network.terminals, network.node_p),
-            np.array([(kind.reliability, kind.unit_cost, kind.fixed_cost) for kind in types]),
+            np.array([_TYPE_ROW(kind) for kind in types]),
             menus,
             self.top_levels,
             self.existing,

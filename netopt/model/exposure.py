@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netopt.errors import InputError, did_you_mean
 from netopt.model.checks import Label, shown
+from netopt.model.geometry import come_near
 from netopt.model.risk import Risk, describe_risk
+from netopt.model.skeleton import Skeleton, placed_points
 
 
 class Members(NamedTuple):
@@ -19,10 +20,11 @@ class Members(NamedTuple):
 
 
 def members_of(
-    risks: Sequence[Risk], numbers: Mapping[Label, int], ends: NDArray[np.int32]
+    risks: Sequence[Risk], numbers: Mapping[Label, int], network: Skeleton
 ) -> list[Members]:
+    ends = network.ends
     between: dict[tuple[int, int], list[int]] = {}
-    for position, (a, b) in enumerate(ends.tolist() if risks else ()):
+    for position, (a, b) in enumerate(ends.tolist() if any(risk.links for risk in risks) else ()):
         between.setdefault((a, b) if a < b else (b, a), []).append(position)
 
     def number_of(node: Label) -> int:
@@ -31,7 +33,11 @@ def members_of(
         return numbers[node]
 
     def members(risk: Risk) -> Members:
-        links = set()
+        links: set[int] = set()
+        if risk.centre is not None and risk.radius is not None:
+            points = placed_points(network, ends, "a centre and a radius need")
+            is_near = come_near(points, ends, network.geographic, risk.centre, risk.radius)
+            links.update(np.flatnonzero(is_near).tolist())
         for link in risk.links:
             if isinstance(link, int):
                 if link >= len(ends):

@@ -6,7 +6,8 @@ import numpy as np
 
 from netopt.errors import InputError
 from netopt.model.checks import Levels
-from netopt.model.network import Network, describe_link
+from netopt.model.network import Network
+from netopt.model.skeleton import describe_link
 
 
 def levels_in_range(candidates: Network, top_levels: Levels, designs: Any, what: str) -> Levels:

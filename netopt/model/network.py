@@ -4,19 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from netopt.errors import InputError, did_you_mean
 from netopt.model import checks
-from netopt.model.checks import MAX_LINKS, MAX_NODES, Floats, Label, shown
+from netopt.model.checks import MAX_NODES, Floats, Label, shown
 from netopt.model.exposure import Members, members_of
 from netopt.model.frozen import Frozen, fields_of
 from netopt.model.geometry import all_pairs, checked_coordinates
 from netopt.model.interchange import is_networkx, networkx_parts
-from netopt.model.risk import Risk, checked_risks
+from netopt.model.numbering import NumberedLinks, checked_nodes, number_links
+from netopt.model.rates import Rated, refuse_half_a_rate
+from netopt.model.risk import Risk, chance_arguments, checked_risks, risk_title
+from netopt.model.skeleton import (
+    attribute,
+    describe_link,
+    describe_node,
+    link_amounts,
+    link_column,
+    link_lengths,
+)
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -27,19 +37,26 @@ NodeP: TypeAlias = float | str | Mapping[Any, float] | ArrayLike
 Attributes: TypeAlias = Mapping[str, Sequence[object]]
 
 
-class NumberedLinks(NamedTuple):
-    """Links given by the positions of their ends in `nodes`, by a caller that has checked them."""
-
-    ends: NDArray[np.int32]
+# What pickles of 0.1.0 lack.
+_ADDED_FIELDS: dict[str, Any] = {"sources": (), "risks": (), "weight_name": ""} | dict.fromkeys(
+    ("failure_rate", "repair_hours", "node_failure_rate", "node_repair_hours", "weights")
+)
 
 
 class Network(Frozen):
     """Nodes and undirected links, which may be parallel, with what is known about them.
 
     `nodes` is needed only to fix the order or to add nodes without links. Without it, whole numbers
-    are sorted and other labels come in order of appearance. `p`, `terminals`, `node_p`, `sources`
-    and `risks` are the defaults for `netopt.reliability`. `notes` tells what a file reader had to
-    decide.
+    are sorted and other labels come in order of appearance. `p`, `terminals`, `node_p`, `sources`,
+    `risks` and `weights` are the defaults for the functions that take a network. `notes` tells what
+    a file reader had to decide.
+
+    A link fails `unit_failure_rate * length + failure_rate` times a year while it is up, and is
+    then down for `repair_hours`. That gives `p`, and `node_failure_rate` and `node_repair_hours`
+    give `node_p`. A chance that is given as well multiplies it.
+
+    >>> Network([("a", "b")], failure_rate=1, repair_hours=974).p.round(9).tolist()
+    [0.9]
     """
 
     nodes: tuple[Label, ...]
@@ -55,12 +72,18 @@ class Network(Frozen):
     notes: tuple[str, ...]
     sources: tuple[Label, ...]
     risks: tuple[Risk, ...]
+    failure_rate: Floats | None
+    repair_hours: Floats | None
+    node_failure_rate: Floats | None
+    node_repair_hours: Floats | None
+    weights: Floats | None
+    weight_name: str
 
     _uncompared = ("notes",)
 
     def __init__(
         self,
-        links: Iterable[Sequence[Label]] | NDArray[Any] | NumberedLinks,
+        links: Iterable[Sequence[Label]] | NDArray[Any] | nx.Graph[Any] | NumberedLinks,
         nodes: Iterable[Label] | None = None,
         *,
         p: LinkP | None = None,
@@ -74,8 +97,24 @@ class Network(Frozen):
         notes: Iterable[str] = (),
         sources: Iterable[Label] | None = None,
         risks: Iterable[Risk] = (),
+        failure_rate: LinkP | None = None,
+        unit_failure_rate: LinkP | None = None,
+        repair_hours: LinkP | None = None,
+        node_failure_rate: NodeP | None = None,
+        node_repair_hours: NodeP | None = None,
+        weights: NodeP | None = None,
+        weight_name: str = "",
     ) -> None:
-        labels, ends = _number_links(links, None if nodes is None else _checked_nodes(nodes))
+        if is_networkx(links):
+            if nodes is not None:
+                raise InputError("a NetworkX graph has its own nodes; leave `nodes` out")
+            own = networkx_parts(links)
+            links, nodes, name = own["links"], own["nodes"], name or own["name"]
+            link_attributes = {**own["link_attributes"], **(link_attributes or {})}
+            node_attributes = {**own["node_attributes"], **(node_attributes or {})}
+            if coordinates is None:
+                coordinates, geographic = own.get("coordinates"), own.get("geographic", False)
+        labels, ends = number_links(links, None if nodes is None else checked_nodes(nodes))
         if not labels:
             raise InputError("the network has no nodes")
         checks.within_limit(len(labels), MAX_NODES, "nodes")
@@ -85,21 +124,58 @@ class Network(Frozen):
             link_attributes=_columns(link_attributes, len(ends), "link"),
             node_attributes=_columns(node_attributes, len(labels), "node"),
             geographic=bool(geographic) and coordinates is not None,
-            name=checks.text(name, "name"),
-            notes=tuple(notes),
-        )
-        self._fill(sources=() if sources is None else self._in_node_order(sources, "source"))
-        self._fill(
-            risks=checked_risks(risks),
-            p=None if p is None else self._link_p(p),
-            terminals=usual_terminals(self) if terminals is None else self._terminals(terminals),
-            node_p=None if node_p is None else self._node_p(node_p),
             coordinates=None
             if coordinates is None
-            else checked_coordinates(coordinates, labels, self.geographic),
+            else checked_coordinates(coordinates, labels, bool(geographic)),
+            name=checks.text(name, "name"),
+            notes=tuple(notes),
+            risks=checked_risks(risks),
         )
+        # The empty tuple is what a network without sources has. An empty list is likelier a slip.
+        has_none = sources is None or (type(sources) is tuple and not sources)
+        self._fill(sources=() if has_none else self._in_node_order(sources, "source"))
+        self._fill(
+            terminals=usual_terminals(self) if terminals is None else self._terminals(terminals)
+        )
+        self._fill_links(p, failure_rate, unit_failure_rate, repair_hours)
+        self._fill_nodes(node_p, node_failure_rate, node_repair_hours)
+        self._fill_weights(weights, checks.text(weight_name, "weight_name"))
         if self.risks:
             risk_members(self)
+
+    def _fill_links(
+        self, p: LinkP | None, rate: LinkP | None, unit_rate: LinkP | None, hours: LinkP | None
+    ) -> None:
+        rated = Rated(None if p is None else self._link_p(p), None, None)
+        refuse_half_a_rate(rate is not None or unit_rate is not None, hours is not None)
+        if hours is not None:
+            rates = link_amounts(self, 0 if rate is None else rate, "failure_rate")
+            if unit_rate is not None:
+                rates += link_amounts(self, unit_rate, "unit_failure_rate") * link_lengths(self)
+            repairs = link_amounts(self, hours, "repair_hours")
+            rated = Rated.of(rated.p, rates, repairs, partial(describe_link, self))
+        self._fill(**rated._asdict())
+
+    def _fill_nodes(self, p: NodeP | None, rate: NodeP | None, hours: NodeP | None) -> None:
+        rated = Rated(None if p is None else self._node_p(p), None, None)
+        refuse_half_a_rate(rate is not None, hours is not None, "node_")
+        if rate is not None and hours is not None:
+            rates = node_amounts(self, rate, "node_failure_rate")
+            repairs = node_amounts(self, hours, "node_repair_hours")
+            rated = Rated.of(rated.p, rates, repairs, partial(describe_node, self))
+        never_fail = rated.p is None or rated.p.min() == 1
+        self._fill(
+            node_p=None if never_fail else rated.p,
+            node_failure_rate=None if never_fail else rated.failure_rate,
+            node_repair_hours=None if never_fail else rated.repair_hours,
+        )
+
+    def _fill_weights(self, weights: NodeP | None, name: str) -> None:
+        amounts = None if weights is None else node_amounts(self, weights, "weights")
+        if amounts is not None and not amounts.any():
+            raise InputError("weights are all 0")
+        name = name or (weights if isinstance(weights, str) else "")
+        self._fill(weights=amounts, weight_name="" if weights is None else name)
 
     @cached_property
     def links(self) -> tuple[tuple[Label, Label], ...]:
@@ -118,7 +194,7 @@ class Network(Frozen):
         return fields
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
-        self._fill(**({"sources": (), "risks": ()} | fields))
+        self._fill(**(_ADDED_FIELDS | fields))
         if "ends" not in fields:
             self._fill(ends=all_pairs(len(self.nodes)))
 
@@ -139,9 +215,6 @@ class Network(Frozen):
             found.setdefault(_spelling(node), []).append(node)
         return found
 
-    def _describe_node(self, index: int) -> str:
-        return f"node {shown(self.nodes[index])}"
-
     def _link_p(self, p: LinkP) -> Floats:
         values, what = (
             (link_column(self, p), f"attribute {p!r}") if isinstance(p, str) else (p, "p")
@@ -150,20 +223,15 @@ class Network(Frozen):
 
     def _node_p(self, node_p: NodeP) -> Floats | None:
         """None where no node fails. A node that a mapping or an attribute omits does not fail."""
-        values: object = node_p
-        if isinstance(node_p, str):
-            column = _attribute(self.node_attributes, node_p, "node")
-            values = [1.0 if value is None else value for value in column]
-        elif isinstance(node_p, Mapping):
-            given = {self._number_of(node, "node in node_p"): p for node, p in node_p.items()}
-            values = [given.get(number, 1.0) for number in range(len(self.nodes))]
-        chances = checks.probabilities(values, len(self.nodes), "node_p", self._describe_node)
+        values = node_values(self, node_p, "node_p", omitted=1.0)
+        place = partial(describe_node, self)
+        chances = checks.probabilities(values, len(self.nodes), "node_p", place)
         return None if chances.min() == 1 else chances
 
     def _terminals(self, terminals: Iterable[Label]) -> tuple[Label, ...]:
         return self.nodes if terminals is self.nodes else self._in_node_order(terminals, "terminal")
 
-    def _in_node_order(self, nodes: Iterable[Label], role: str) -> tuple[Label, ...]:
+    def _in_node_order(self, nodes: Any, role: str) -> tuple[Label, ...]:
         """Each once."""
         if isinstance(nodes, str | bytes) or not np.iterable(nodes):
             raise InputError(f"{role}s must be a list of nodes, not {shown(nodes)}")
@@ -175,41 +243,55 @@ class Network(Frozen):
 
     @cached_property
     def _risk_members(self) -> list[Members]:
-        return members_of(self.risks, self._numbers, self.ends)
+        return members_of(self.risks, self._numbers, self)
 
 
 def as_network(network: NetworkLike) -> Network:
-    if isinstance(network, Network):
-        return network
-    if is_networkx(network):
-        return Network(**networkx_parts(network))
-    return Network(network)
+    return network if isinstance(network, Network) else Network(network)
 
 
 def changed(network: Network, **changes: Any) -> Network:
-    """A copy with some of the constructor's arguments replaced."""
+    """A copy with some of the constructor's arguments replaced.
+
+    A new `p` or `node_p` takes the place of the rates too, and new weights that of their name.
+    """
     fields = fields_of(network)
     fields["links"] = NumberedLinks(fields.pop("ends"))
-    fields["sources"] = network.sources or None
     if not network.terminals or (
         "sources" in changes and network.terminals == usual_terminals(network)
     ):
         fields["terminals"] = None
+    for prefix, rated in (("", link_rates(network)), ("node_", node_rates(network))):
+        fields[prefix + "p"] = rated.own_p
+        if prefix + "p" in changes:
+            fields[prefix + "failure_rate"] = fields[prefix + "repair_hours"] = None
+    if "weights" in changes:
+        fields["weight_name"] = ""
     return Network(**(fields | changes))
 
 
 def overridden(
     network: Network,
-    p: LinkP | None,
-    terminals: Iterable[Label] | None,
-    node_p: NodeP | None,
+    p: LinkP | None = None,
+    terminals: Iterable[Label] | None = None,
+    node_p: NodeP | None = None,
     sources: Iterable[Label] | None = None,
     risks: Iterable[Risk] | None = None,
+    weights: NodeP | None = None,
 ) -> Network:
     """With the arguments of `reliability` in place of its own; None keeps its own."""
-    given = {"p": p, "terminals": terminals, "node_p": node_p, "sources": sources, "risks": risks}
+    given = {"p": p, "terminals": terminals, "node_p": node_p}
+    given |= {"sources": sources, "risks": risks, "weights": weights}
     changes = {key: value for key, value in given.items() if value is not None}
     return changed(network, **changes) if changes else network
+
+
+def link_rates(network: Network) -> Rated:
+    return Rated(network.p, network.failure_rate, network.repair_hours)
+
+
+def node_rates(network: Network) -> Rated:
+    return Rated(network.node_p, network.node_failure_rate, network.node_repair_hours)
 
 
 def usual_terminals(network: Network) -> tuple[Label, ...]:
@@ -223,22 +305,42 @@ def risk_members(network: Network) -> list[Members]:
     return network._risk_members
 
 
-def site_weights(network: Network, weights: NodeP | None) -> Floats:
-    """A node that a mapping or an attribute omits has none."""
-    values: Any = weights
-    if weights is None:
-        others = set(usual_terminals(network) or network.nodes)
-        values = [float(node in others) for node in network.nodes]
-    elif isinstance(weights, str):
-        column = _attribute(network.node_attributes, weights, "node")
-        values = [0.0 if value is None else value for value in column]
-    elif isinstance(weights, Mapping):
-        given = {network._number_of(node, "node in weights"): w for node, w in weights.items()}
-        values = [given.get(number, 0.0) for number in range(len(network.nodes))]
-    amounts = checks.amounts(values, len(network.nodes), "weights", network._describe_node)
-    if not amounts.any():
-        raise InputError("weights are all 0")
-    return amounts
+def risks_among(network: Network, kept: Sequence[int]) -> list[Risk]:
+    """The risks of a network of just these links. One that then holds nothing is left out."""
+    position = {link: at for at, link in enumerate(kept)}
+    found = []
+    for number, (risk, members) in enumerate(
+        zip(network.risks, risk_members(network), strict=True)
+    ):
+        links = sorted(position[link] for link in members.links & position.keys())
+        if links or risk.nodes:
+            name = risk_title(number, risk)
+            found.append(Risk(links=links, nodes=risk.nodes, name=name, **chance_arguments(risk)))
+    return found
+
+
+def node_values(network: Network, given: NodeP, what: str, omitted: float) -> object:
+    """One for each node, from a mapping or an attribute's name. Anything else passes unchanged."""
+    if isinstance(given, str):
+        column = attribute(network.node_attributes, given, "node")
+        return [omitted if value is None else value for value in column]
+    if isinstance(given, Mapping):
+        by_number = {network._number_of(node, f"node in {what}"): v for node, v in given.items()}
+        return [by_number.get(number, omitted) for number in range(len(network.nodes))]
+    return given
+
+
+def node_amounts(network: Network, given: NodeP, what: str) -> Floats:
+    values = node_values(network, given, what, omitted=0.0)
+    return checks.amounts(values, len(network.nodes), what, partial(describe_node, network))
+
+
+def site_weights(network: Network) -> Floats:
+    """Without weights of its own, a source counts 0 and every other site 1."""
+    if network.weights is not None:
+        return network.weights
+    others = set(usual_terminals(network) or network.nodes)
+    return np.array([node in others for node in network.nodes], float)
 
 
 def has_all_pairs(network: Network) -> bool:
@@ -270,27 +372,21 @@ def node_named(network: Network, name: object, role: str) -> Label:
 
 
 def site_data(network: Network, index: int) -> dict[str, object]:
-    """A node's coordinates and reliability, under the names that files give them."""
+    """A node's coordinates, chance and weight, under the names that files give them."""
     data: dict[str, object] = {}
     if network.coordinates is not None and not np.isnan(network.coordinates[index, 0]):
         axes = ("lon", "lat") if network.geographic else ("x", "y")
         data.update(zip(axes, network.coordinates[index].tolist(), strict=True))
-    if network.node_p is not None:
-        data["reliability"] = float(network.node_p[index])
+    data |= node_rates(network).data_of(index)
+    if network.weights is not None:
+        key = "customers" if counts_customers(network) else "weight"
+        data[key] = float(network.weights[index])
     return data
 
 
-def describe_link(network: Network, index: int) -> str:
-    a, b = network.ends[index]
-    return f"link {index} ({shown(network.nodes[a])} - {shown(network.nodes[b])})"
-
-
-def link_column(network: Network, name: str) -> tuple[object, ...]:
-    column = _attribute(network.link_attributes, name, "link") if len(network.ends) else ()
-    for index, value in enumerate(column):
-        if value is None:
-            raise InputError(f"{describe_link(network, index)} has no attribute {name!r}")
-    return column
+def counts_customers(network: Network) -> bool:
+    name = network.weight_name.casefold()
+    return any(word in name for word in ("customer", "subscriber", "consumer"))
 
 
 def _spelling(node: Label) -> str:
@@ -299,79 +395,9 @@ def _spelling(node: Label) -> str:
     return unicodedata.normalize("NFC", str(node)).strip().casefold()
 
 
-def _attribute(columns: Mapping[str, tuple[object, ...]], name: str, kind: str) -> tuple[Any, ...]:
-    if name not in columns:
-        raise InputError(f"no {kind} has the attribute {name!r}{did_you_mean(name, columns)}")
-    return columns[name]
-
-
 def _columns(given: Attributes | None, count: int, kind: str) -> dict[str, tuple[object, ...]]:
     columns = {name: tuple(values) for name, values in (given or {}).items()}
     for name, values in columns.items():
         if len(values) != count:
             raise InputError(f"attribute {name!r} has {len(values)} values for {count} {kind}s")
     return columns
-
-
-def _checked_nodes(nodes: Iterable[Label]) -> tuple[Label, ...]:
-    if isinstance(nodes, str | bytes) or not np.iterable(nodes):
-        raise InputError(f"nodes must be a list of labels, not {shown(nodes)}")
-    # The same tuple, so that a copy of a network can tell at once that all nodes are terminals.
-    if type(nodes) is tuple and {*map(type, nodes)} <= {str, int} and len({*nodes}) == len(nodes):
-        return nodes
-    numbers: dict[Label, int] = {}
-    for index, node in enumerate(nodes):
-        if type(node) not in (str, int):
-            node = checks.label(node, f"node {index}")
-        if numbers.setdefault(node, index) != index:
-            raise InputError(f"duplicate node {shown(node)}: at {numbers[node]} and at {index}")
-    return tuple(numbers)
-
-
-def _number_links(
-    links: Any, nodes: tuple[Label, ...] | None
-) -> tuple[tuple[Label, ...], NDArray[np.int32]]:
-    if isinstance(links, NumberedLinks) and nodes is not None:
-        checks.within_limit(len(links.ends), MAX_LINKS, "links")
-        return nodes, links.ends
-    if isinstance(links, str | bytes) or not np.iterable(links):
-        raise InputError(
-            f"links must be pairs of nodes, not {shown(links)}; netopt.load_network reads files"
-        )
-    if isinstance(links, np.ndarray) and links.size:
-        if links.ndim != 2 or links.shape[1] != 2:
-            raise InputError(f"an array of links must have the shape (m, 2), not {links.shape}")
-        checks.within_limit(len(links), MAX_LINKS, "links")
-        if nodes is None and links.dtype.kind in "iu":
-            labels, positions = np.unique(np.asarray(links).ravel(), return_inverse=True)
-            return tuple(labels.tolist()), positions.astype(np.int32).reshape(-1, 2)
-        links = links.tolist()
-
-    flat = _flat_ends(links)
-    if nodes is None:
-        met: list[Any] = list(dict.fromkeys(flat))
-        nodes = tuple(sorted(met) if all(type(node) is int for node in met) else met)
-    numbers = {node: number for number, node in enumerate(nodes)}
-    try:
-        return nodes, np.fromiter(map(numbers.__getitem__, flat), np.int32).reshape(-1, 2)
-    except KeyError as unknown:
-        (node,) = unknown.args
-        raise InputError(
-            f"link {flat.index(node) // 2} names the unknown node {shown(node)}"
-            f"{did_you_mean(node, nodes)}"
-        ) from None
-
-
-def _flat_ends(links: Iterable[Any]) -> list[Label]:
-    flat: list[Label] = []
-    for index, pair in enumerate(links):
-        if index == MAX_LINKS:
-            checks.within_limit(index + 1, MAX_LINKS, "or more links")
-        try:
-            a, b = [] if isinstance(pair, str | bytes | dict) else pair
-        except (TypeError, ValueError):
-            raise InputError(f"link {index} must be a pair of nodes, not {shown(pair)}") from None
-        for end in (a, b):
-            plain = type(end) is str or type(end) is int
-            flat.append(end if plain else checks.label(end, f"an end of link {index}"))
-    return flat

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -11,20 +12,38 @@ from numpy.typing import ArrayLike
 
 from netopt.errors import InputError, did_you_mean
 from netopt.model import checks
-from netopt.model.candidates import link_lengths, matrix_candidates, positions_of, site_network
+from netopt.model.candidates import matrix_candidates, positions_of, site_network
 from netopt.model.checks import Floats, Label, Levels, shown
 from netopt.model.frozen import Frozen, fields_of
 from netopt.model.geometry import distances
 from netopt.model.levels import levels_in_range
-from netopt.model.link_type import LinkType, LinkTypes, checked_menu
-from netopt.model.network import Network, NetworkLike, NodeP, as_network, changed, describe_link
+from netopt.model.link_type import RATE_FIELDS, LinkType, LinkTypes, checked_menu
+from netopt.model.network import (
+    Network,
+    NetworkLike,
+    NodeP,
+    as_network,
+    changed,
+    overridden,
+    risk_members,
+)
+from netopt.model.risk import Risk
+from netopt.model.site_limits import checked_degrees, checked_site_floors
+from netopt.model.skeleton import describe_link, link_lengths
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
+# The arguments that go into the network, each with its value for none.
+_OF_NETWORK = {"terminals": None, "node_p": None, "sources": (), "risks": ()}
+_RATES_OF = operator.attrgetter(*RATE_FIELDS)
+# What pickles of 0.1.0 lack.
+_ADDED_FIELDS = {"min_site_reliability": None, "max_degree": None, "no_single_failure": False}
+
+
 class Problem(Frozen):
-    """Asks for the cheapest design that meets `min_reliability`, or the most reliable in `budget`.
+    """Asks for the cheapest design that meets the requirements, or the most reliable in `budget`.
 
     The links of `network` are the candidates. A design gives each a level: 0 for not built, k for
     the k-th link type.
@@ -36,7 +55,15 @@ class Problem(Frozen):
     existing:     {candidate: level}, or a whole design. These links are free and stay; an upgrade
                   to a more reliable type costs the difference in price.
 
+    min_reliability:       the floor for all terminals at once.
+    min_site_reliability:  that for each terminal alone, or a mapping by site. It needs `sources`.
+    max_degree:            the most links at each site, or a mapping by site.
+    no_single_failure:     no one link, risk or other site that can fail cuts a terminal off.
+
     A candidate is named by its position or by its pair of ends.
+
+    >>> Problem([("a", "b"), ("b", "c")], [LinkType(0.99, 2)], 0.9, lengths=[5, 7])
+    <Problem 3 sites, 2 candidates, min_reliability=0.9>
     """
 
     network: Network
@@ -48,6 +75,9 @@ class Problem(Frozen):
     own_types: dict[int, tuple[LinkType, ...]]
     existing: Levels
     name: str
+    min_site_reliability: float | dict[Label, float] | None
+    max_degree: int | dict[Label, int] | None
+    no_single_failure: bool
 
     def __init__(
         self,
@@ -63,23 +93,35 @@ class Problem(Frozen):
         own_types: Mapping[Any, LinkTypes] | None = None,
         existing: Mapping[Any, int] | ArrayLike | None = None,
         name: str | None = None,
+        sources: Iterable[Label] | None = None,
+        risks: Iterable[Risk] | None = None,
+        min_site_reliability: float | Mapping[Any, float] | None = None,
+        max_degree: int | Mapping[Any, int] | None = None,
+        no_single_failure: bool = False,
     ) -> None:
-        given = as_network(network)
-        if given.sources or given.risks:
-            raise InputError("a Problem cannot take a network that has sources or risks")
+        given = overridden(as_network(network), None, terminals, node_p, sources, risks)
         count = len(given.ends)
         checks.within_limit(len(given.nodes), checks.MAX_SITES, "sites")
         if count == 0:
             raise InputError("the problem has no candidate links")
         for loop in np.flatnonzero(given.ends[:, 0] == given.ends[:, 1]).tolist():
             raise InputError(f"{describe_link(given, loop)} joins a site to itself")
-        if min_reliability is None and budget is None:
-            raise InputError("the problem needs a goal: min_reliability or budget")
+        if no_single_failure not in (True, False):
+            raise InputError(
+                f"no_single_failure must be true or false, not {shown(no_single_failure)}"
+            )
+        if (
+            (min_reliability, budget) == (None, None)
+            and min_site_reliability is None
+            and not no_single_failure
+        ):
+            raise InputError(
+                "the problem needs a goal: min_reliability, min_site_reliability, "
+                "no_single_failure or budget"
+            )
         self._fill(
             network=changed(
                 given,
-                terminals=given.terminals if terminals is None else terminals,
-                node_p=given.node_p if node_p is None else given._node_p(node_p),
                 p=None,
                 link_attributes=None,
                 node_attributes=None,
@@ -99,6 +141,9 @@ class Problem(Frozen):
                 for link, menu in sorted(positions_of(given, own_types, "own_types").items())
             },
             name=given.name if name is None else checks.text(name, "name"),
+            min_site_reliability=checked_site_floors(given, min_site_reliability),
+            max_degree=checked_degrees(given, max_degree),
+            no_single_failure=bool(no_single_failure),
         )
         for link in np.flatnonzero(self._top_levels == 0).tolist():
             raise InputError(f"there is no link type for {describe_link(given, link)}")
@@ -159,12 +204,15 @@ class Problem(Frozen):
         return cls(graph, link_types, min_reliability, **_known(keywords))
 
     def replace(self, **changes: Any) -> Problem:
-        """A copy with some arguments changed. Setting one goal alone clears the other."""
+        """A copy with some arguments changed.
+
+        Setting just one of `min_reliability` and `budget` clears the other.
+        """
         fields = fields_of(self)
         if any(_known(changes).get(goal) is not None for goal in ("min_reliability", "budget")):
             fields.update(min_reliability=None, budget=None)
-        cleared = [key for key in ("terminals", "node_p") if changes.get(key, key) is None]
-        fields["network"] = changed(self.network, **dict.fromkeys(cleared))
+        cleared = {key: none for key, none in _OF_NETWORK.items() if changes.get(key, key) is None}
+        fields["network"] = changed(self.network, **cleared)
         return Problem(**(fields | changes))
 
     @property
@@ -180,14 +228,26 @@ class Problem(Frozen):
     def terminals(self) -> tuple[Label, ...]:
         return self.network.terminals
 
+    @property
+    def sources(self) -> tuple[Label, ...]:
+        return self.network.sources
+
+    @property
+    def risks(self) -> tuple[Risk, ...]:
+        return self.network.risks
+
     def types_of(self, link: int) -> tuple[LinkType, ...]:
         """The types that levels 1, 2 and so on of a candidate stand for."""
         return self.own_types.get(link, self.link_types)
 
     def __repr__(self) -> str:
         title = f"{self.name!r}: " if self.name else ""
-        goals = {"min_reliability": self.min_reliability, "budget": self.budget}
-        goal = ", ".join(f"{key}={value!r}" for key, value in goals.items() if value is not None)
+        goals = {key: getattr(self, key) for key in ("min_reliability", "budget", *_ADDED_FIELDS)}
+        goal = ", ".join(
+            f"{key}={shown(value)}"
+            for key, value in goals.items()
+            if value is not None and value is not False
+        )
         return f"<Problem {title}{len(self.nodes)} sites, {len(self.lengths)} candidates, {goal}>"
 
     def __getstate__(self) -> dict[str, Any]:
@@ -204,7 +264,9 @@ class Problem(Frozen):
         network = fields["network"]
         count = len(network.ends)
         self._fill(
-            **{"fixed_costs": np.zeros(count), "existing": np.zeros(count, np.uint8)} | fields
+            **{"fixed_costs": np.zeros(count), "existing": np.zeros(count, np.uint8)}
+            | _ADDED_FIELDS
+            | fields
         )
         if "lengths" not in fields:
             self._fill(lengths=distances(network.coordinates, network.ends, False))
@@ -256,6 +318,24 @@ def fingerprint(problem: Problem) -> str:
     arrays = network.ends, problem.lengths, problem.fixed_costs, problem.existing, network.node_p
     for array in arrays:
         digest.update(b"" if array is None else array.astype("<f8").tobytes())
+    # What a problem of 0.1.0 cannot have must leave its fingerprint as it was.
+    added = (
+        network.sources,
+        [
+            (r.probability, *map(sorted, held))
+            for r, held in zip(network.risks, risk_members(network), strict=True)
+        ],
+        [
+            (k, at, *rates)
+            for k, menu in menus
+            for at, t in enumerate(menu)
+            if any(rates := _RATES_OF(t))
+        ],
+        problem.min_site_reliability is not None and [problem.min_site_reliability],
+        problem.max_degree is not None and [problem.max_degree],
+        problem.no_single_failure,
+    )
+    digest.update(ascii(added).encode() if any(added) else b"")
     return digest.hexdigest()
 
 
@@ -269,7 +349,7 @@ def checked_problem(problem: object) -> Problem:
 
 
 def _known(keywords: dict[str, Any]) -> dict[str, Any]:
-    arguments = {*Problem._field_names, "terminals", "node_p"}
+    arguments = {*Problem._field_names, *_OF_NETWORK}
     for key in keywords.keys() - arguments:
         raise InputError(f"a problem has no argument {key!r}{did_you_mean(key, arguments)}")
     return keywords

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,8 +15,11 @@ from netopt.model.checks import Floats, Label, Levels
 from netopt.model.compiled import compiled
 from netopt.model.frozen import Frozen
 from netopt.model.goal import Goal, Standing
-from netopt.model.network import Network, NumberedLinks, changed, site_data
+from netopt.model.link_type import LinkType
+from netopt.model.network import Network, changed, link_rates, risks_among, site_data
+from netopt.model.numbering import NumberedLinks
 from netopt.model.problem import Problem
+from netopt.model.rates import HOURS_A_YEAR
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -30,6 +34,9 @@ class ReliabilityResult:
     `unreliability` is computed in its own right, so it keeps its digits where `value` rounds to 1.
     The intervals are certain where `guaranteed`, and have no width where `exact`. Otherwise they
     are 95% intervals from samples.
+
+    `outages_a_year` is None unless every part that can fail has a rate. It is an estimate unless
+    `outages_exact`.
     """
 
     value: float
@@ -43,6 +50,8 @@ class ReliabilityResult:
     unreliability_high: float
     seed: int | None
     guaranteed: bool
+    outages_a_year: float | None = None
+    outages_exact: bool = False
 
     def __init__(
         self,
@@ -82,6 +91,18 @@ class ReliabilityResult:
 
     def __float__(self) -> float:
         return self.value
+
+    @property
+    def mean_outage_hours(self) -> float | None:
+        """None where no outages are known."""
+        outages = self.outages_a_year
+        return self.unreliability * HOURS_A_YEAR / outages if outages else None
+
+
+def with_outages(result: ReliabilityResult, a_year: float, exact: bool) -> ReliabilityResult:
+    counted = copy.copy(result)
+    vars(counted).update(outages_a_year=a_year, outages_exact=exact)
+    return counted
 
 
 class Evaluation(NamedTuple):
@@ -198,14 +219,22 @@ class DesignResult(Frozen):
         )
 
     def to_network(self) -> Network:
-        """The design with its reliabilities and terminals, ready for `netopt.reliability`."""
-        columns = BuiltLink._fields[2:]
+        """The design with its rates, roles and risks, ready for `netopt.reliability`."""
+        problem, columns = self.problem, BuiltLink._fields[2:]
+        built = np.flatnonzero(self.levels).tolist()
+        types = built_types(self)
         return changed(
-            self.problem.network,
-            links=NumberedLinks(self.problem.network.ends[self.levels > 0]),
-            p=[link.reliability for link in self.links],
+            problem.network,
+            links=NumberedLinks(problem.network.ends[built]),
+            p=[kind.reliability for kind in types],
+            failure_rate=[
+                kind.failure_rate_at(link.length)
+                for kind, link in zip(types, self.links, strict=True)
+            ],
+            repair_hours=[kind.repair_hours for kind in types],
+            risks=risks_among(problem.network, built),
             link_attributes={key: [getattr(link, key) for link in self.links] for key in columns},
-            name=self.problem.name,
+            name=problem.name,
         )
 
     def to_networkx(self) -> nx.Graph[Any]:
@@ -222,11 +251,13 @@ class DesignResult(Frozen):
             reliability=self.reliability,
             exact=self.exact,
         )
-        terminals = set(sites.terminals)
+        terminals, rated = set(sites.terminals), link_rates(self.to_network())
         for number, node in enumerate(sites.nodes):
             graph.add_node(node, terminal=node in terminals, **site_data(sites, number))
-        for link in self.links:
-            data = link._asdict()
+        for node in sites.nodes if sites.sources else ():
+            graph.nodes[node]["is_source"] = node in sites.sources
+        for number, link in enumerate(self.links):
+            data = link._asdict() | rated.data_of(number)
             graph.add_edge(data.pop("source"), data.pop("target"), **data)
         return graph
 
@@ -236,6 +267,12 @@ class DesignResult(Frozen):
             f"<DesignResult {self.status}: cost={self.cost:.10g}, "
             f"reliability{relation}{self.reliability!r}, {np.count_nonzero(self.levels)} links>"
         )
+
+
+def built_types(result: DesignResult) -> list[LinkType]:
+    """In the order of `links`."""
+    built = np.flatnonzero(result.levels).tolist()
+    return [result.problem.types_of(link)[result.levels[link] - 1] for link in built]
 
 
 class Interrupted(KeyboardInterrupt):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from netopt.errors import InputError, located
 from netopt.model import checks
 from netopt.model.checks import Label, shown
 from netopt.model.frozen import Frozen
+from netopt.model.rates import refuse_half_a_rate, unavailability
 
 LinkName: TypeAlias = int | tuple[Label, Label]
 
@@ -18,41 +19,91 @@ LinkName: TypeAlias = int | tuple[Label, Label]
 class Risk(Frozen):
     """A duct, a bridge or a flood. With `probability`, all its links and nodes are down at once.
 
-    A link is named by its two ends, which takes in all parallel links, or by its position. Risks
+    In place of a probability it may have a `failure_rate` (a year) and `repair_hours`. A link is
+    named by its two ends, which takes in all parallel links, or by its position. With a `centre`
+    and a `radius` (km on the globe), it also holds every link whose line comes that near. Risks
     are independent of each other and of the parts' own failures, and may overlap.
 
     >>> Risk(1e-4, links=[("a", "b"), ("a", "c")], name="north duct")
     <Risk 'north duct': 0.0001, 2 links, 0 nodes>
+    >>> Risk(failure_rate=0.1, repair_hours=48, centre=(4.9, 52.4), radius=30, name="flood")
+    <Risk 'flood': 0.00054727, within 30 of (4.9, 52.4)>
     """
 
     probability: float
     links: tuple[LinkName, ...]
     nodes: tuple[Label, ...]
     name: str
+    failure_rate: float
+    repair_hours: float
+    centre: tuple[float, float] | None
+    radius: float | None
 
     def __init__(
         self,
-        probability: float,
+        probability: float | None = None,
         links: Iterable[int | Sequence[Label]] = (),
         nodes: Iterable[Label] = (),
         name: str = "",
+        *,
+        failure_rate: float | None = None,
+        repair_hours: float | None = None,
+        centre: Sequence[float] | None = None,
+        radius: float | None = None,
     ) -> None:
         self._fill(name=checks.text(name, "a risk's name"))
         with located(f"risk {shown(name)}" if name else ""):
+            self._fill_chance(probability, failure_rate, repair_hours)
+            if (centre is None) != (radius is None):
+                raise InputError("a risk needs both a centre and a radius, or neither")
             self._fill(
-                probability=checks.probability(probability, "a risk's probability"),
                 links=tuple(map(_link_name, _listed(links, "links"))),
                 nodes=tuple(
                     checks.label(node, "a risk's node") for node in _listed(nodes, "nodes")
                 ),
+                centre=None if centre is None else _point(centre),
+                radius=None if radius is None else checks.amount(radius, "a risk's radius"),
             )
-            if not (self.links or self.nodes):
-                raise InputError("a risk needs links or nodes")
+            if not (self.links or self.nodes or self.centre):
+                raise InputError("a risk needs links or nodes, or a centre and a radius")
+
+    def _fill_chance(self, given: float | None, rate: float | None, hours: float | None) -> None:
+        if given is None and rate is None:
+            raise InputError("a risk needs a probability, or a failure_rate and repair_hours")
+        refuse_half_a_rate(rate is not None, hours is not None)
+        own = 0.0 if given is None else checks.probability(given, "a risk's probability")
+        rate = 0.0 if rate is None else checks.amount(rate, "a risk's failure_rate")
+        hours = 0.0 if hours is None else checks.amount(hours, "a risk's repair_hours")
+        refuse_half_a_rate(rate > 0, rate > 0 and hours > 0)
+        has_rate = rate > 0 and own == 0
+        self._fill(
+            probability=own + (1 - own) * unavailability(rate, hours),
+            failure_rate=rate * has_rate,
+            repair_hours=hours * has_rate,
+        )
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""
-        sizes = f"{len(self.links)} links, {len(self.nodes)} nodes"
-        return f"<Risk{title}: {self.probability:g}, {sizes}>"
+        facts = [f"{self.probability:g}"]
+        if self.links or self.nodes:
+            facts.append(f"{len(self.links)} links, {len(self.nodes)} nodes")
+        if self.centre:
+            facts.append(f"within {self.radius:g} of {self.centre}")
+        return f"<Risk{title}: {', '.join(facts)}>"
+
+
+def chance_arguments(risk: Risk) -> dict[str, Any]:
+    """Those that give another risk the same chance."""
+    if risk.failure_rate:
+        return {"failure_rate": risk.failure_rate, "repair_hours": risk.repair_hours}
+    return {"probability": risk.probability}
+
+
+def _point(centre: object) -> tuple[float, float]:
+    point = [checks.number(value, "a risk's centre") for value in _listed(centre, "centre")]
+    if len(point) != 2 or not all(abs(value) <= checks.MAX_AMOUNT for value in point):
+        raise InputError(f"a risk's centre must be two finite numbers, not {shown(centre)}")
+    return point[0], point[1]
 
 
 def _listed(items: object, what: str) -> list[object]:
@@ -82,3 +133,7 @@ def checked_risks(risks: object) -> tuple[Risk, ...]:
 
 def describe_risk(number: int, risk: Risk) -> str:
     return f"risk {shown(risk.name) if risk.name else number}"
+
+
+def risk_title(number: int, risk: Risk) -> str:
+    return risk.name or f"risk {number}"

@@ -6,6 +6,7 @@ import numpy as np
 
 from netopt.model.checks import Floats, Label
 from netopt.model.frozen import Frozen
+from netopt.model.network import Network
 
 
 class SiteResult(Frozen):
@@ -13,13 +14,17 @@ class SiteResult(Frozen):
 
     The bounds on the unreliability are certain where `guaranteed`, and have no width where
     `exact`. Otherwise each site has a 95% interval of its own, from samples that all sites share.
+    `outages_a_year` is None unless every part that can fail has a rate, and an estimate unless
+    `exact`.
     """
 
+    network: Network
     nodes: tuple[Label, ...]
     value: Floats
     unreliability: Floats
     unreliability_low: Floats
     unreliability_high: Floats
+    outages_a_year: Floats | None
     weights: Floats
     exact: bool
     guaranteed: bool
@@ -36,7 +41,11 @@ class SiteResult(Frozen):
     @property
     def mean_unreliability(self) -> float:
         """Over the sites, by their weights."""
-        return float(np.average(self.unreliability, weights=self.weights / self.weights.max()))
+        return weighted_mean(self, self.unreliability)
+
+    @property
+    def mean_outages_a_year(self) -> float | None:
+        return None if self.outages_a_year is None else weighted_mean(self, self.outages_a_year)
 
     def __repr__(self) -> str:
         kind = "exact" if self.exact else "guaranteed" if self.guaranteed else "sampled"
@@ -46,3 +55,12 @@ class SiteResult(Frozen):
             f"{self.mean_unreliability:.3g}, worst {self.nodes[worst]!r} at "
             f"{self.unreliability[worst]:.3g}>"
         )
+
+
+def weighted_mean(result: SiteResult, by_site: Floats) -> float:
+    return float(np.average(by_site, weights=result.weights / result.weights.max()))
+
+
+def worst_first(result: SiteResult) -> list[int]:
+    order: list[int] = np.argsort(-result.unreliability, kind="stable").tolist()
+    return order

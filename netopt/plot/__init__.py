@@ -2,5 +2,6 @@
 
 from netopt.plot.charts import convergence, importance, pareto
 from netopt.plot.maps import design
+from netopt.plot.weak_points import sites
 
-__all__ = ["convergence", "design", "importance", "pareto"]
+__all__ = ["convergence", "design", "importance", "pareto", "sites"]

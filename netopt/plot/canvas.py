@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import warnings
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -45,8 +44,6 @@ def write_picture(path: FilePath, draw: Callable[[Axes], object]) -> None:
 
     figure = Figure(figsize=_SIZE, layout="constrained")
     buffer = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        draw(figure.add_subplot())
-        figure.savefig(buffer, format=suffix[1:], dpi=130, bbox_inches="tight")
+    draw(figure.add_subplot())
+    figure.savefig(buffer, format=suffix[1:], dpi=130, bbox_inches="tight")
     write_atomically(path, buffer.getvalue())

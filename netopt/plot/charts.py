@@ -1,4 +1,4 @@
-"""Convergence, the cost/reliability front, and the importance of links."""
+"""Convergence, the cost/reliability front, and the importance of parts."""
 
 from __future__ import annotations
 
@@ -10,17 +10,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from netopt import wording
-from netopt.analysis.ranking import RankedLink, ranked_links
+from netopt.analysis.ranking import RankedPart, ranked_parts
 from netopt.errors import InputError
 from netopt.model import checks
 from netopt.model.checks import Floats, Label
 from netopt.model.network import LinkP, NetworkLike, NodeP, as_network, overridden
 from netopt.model.results import DesignResult
+from netopt.model.risk import Risk
 from netopt.plot.canvas import COLOURS, add_legend, axes_or_new
+from netopt.plot.fonts import mend_fonts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_KINDS = ("link", "site", "risk")
+_PLAIN_RANGE = 20
 Results = DesignResult | Iterable[DesignResult]
 
 
@@ -60,6 +64,10 @@ def convergence(
 
     Runs are grouped by method, or by a mapping's keys. `x` is "evaluations" or "generation". A
     group's curve starts once all of its runs have a feasible design.
+
+    >>> import netopt
+    >>> convergence(netopt.optimize(netopt.load_example("five-node"), seed=1)).get_ylabel()
+    'best cost'
     """
     checks.one_of(x, "x", ("evaluations", "generation"))
     groups: dict[str, list[DesignResult]] = {}
@@ -96,11 +104,16 @@ def convergence(
         ax.set_yscale("log")
     _tidy(ax)
     add_legend(ax, handles, labels)
-    return ax
+    return mend_fonts(ax)
 
 
 def pareto(front: Results, ax: Axes | None = None) -> Axes:
-    """Draws cost against reliability, on a scale of nines. Estimates are drawn hollow."""
+    """Draws cost against reliability, on a scale of nines. Estimates are drawn hollow.
+
+    >>> import netopt
+    >>> pareto(netopt.pareto(netopt.load_example("five-node"), points=3, seed=1)).get_xlabel()
+    'cost'
+    """
     results = sorted(_listed(front), key=lambda result: result.cost)
     ax = axes_or_new(ax)
     costs = np.array([result.cost for result in results])
@@ -132,7 +145,7 @@ def pareto(front: Results, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="cost", ylabel="reliability")
     ax.set_title(wording.printable(results[0].problem.name), parse_math=False)
     _tidy(ax)
-    return ax
+    return mend_fonts(ax)
 
 
 def importance(
@@ -143,25 +156,53 @@ def importance(
     terminals: Iterable[Label] | None = None,
     node_p: NodeP | None = None,
     top: int = 20,
+    sources: Iterable[Label] | None = None,
+    risks: Iterable[Risk] | None = None,
 ) -> Axes:
-    """Draws the `top` links of a network or a design, by what making each perfect would gain."""
+    """Draws the `top` links, sites and risks of a network or a design, by what making each perfect
+    would gain.
+
+    >>> importance([("a", "b"), ("b", "c")], [0.9, 0.99]).get_yticklabels()[0].get_text()
+    'a - b'
+    """
     model = network.to_network() if isinstance(network, DesignResult) else as_network(network)
-    ranking = ranked_links(overridden(model, p, terminals, node_p))
+    ranking = ranked_parts(overridden(model, p, terminals, node_p, sources, risks))
     return draw_ranking(ranking, axes_or_new(ax), checks.whole_number(top, "top", least=1))
 
 
-def draw_ranking(ranking: list[RankedLink], ax: Axes, top: int) -> Axes:
+def draw_ranking(ranking: list[RankedPart], ax: Axes, top: int) -> Axes:
+    """The scale is logarithmic where the lower bars would not show on a plain one."""
     shown = ranking[:top]
+    gains = np.array([part.gain for part in shown])
     names = [
-        f"{wording.printable(link.source)[:24]} - {wording.printable(link.target)[:24]}"
-        for link in shown
+        " - ".join(wording.printable(end)[:24] for end in (part.source, part.target))
+        if part.kind == "link"
+        else wording.printable(part.title)[:50]
+        for part in shown
     ]
-    ax.barh(range(len(shown)), [link.gain for link in shown], color=COLOURS[0])
+    colours = [COLOURS[_KINDS.index(part.kind)] for part in shown]
+    bars = ax.barh(range(len(shown)), gains, color=colours)
+    least, most = gains[gains > 0].min(initial=math.inf), gains.max(initial=0)
+    if is_logarithmic := bool(most > _PLAIN_RANGE * least):
+        ax.set_xscale("log")
+        ax.set_xlim(least / (most / least) ** 0.12 / 2, most * (most / least) ** 0.12 * 1.5)
+    else:
+        ax.margins(x=0.12)
+        ax.locator_params(axis="x", nbins=6)
+    for row, gain in enumerate(gains.tolist()):
+        place = max(gain, ax.get_xlim()[0]), row
+        ax.annotate(f"{gain:.2g}", place, (3, 0), textcoords="offset points", va="center", size=8)
     ax.set_yticks(range(len(shown)), names, parse_math=False)
     ax.set_ylim(max(len(shown), 1) - 0.4, -0.6)
-    ax.set_xlabel("gain in reliability if the link never failed")
-    ax.set_title(f"Links most worth improving ({len(shown)} of {len(ranking)})")
-    ax.locator_params(axis="x", nbins=6)
+    noun = "link" if all(part.kind == "link" for part in ranking) else "part"
+    ax.set_xlabel(
+        f"gain in reliability if the {noun} never failed" + " (log scale)" * is_logarithmic
+    )
+    ax.set_title(f"{noun.title()}s most worth improving ({len(shown)} of {len(ranking)})")
+    if len(by_kind := {part.kind: bar for part, bar in zip(shown, bars, strict=True)}) > 1:
+        add_legend(
+            ax, list(by_kind.values()), list(by_kind), loc="upper left", bbox_to_anchor=(1, 1)
+        )
     _tidy(ax)
     ax.grid(visible=False, axis="y")
-    return ax
+    return mend_fonts(ax)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Sizes are in typographic points. The final scale is not known until the figure is drawn.
-_GAP = 4.5
+_GAP = 6
 _LETTER_WIDTH = 0.56
 _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
@@ -30,9 +30,11 @@ def _on_paper(ax: Axes, points: Floats, aspect: float) -> Floats:
 def draw_labels(
     ax: Axes, names: Mapping[int, Label], points: Floats, ends: NDArray[np.int32], aspect: float
 ) -> None:
+    from matplotlib.patheffects import withStroke
+
     font_size = 9 if len(names) <= 25 else 7
     paper = _on_paper(ax, points, aspect)
-    along = np.linspace(0, 1, 30)[:, None, None]
+    along = np.linspace(0, 1, min(30, 3 + 30_000 // (len(ends) + 1)))[:, None, None]
     on_links = (paper[ends[:, 0]] * along + paper[ends[:, 1]] * (1 - along)).reshape(-1, 2)
     # Each obstacle is a box: its centre, its half sizes, and how bad it is to cover it.
     centres = np.concatenate([on_links, paper])
@@ -57,4 +59,6 @@ def draw_labels(
             va=("center", "bottom", "top")[y],
             fontsize=font_size,
             parse_math=False,
+            zorder=6,
+            path_effects=[withStroke(linewidth=2.2, foreground="white")],
         )

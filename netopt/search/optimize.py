@@ -67,6 +67,11 @@ def optimize(
                   the best possible, such as 0.01. The status is then "feasible".
 
     Ctrl-C raises `netopt.Interrupted`, which holds the best design so far.
+
+    >>> import netopt
+    >>> result = optimize(netopt.load_example("five-node"), method="branch-and-bound")
+    >>> result.status, result.cost
+    ('optimal', 3754.0)
     """
     began = time.monotonic()
     control = control_for_designs(time_limit, threads)

@@ -43,6 +43,11 @@ def pareto(
     It searches at each of `floors`. By default those are up to `points` floors, from that of the
     cheapest connected design to two nines past the problem's own, or as far as can be had.
     `time_limit` is for the whole front. The other keywords go to `optimize`.
+
+    >>> import netopt
+    >>> front = pareto(netopt.load_example("five-node"), floors=[0.9, 0.99], seed=1)
+    >>> [result.cost for result in front]
+    [2184.0, 3754.0]
     """
     checked_problem(problem)
     if "checkpoint" in keywords:

@@ -89,6 +89,9 @@ def check_reliability(
     `function` takes a Network, reads its `nodes`, `links`, `p`, `terminals` and `node_p`, and
     returns the reliability. The laws are the range 0 to 1, relabelling, monotonicity,
     deletion-contraction, and agreement with `brute_force`. The same networks are tried every time.
+
+    >>> import netopt
+    >>> check_reliability(lambda network: netopt.reliability(network).value, examples=5)
     """
     from hypothesis import HealthCheck, Phase, given, settings
 

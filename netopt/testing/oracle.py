@@ -10,6 +10,7 @@ import numpy as np
 from netopt.errors import InputError, LimitError
 from netopt.model.checks import Floats, Label
 from netopt.model.compiled import compiled
+from netopt.model.link_type import LinkType
 from netopt.model.network import LinkP, Network, NetworkLike, NodeP, as_network, overridden, own_p
 from netopt.model.problem import Problem
 from netopt.model.risk import Risk
@@ -93,7 +94,11 @@ def brute_force(
     sources: Iterable[Label] | None = None,
     risks: Iterable[Risk] | None = None,
 ) -> Truth:
-    """Goes through every state of the links, nodes and risks. The arguments are `reliability`'s."""
+    """Goes through every state of the links, nodes and risks. The arguments are `reliability`'s.
+
+    >>> brute_force([("a", "b"), ("a", "b")], 0.5)
+    Truth(value=0.75, unreliability=0.25)
+    """
     model = overridden(as_network(network), p, terminals, node_p, sources, risks)
     terms: dict[bool, list[float]] = {True: [], False: []}
     for state in _states(model):
@@ -110,7 +115,11 @@ def brute_force_sites(
     node_p: NodeP | None = None,
     risks: Iterable[Risk] | None = None,
 ) -> SiteTruth:
-    """As `brute_force`, for `site_reliability`."""
+    """As `brute_force`, for `site_reliability`.
+
+    >>> brute_force_sites([("hub", "a")], 0.5, sources=["hub"]).value.tolist()
+    [1.0, 0.5]
+    """
     model = overridden(as_network(network), p, None, node_p, sources, risks)
     if not model.sources:
         raise InputError("brute_force_sites needs sources")
@@ -125,8 +134,21 @@ def brute_force_sites(
     return SiteTruth(*(np.array([total(node, s) for node in model.nodes]) for s in (True, False)))
 
 
+def _reliability(kind: LinkType, length: float) -> float:
+    failures = kind.unit_failure_rate * length + kind.failure_rate
+    return (
+        kind.reliability * 8766 / (8766 + failures * kind.repair_hours)
+        if failures
+        else kind.reliability
+    )
+
+
 def brute_force_design(problem: Problem, levels: Sequence[int]) -> DesignTruth:
-    """The cost and reliability of one design."""
+    """The cost and reliability of one design.
+
+    >>> brute_force_design(Problem([("a", "b")], [(0.5, 3)], 0.4, lengths=2), [1])
+    DesignTruth(cost=6.0, reliability=0.5, unreliability=0.5)
+    """
     prices, chances = [], []
     for link, level in enumerate(compiled(problem).checked_designs(levels, "levels")[0].tolist()):
         types, length = problem.types_of(link), float(problem.lengths[link])
@@ -135,5 +157,5 @@ def brute_force_design(problem: Problem, levels: Sequence[int]) -> DesignTruth:
             prices.append(max(0.0, price[level] - price[existing]))
         elif level:
             prices.append(price[level] + problem.fixed_costs[link])
-        chances.append(types[level - 1].reliability if level else 0.0)
+        chances.append(_reliability(types[level - 1], length) if level else 0.0)
     return DesignTruth(math.fsum(prices), *brute_force(problem.network, chances))

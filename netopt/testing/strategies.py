@@ -84,6 +84,10 @@ def networks(
     They may be disconnected, and have parallel links, self-loops, and p of 0 or 1. With `terminals`
     false, they have the usual terminals. With `sources`, each has one source or more. Their risks
     may overlap, and hold nodes as well as links.
+
+    >>> from hypothesis import find
+    >>> find(networks(), lambda network: len(network.links) > 0).p.shape
+    (1,)
     """
     from hypothesis import strategies as st
 
@@ -117,6 +121,10 @@ def problems(
     """Problems with a floor, or with a budget. They need not be feasible.
 
     `extras` allows relays, failing nodes, fixed costs, links' own types and existing links.
+
+    >>> from hypothesis import find
+    >>> find(problems(budget=True), lambda problem: True).budget
+    0.0
     """
     from hypothesis import strategies as st
 
@@ -152,7 +160,12 @@ def problems(
 
 
 def designs(problem: Problem) -> SearchStrategy[tuple[int, ...]]:
-    """The levels of any design that the problem allows, feasible or not."""
+    """The levels of any design that the problem allows, feasible or not.
+
+    >>> from hypothesis import find
+    >>> find(designs(Problem([("a", "b")], [(0.9, 1), (0.99, 2)], 0.5, lengths=1)), any)
+    (1,)
+    """
     from hypothesis import strategies as st
 
     catalog = compiled(problem).catalog

@@ -195,8 +195,8 @@ def test_a_bad_risk_is_refused(arguments):
 
 
 def test_a_problem_does_not_ignore_sources_or_risks():
-    with pytest.raises(netopt.InputError, match="sources or risks"):
-        netopt.Problem(netopt.Network(TRIANGLE, sources=["a"]), [(0.9, 1)], 0.9, lengths=[1, 1, 1])
+    with pytest.raises(netopt.InputError, match="sources, risks"):
+        netopt.optimize(netopt.Problem(TRIANGLE, [(0.9, 1)], 0.9, lengths=1, sources=["a"]))
 
 
 def test_limits_of_width_memory_and_time():

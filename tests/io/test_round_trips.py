@@ -85,7 +85,7 @@ def test_a_damaged_file_is_read_or_refused_cleanly(tmp_path_factory, form, data)
 def test_files_from_other_programs(shared, monkeypatch, capsys):
     monkeypatch.chdir(shared / "inputs")
     with (shared / "inputs" / "expected.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if "mtbf" not in row["command"]]
+        rows = list(csv.DictReader(file))
     assert rows
     for row in rows:
         status = main([*row["command"].split(), "--json"])

@@ -7,7 +7,7 @@ import math
 import re
 
 from netopt.errors import InputError
-from netopt.io.contents import LINK_TYPES, LINKS, SITES, Contents, Table, TextColumn
+from netopt.io.contents import LINK_TYPES, LINKS, RISKS, SITES, Contents, Table, TextColumn
 from netopt.io.numbers import looks_like_number
 from netopt.io.options import Options
 from netopt.io.readers.matrix import matrix_table
@@ -15,6 +15,7 @@ from netopt.io.readers.matrix_layout import find_layout
 from netopt.io.readers.plain_list import has_row_names, plain_list
 from netopt.io.readers.sheets import Row, Sheet, filled
 from netopt.io.roles import AXES, CHANCES, choices_for, column_called, spelt_roles
+from netopt.io.units import RATE_ROLES, is_unit
 from netopt.io.values import Values
 from netopt.model import checks
 
@@ -22,6 +23,7 @@ from netopt.model import checks
 _UNIT_CELL = re.compile(
     r"[(\[].*[)\]]|km|m|mi|kg|deg|degrees|°|[$€£%-]|(?:eur|usd|gbp|[$€£])(?:/km)?|", re.I
 )
+_FIGURES = {*CHANCES, *RATE_ROLES[:-1]}
 _TOTALS = ("total", "totals", "sum", "grand total")
 _MOST_TITLE_ROWS = 30
 _MOST_HEADINGS = 500
@@ -34,6 +36,11 @@ def find_table(sheet: Sheet, options: Options, expected: str | None, found: Cont
     table = headed_table(sheet, options, expected, found)
     if table is None and expected == LINK_TYPES:
         raise InputError("link types need the columns reliability and unit_cost")
+    if table is None and expected == RISKS:
+        raise InputError(
+            "risks need a header with a probability, or a failure rate and a repair time; "
+            "--column risk_unreliability=HEADING names the probabilities"
+        )
     return table or plain_list(sheet, options, expected, found)
 
 
@@ -78,7 +85,7 @@ def _roles(cells: list[str], kind: str, options: Options) -> dict[str, int]:
         for role, heading in choices_for(kind, options.column).items()
         if not heading.isdecimal() and (column := column_called(heading, cells)) is not None
     }
-    return spelt_roles(cells) | chosen
+    return spelt_roles(cells, kind) | chosen
 
 
 def _kind(cells: list[str], options: Options, expected: str | None) -> str | None:
@@ -86,6 +93,9 @@ def _kind(cells: list[str], options: Options, expected: str | None) -> str | Non
         return None
     of_sites, of_links = (_roles(cells, kind, options) for kind in (SITES, LINKS))
     has_numbers = any(map(looks_like_number, cells))
+    if expected == RISKS:
+        has_figures = _roles(cells, RISKS, options).keys() & _FIGURES
+        return RISKS if has_figures and not has_numbers else None
     is_placed = any(of_sites.keys() >= set(axes) for axes in AXES)
     # Named points are sites, whatever else their table holds, such as "start" and "end" dates.
     is_named_point = is_placed and "name" in of_sites and "source" not in options.column
@@ -97,14 +107,20 @@ def _kind(cells: list[str], options: Options, expected: str | None) -> str | Non
     if is_placed:
         return None if has_numbers else SITES
     of_types = _roles(cells, LINK_TYPES, options).keys()
-    if of_types & set(CHANCES) and of_types & {"unit_cost", "cost", "fixed_cost"}:
+    if (of_types & _FIGURES or expected == LINK_TYPES) and of_types & {
+        "unit_cost",
+        "cost",
+        "fixed_cost",
+    }:
         return LINK_TYPES
     if "name" not in of_sites:
         return None
     has_label = of_sites.get("id", of_sites["name"]) != of_sites["name"]
     is_asked_for = expected == SITES or "name" in options.column
-    is_sites = of_sites.keys() & {"terminal", *CHANCES} or (
-        not has_numbers and (is_asked_for or (has_label and len(filled(cells)) <= 3))
+    is_sites = (
+        of_sites.keys() & {"terminal", *_FIGURES}
+        or ("is_source" in of_sites and cells[of_sites["is_source"]].casefold().startswith("is"))
+        or (not has_numbers and (is_asked_for or (has_label and len(filled(cells)) <= 3)))
     )
     return SITES if is_sites else None
 
@@ -123,10 +139,12 @@ def _with_header(
         if not sheet.delimiter:
             widest = max((len(filled(line.cells)) for line in rows), default=0)
             header = Row(row.number, header.cells + [""] * (widest - len(header.cells)))
-        if rows and _is_second_heading(rows[0], header):
-            rows = rows[1:]
-        most = {SITES: options.most_sites, LINKS: checks.MAX_LINKS}.get(kind, checks.MAX_LINK_TYPES)
+        units = rows.pop(0).cells if rows and _is_second_heading(rows[0], header) else ()
+        most = {SITES: options.most_sites, LINK_TYPES: checks.MAX_LINK_TYPES}.get(
+            kind, checks.MAX_LINKS
+        )
         table = sheet.table(kind, header, rows, most, found.decisions)
+        table.units = units
         _drop_totals(table, _roles(header.cells, kind, options), options, found)
         if not table.size:
             raise InputError(f"the table of {kind} has a header but no rows")
@@ -142,7 +160,8 @@ def _is_second_heading(row: Row, header: Row) -> bool:
     pairs = list(zip(row.cells, header.cells, strict=False))
     if sum(bool(cell) and cell == heading for cell, heading in pairs) > 1:
         return True
-    return all(map(_UNIT_CELL.fullmatch, row.cells)) and not all(row.cells[:2])
+    are_units = all(_UNIT_CELL.fullmatch(cell) or is_unit(cell) for cell in row.cells)
+    return are_units and not all(row.cells[:2])
 
 
 def mark_directions(table: Table) -> None:
@@ -158,6 +177,8 @@ def _drop_totals(table: Table, roles: dict[str, int], options: Options, found: C
     columns = [column for column in table.columns if isinstance(column, TextColumn)]
     last = [column.last() for column in columns] if table.size else []
     if next(filter(None, last), "").casefold().rstrip(":") not in _TOTALS:
+        return
+    if table.kind == RISKS:
         return
     if table.kind == LINKS and last[roles["source"]] and last[roles["target"]]:
         return

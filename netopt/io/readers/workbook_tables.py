@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 
 from netopt.errors import InputError, located
-from netopt.io.contents import LINK_TYPES, LINKS, SITES, Contents, Table
+from netopt.io.contents import LINK_TYPES, LINKS, RISKS, SITES, Contents, Table
 from netopt.io.options import Options
 from netopt.io.readers.sheets import Sheet
 from netopt.io.readers.tables import find_table, headed_table
 from netopt.io.readers.workbook import worksheets
+from netopt.io.roles import spelt_roles
 
 _NAMED_FOR_LINKS = re.compile(
     r"(?!.*type).*(link|edge|line|branch|arc|cable|span|route|connection|distance|matrix)", re.I
@@ -40,7 +41,10 @@ def read_workbook(data: bytes, options: Options, expected: str | None, found: Co
         with located(f"sheet {sheet.name!r}"):
             is_alone = len(visible) == 1
             read = find_table if is_alone else headed_table
-            table = read(sheet, options, expected if is_alone else None, found)
+            table = None
+            if not is_alone and _may_hold_risks(sheet):
+                table = headed_table(sheet, options, RISKS, found)
+            table = table or read(sheet, options, expected if is_alone else None, found)
         if table:
             add(sheet, table)
         else:
@@ -68,8 +72,16 @@ def read_workbook(data: bytes, options: Options, expected: str | None, found: Co
     if not tables:
         raise InputError("no visible sheet has a header that netopt knows")
     # Where several files are given, each supplies what it was given for.
-    is_for_one = expected in (LINKS, LINK_TYPES) and expected in tables
+    is_for_one = expected in (LINKS, LINK_TYPES, RISKS) and expected in tables
     found.tables += [table for kind, table in tables.items() if not is_for_one or kind == expected]
+
+
+def _may_hold_risks(sheet: Sheet) -> bool:
+    """A sheet of ducts that have two ends may as well be the links."""
+    if re.search("risk|srlg|hazard", sheet.name, re.I):
+        return True
+    has_ends = any("source" in spelt_roles(row.cells) for row in sheet.head[:5])
+    return bool(re.search("duct|conduit", sheet.name, re.I)) and not has_ends
 
 
 def _may_hold_links(sheet: Sheet, sites: Table | None, options: Options) -> bool:

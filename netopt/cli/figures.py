@@ -1,0 +1,188 @@
+"""A network's figures, in the terms that a planner acts on."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from netopt import wording
+from netopt.analysis.ranking import RankedPart
+from netopt.cli.terminal import print_facts, print_table, show
+from netopt.model.cut import Cut, part_names
+from netopt.model.network import Network, counts_customers, usual_terminals
+from netopt.model.rates import HOURS_A_YEAR
+from netopt.model.results import DesignResult, ReliabilityResult
+from netopt.model.site_result import SiteResult, weighted_mean, worst_first
+
+_MINUTES_A_YEAR = 60 * HOURS_A_YEAR
+_MOST_PARTS_NAMED = 8
+
+
+def size_of(network: Network, links_are: str) -> str:
+    roles = [wording.counted(len(network.sources), "source")] * bool(network.sources)
+    if network.terminals != usual_terminals(network):
+        roles.append(wording.counted(len(network.terminals), "terminal"))
+    sites = f"{len(network.nodes):,} sites" + f" ({', '.join(roles)})" * bool(roles)
+    risks = f", {wording.counted(len(network.risks), 'risk')}" * bool(network.risks)
+    return f"{sites}, {len(network.ends):,} {links_are}{risks}"
+
+
+def reliability_facts(
+    result: ReliabilityResult | DesignResult, floor: float | None = None
+) -> list[tuple[str, str]]:
+    value = result.reliability if isinstance(result, DesignResult) else result.value
+    unreliability, most = result.unreliability, result.unreliability_high
+    interval = (
+        wording.small_interval(result.low, result.high)
+        if result.high < 0.01
+        else wording.interval(result.unreliability_low, most)
+    )
+    kind = f"guaranteed: {interval}" if result.guaranteed else f"estimate; 95% interval {interval}"
+    kind = "exact" if result.exact else kind
+    facts = [("Reliability", f"{wording.chance(value, unreliability, floor)} ({kind})")]
+    if unreliability == 0 and not result.exact:
+        seen = f"no failure was seen; below {most:.3g}, at 95%"
+        return [*facts, ("Unreliability", f"below {most:.3g}" if result.guaranteed else seen)]
+    about = "" if result.exact else "about "
+    nines = f" ({wording.nines(unreliability)} nines)" if unreliability else ""
+    return [
+        *facts,
+        ("Unreliability", f"{about}{unreliability:.{6 if result.exact else 3}g}{nines}"),
+        ("Downtime", f"{about}{wording.downtime(unreliability)} a year"),
+    ]
+
+
+def outage_facts(result: ReliabilityResult) -> list[tuple[str, str]]:
+    if result.outages_a_year is None:
+        return []
+    fact = "about " * (not result.outages_exact) + wording.outages(result.outages_a_year)
+    if hours := result.mean_outage_hours:
+        fact += f", lasting {wording.duration(3600 * hours)} on average"
+    return [("Outages", fact)]
+
+
+def print_ranking(title: str, ranking: Sequence[RankedPart], unreliability: float) -> None:
+    rows = (
+        (
+            *((part.source, part.target) if part.kind == "link" else (part.title, "")),
+            f"{part.p:.9g}",
+            f"{part.importance:.4g}",
+            f"{part.gain:.4g}",
+            f"{part.gain / unreliability:.1%}" if unreliability else "",
+        )
+        for part in ranking
+    )
+    if error := max((part.error for part in ranking), default=0):
+        title += f" (dR/dp within {error:.2g})"
+    print_table(title, ("from", "to", "p", "dR/dp", "gain if perfect", "of downtime"), rows, left=2)
+
+
+def _site_means(result: SiteResult) -> None:
+    network, about = result.network, "about " * (not result.exact)
+    minutes = f"{about}{wording.figure(result.mean_unreliability * _MINUTES_A_YEAR)} minutes a year"
+    is_by_customer = counts_customers(network)
+    facts = [("SAIDI" if is_by_customer else "Downtime", minutes)]
+    if (outages := result.mean_outages_a_year) is not None:
+        count = (
+            f"{wording.figure(outages)} outages a year"
+            if is_by_customer
+            else wording.outages(outages)
+        )
+        if outages:
+            lasting = wording.duration(result.mean_unreliability * _MINUTES_A_YEAR * 60 / outages)
+            count += f", lasting {lasting} on average"
+        facts.append(("SAIFI" if is_by_customer else "Outages", about + count))
+    if not result.exact:
+        ends = (result.unreliability_low, result.unreliability_high)
+        span = wording.small_interval(
+            *(weighted_mean(result, end) * _MINUTES_A_YEAR for end in ends)
+        )
+        kind = (
+            "guaranteed"
+            if result.guaranteed
+            else f"by the sites' 95% intervals, seed {result.seed}"
+        )
+        facts.append(("Range", f"{span} minutes ({kind})"))
+    whose = (
+        f"For the mean of {wording.amount(result.weights.sum())} customers"
+        if is_by_customer
+        else f"For the mean site, by {network.weight_name or 'weight'}"
+        if network.weights is not None
+        else "For the mean site"
+    )
+    show("\n")
+    print_facts(f"{whose} (this counts lost connection only)", facts)
+
+
+def print_sites(result: SiteResult, top: int) -> None:
+    """A source is left out unless it can be down."""
+    network, sources = result.network, set(result.network.sources)
+    order = [
+        at
+        for at in worst_first(result)
+        if result.nodes[at] not in sources or result.unreliability[at]
+    ]
+    shown = order[:top]
+    columns: dict[str, list[str]] = {
+        "site": [
+            f"{result.nodes[at]}" + " (source)" * (result.nodes[at] in sources) for at in shown
+        ],
+        "availability": [
+            wording.chance(result.value[at], result.unreliability[at]) for at in shown
+        ],
+        "minutes a year": [
+            wording.figure(result.unreliability[at] * _MINUTES_A_YEAR) for at in shown
+        ],
+    }
+    if not result.exact:
+        ends = (result.unreliability_low, result.unreliability_high)
+        columns["guaranteed" if result.guaranteed else "95% interval"] = [
+            wording.small_interval(*(end[at] * _MINUTES_A_YEAR for end in ends)) for at in shown
+        ]
+    if result.outages_a_year is not None:
+        columns["outages a year"] = [wording.figure(result.outages_a_year[at]) for at in shown]
+    if network.weights is not None:
+        columns[network.weight_name or "weight"] = [
+            wording.amount(network.weights[at]) for at in shown
+        ]
+    kind = "exact" if result.exact else "bounded" if result.guaranteed else "estimates"
+    more = f"; {len(shown)} of {len(order):,}" * (len(shown) < len(order))
+    print_table(
+        f"Sites, the worst first ({kind}{more})",
+        list(columns),
+        zip(*columns.values(), strict=True),
+        left=1,
+    )
+    _site_means(result)
+
+
+def _parts(cut: Cut, network: Network) -> str:
+    names = part_names(cut, network)
+    more = len(names) - _MOST_PARTS_NAMED
+    return "; ".join(names[:_MOST_PARTS_NAMED]) + f"; and {more:,} more" * (more > 0)
+
+
+def print_cuts(cuts: Sequence[Cut], singles: Sequence[Cut], network: Network) -> None:
+    if not cuts or not cuts[0].size:
+        why = (
+            "a terminal is cut off with everything up"
+            if cuts
+            else "no failures can cut a terminal off"
+        )
+        show(f"\nThere are no cuts to list: {why}.\n")
+        return
+    rows = (
+        (
+            _parts(cut, network),
+            "single point of failure" * (cut.size == 1),
+            f"{cut.probability:.3g}",
+            wording.downtime(cut.probability),
+        )
+        for cut in cuts
+    )
+    print_table("Likeliest cuts", ("down together", "", "probability", "time a year"), rows, left=2)
+    kinds = Counter("link" if cut.links else "site" if cut.nodes else "risk" for cut in singles)
+    counts = ", ".join(wording.counted(count, kind) for kind, count in sorted(kinds.items()))
+    unlisted = [cut for cut in singles if cut not in cuts]
+    also = (
+        f"; the likeliest of those not above is {_parts(unlisted[0], network)}" if unlisted else ""
+    )
+    show(f"\nSingle points of failure: {wording.printable((counts or 'none') + also)}\n")
