@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from bench import elimination, exact, reading, sampling, search, throughput
+from bench import elimination, exact, planner, reading, sampling, search, throughput
 
 GROUPS = {
     "speed": (
@@ -16,6 +16,8 @@ GROUPS = {
         elimination.bounds,
         elimination.every_site,
         elimination.ducts,
+        planner.cuts,
+        planner.outages,
         sampling.monte_carlo,
         sampling.rare_events,
         throughput.evaluate,
