@@ -5,6 +5,7 @@
 #include "base/random.h"
 #include "exact/frontier.h"
 #include "exact/narrow.h"
+#include "exact/order_beam.h"
 
 #define GREEDY_WORK_PER_LINK 45
 #define BEAM_WORK_PER_NODE 250

@@ -1,8 +1,8 @@
-/* Beam search over prefixes of a node order, for graphs where a better order repays real effort. */
+#include "exact/order_beam.h"
+
 #include "base/bits.h"
 #include "base/heap.h"
 #include "base/random.h"
-#include "exact/order.h"
 
 #define MOST_CHILDREN 16 /* on average, for each prefix */
 #define STEPS_AHEAD 12   /* a prefix is ranked as if its frontier would last so many more steps */
