@@ -83,7 +83,7 @@ def test_cuts_of_meshes_with_sources_and_overlapping_risks(seed):
         p=[1 - rng.random() ** 3 for _ in links],
         node_p={rng.randrange(6): 0.9},
         risks=risks,
-        sources=rng.sample(range(6), seed % 3),
+        sources=rng.sample(range(6), seed % 3) or None,
         terminals=rng.sample(range(6), rng.randint(2, 4)),
     )
     check(network)
