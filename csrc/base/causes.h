@@ -49,7 +49,7 @@ Status open_damage(Workspace *space, const Graph *graph, Damage *damage);
 static inline void strike(Damage *damage, int32_t cause, int32_t change)
 {
     FOR_BLOCKED(link, damage, cause)
-    damage->blockers[*link] += change;
+        damage->blockers[*link] += change;
 }
 
 static inline void begin_search(Damage *damage)

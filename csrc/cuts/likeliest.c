@@ -217,8 +217,7 @@ static Status check_promising(Workspace *space, CutSearch *search, int32_t termi
     *promises = reaches_earlier_terminals(search, terminal);
     for (int32_t i = 0; i < search->cut_size && *promises; i++) {
         *promises = false;
-        FOR_BLOCKED(link, damage, search->cut[i])
-        {
+        FOR_BLOCKED(link, damage, search->cut[i]) {
             const Link *ends = &damage->graph->links[*link];
             *promises |= damage->blockers[*link] == 1 &&
                          (is_reached(damage, ends->a) || is_reached(damage, ends->b));

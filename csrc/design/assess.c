@@ -19,6 +19,8 @@
 #define FIRST_THRESHOLD 1e-7
 #define THRESHOLD_STRIDE 0.01
 #define ENOUGH_REL_ERROR 1e-4
+/* For the sites' own floors, where the policy sets no limit of its own. */
+#define MOST_SITE_WORK 2000000000
 
 static Status sample_plainly(Workspace *space, const Graph *graph, int64_t samples, uint64_t seed,
                              Assessment *assessment)
@@ -30,7 +32,8 @@ static Status sample_plainly(Workspace *space, const Graph *graph, int64_t sampl
     double total = (double)samples, failures = (double)count.failures;
     *assessment = (Assessment){{(total - failures) / total, failures / total},
                                sqrt((failures + 1) * (total - failures + 1) / total) / total,
-                               false};
+                               false,
+                               0};
     return STATUS_OK;
 }
 
@@ -42,7 +45,7 @@ static Status sample_rare_events(Workspace *space, const Graph *graph, int64_t s
     TRY(prepare_rare_sampler(space, graph, seed, &sampler));
     TRY(tally_samples(space, &sampler, seed, 0, samples, &tally));
     double down = MIN(tally.sum / (double)samples, 1);
-    *assessment = (Assessment){{1 - down, down}, tally_error(&tally), false};
+    *assessment = (Assessment){{1 - down, down}, tally_error(&tally), false, 0};
     return STATUS_OK;
 }
 
@@ -72,7 +75,7 @@ static Status bound(Workspace *space, const Graph *graph, int64_t samples, Asses
     double by_samples = sqrt(outcome.up * outcome.down / (double)samples);
     if (lost > MIN(by_samples, RARE_REL_ERROR * outcome.down))
         return STATUS_TOO_HARD;
-    *assessment = (Assessment){both(circuit.factor, settled(outcome)), lost / 2, false};
+    *assessment = (Assessment){both(circuit.factor, settled(outcome)), lost / 2, false, 0};
     return STATUS_OK;
 }
 
@@ -94,12 +97,20 @@ static Status assess_automatically(Workspace *space, const Graph *graph, const A
     TRY(space->shortage);
     job.leftover = &leftover;
     Chance solved;
-    TRY(exact_solve(space, graph, &job, &solved, NULL));
-    *assessment = (Assessment){solved, 0, true};
+    Status status = exact_solve(space, graph, &job, &solved, NULL);
+    /* A graph with risks is solved whole or not at all. */
+    if (graph->risks.count && (status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT)) {
+        space->shortage = STATUS_OK;
+        solved = CERTAIN;
+        leftover = *graph;
+    } else {
+        TRY(status);
+    }
+    *assessment = (Assessment){solved, 0, true, 0};
     if (leftover.node_count == 0 || solved.up == 0)
         return STATUS_OK;
     Mark mark = space->top;
-    Status status =
+    status =
         policy->may_bound ? bound(space, &leftover, policy->samples, assessment) : STATUS_TOO_HARD;
     release(space, mark);
     if (status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT)
@@ -110,14 +121,14 @@ static Status assess_automatically(Workspace *space, const Graph *graph, const A
     return STATUS_OK;
 }
 
-Status assess(Workspace *space, const Graph *graph, const AssessPolicy *policy, uint64_t seed,
-              Assessment *assessment)
+static Status assess_whole(Workspace *space, const Graph *graph, const AssessPolicy *policy,
+                           uint64_t seed, Assessment *assessment)
 {
     Mark mark = space->top;
     Status status = STATUS_TOO_HARD;
     *assessment = (Assessment){.exact = true};
     if (policy->method <= ASSESS_AUTO && policy->exact.engines == ENGINE_ANY &&
-        !policy->exact.own_engine)
+        !policy->exact.own_engine && !graph->risks.count)
         status = tiny_solve(space, graph, &assessment->chance);
     release(space, mark);
     if (status != STATUS_TOO_HARD)
@@ -132,6 +143,45 @@ Status assess(Workspace *space, const Graph *graph, const AssessPolicy *policy, 
         ExactJob job = policy->exact;
         status = exact_solve(space, graph, &job, &assessment->chance, NULL);
     }
+    release(space, mark);
+    return status;
+}
+
+static Status assess_promises(Workspace *space, const Catalog *catalog, const uint8_t *levels,
+                              const AssessPolicy *policy, uint64_t seed, Assessment *assessment,
+                              double *site_hazards)
+{
+    Graph graph;
+    Breach breach;
+    TRY(design_graph(space, catalog, catalog->by_site, levels, &graph));
+    TRY(find_breach(space, catalog, &graph, MIN(policy->exact.work_limit, MOST_SITE_WORK), &breach,
+                    site_hazards));
+    assessment->breach = breach.most;
+    if (breach.least > 0 || breach.most == 0)
+        return STATUS_OK;
+    assessment->exact = false;
+    if (policy->method == ASSESS_EXACT)
+        return STATUS_TOO_HARD;
+    if (policy->may_bound)
+        return STATUS_OK;
+    return estimate_breach(space, catalog, &graph, policy->samples, seed, &assessment->breach);
+}
+
+Status assess(Workspace *space, const Catalog *catalog, const uint8_t *levels,
+              const AssessPolicy *policy, uint64_t seed, Assessment *assessment,
+              double *site_hazards)
+{
+    Mark mark = space->top;
+    Graph graph;
+    double of_ports = 0;
+    Status status = design_graph(space, catalog, catalog->whole, levels, &graph);
+    if (status == STATUS_OK)
+        status = assess_whole(space, &graph, policy, seed, assessment);
+    if (status == STATUS_OK)
+        status = find_port_breach(space, catalog, &graph, &of_ports);
+    if (status == STATUS_OK && has_site_promises(catalog))
+        status = assess_promises(space, catalog, levels, policy, seed, assessment, site_hazards);
+    assessment->breach += of_ports;
     release(space, mark);
     return status;
 }

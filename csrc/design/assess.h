@@ -1,7 +1,9 @@
-/* The reliability of one design, on one thread: exact where that is affordable, else sampled. */
+/* The figures of one design, on one thread: exact where that is affordable, else bounded or
+ * sampled. */
 #ifndef NETOPT_ASSESS_H
 #define NETOPT_ASSESS_H
 
+#include "design/breach.h"
 #include "exact/exact.h"
 
 typedef enum {
@@ -15,16 +17,22 @@ typedef struct {
     AssessMethod method;
     ExactJob exact;
     int64_t samples;
-    bool may_bound; /* with ASSESS_AUTO: in place of samples, where that is more precise */
+    /* With ASSESS_AUTO, for a search: bounds take the place of samples where they are more precise,
+     * and a promise to a site that they leave open counts as broken. */
+    bool may_bound;
 } AssessPolicy;
 
 typedef struct {
     Chance chance;
     double error; /* the standard error of a sampled chance, or half the width of its bounds */
     bool exact;
+    double breach; /* see breach.h */
 } Assessment;
 
-Status assess(Workspace *space, const Graph *graph, const AssessPolicy *policy, uint64_t seed,
-              Assessment *assessment);
+/* `site_hazards` is as for `find_breach`. With ASSESS_EXACT, a promise that cannot be settled gives
+ * STATUS_TOO_HARD. */
+Status assess(Workspace *space, const Catalog *catalog, const uint8_t *levels,
+              const AssessPolicy *policy, uint64_t seed, Assessment *assessment,
+              double *site_hazards);
 
 #endif

@@ -6,7 +6,7 @@ double terminal_hazard(const Catalog *catalog)
 {
     double hazard = 0;
     for (int32_t node = 0; catalog->nodes && node < catalog->node_count; node++)
-        if (must_reach(catalog, node))
+        if (is_terminal(catalog->whole, node))
             hazard += hazard_of(catalog->nodes[node]);
     return hazard;
 }
@@ -48,17 +48,33 @@ double design_cost(const Catalog *catalog, const uint8_t *levels)
     return cost;
 }
 
-Status design_graph(Workspace *space, const Catalog *catalog, const uint8_t *levels, Graph *graph)
+Status graph_of_links(Workspace *space, const Catalog *catalog, const Graph *full,
+                      const int32_t *links, int32_t count, const uint8_t *levels, Graph *graph)
 {
-    int32_t built = 0;
-    for (int32_t link = 0; link < catalog->link_count; link++)
-        built += levels[link] != 0;
-    *graph = (Graph){catalog->node_count, 0,       TAKE(space, Link, built), catalog->terminal,
-                     catalog->nodes,      NO_RISKS};
+    *graph = *full;
+    graph->link_count = count + full->link_count - catalog->link_count;
+    graph->links = TAKE(space, Link, graph->link_count);
+    if (full->risks.exposures)
+        graph->risks.exposures = TAKE(space, Exposure, graph->link_count);
+    TRY(space->shortage);
+    for (int32_t i = 0; i < graph->link_count; i++) {
+        int32_t link = i < count ? links[i] : catalog->link_count + i - count;
+        graph->links[i] = i < count ? (Link){catalog->links[link].a, catalog->links[link].b,
+                                             chance_of(reliability_at(catalog, link, levels[link]))}
+                                    : full->links[link];
+        if (full->risks.exposures)
+            graph->risks.exposures[i] = full->risks.exposures[link];
+    }
+    return STATUS_OK;
+}
+
+Status design_graph(Workspace *space, const Catalog *catalog, const Graph *full,
+                    const uint8_t *levels, Graph *graph)
+{
+    int32_t count = 0, *built = TAKE(space, int32_t, catalog->link_count);
     TRY(space->shortage);
     FOR_BUILT(link, levels, catalog->link_count)
-        graph->links[graph->link_count++] =
-            (Link){catalog->links[link].a, catalog->links[link].b,
-                   chance_of(reliability_at(catalog, link, levels[link]))};
-    return spend(space, catalog->link_count / 4 + 5 * (int64_t)built);
+        built[count++] = link;
+    TRY(graph_of_links(space, catalog, full, built, count, levels, graph));
+    return spend(space, catalog->link_count / 4 + 5 * (int64_t)count);
 }

@@ -22,18 +22,54 @@ typedef struct {
 } Candidate;
 
 typedef struct {
-    int32_t node_count, link_count;
+    Chance floor;              /* the worst that meets it; IMPOSSIBLE where there is none */
+    double budget;             /* infinite where the cheapest design is wanted */
+    const Chance *site_floors; /* by site, likewise; NULL where no site has one */
+    const int32_t *ports;      /* by site: the most links that it may have; NULL for no limits */
+    bool no_single_failure;
+} Goal;
+
+typedef struct {
+    int32_t node_count, link_count; /* the sites and the candidates */
     const Candidate *links;
     const LinkType *types;
-    uint8_t *terminal; /* as in Graph */
-    Chance *nodes;
-    Chance floor;  /* the worst that meets it; IMPOSSIBLE where there is none */
-    double budget; /* infinite where the cheapest design is wanted */
+    Goal goal;
+    /* Two graphs of all candidates, whose links' chances mean nothing. With sources they have one
+     * more node, the root, and after the candidates a feed from it to each source. In `whole`, a
+     * risk that holds a terminal is part of that terminal's chance. `by_site` has every risk as it
+     * is, and no terminal but the root. */
+    const Graph *whole, *by_site;
+    const int32_t *risk_start, *risk_sites; /* the sites that each risk of `by_site` holds */
+    const uint8_t *is_source;               /* NULL where there are none */
+    const uint8_t *terminal; /* the sites that the goal needs connected; NULL for all */
+    const Chance *nodes;     /* those of `whole` */
 } Catalog;
 
 static inline bool has_budget(const Catalog *catalog)
 {
-    return isfinite(catalog->budget);
+    return isfinite(catalog->goal.budget);
+}
+
+/* Otherwise the reliability of all terminals at once does not matter. */
+static inline bool weighs_whole(const Catalog *catalog)
+{
+    return has_budget(catalog) || catalog->goal.floor.up > 0;
+}
+
+static inline bool has_site_promises(const Catalog *catalog)
+{
+    return catalog->goal.site_floors || catalog->goal.no_single_failure;
+}
+
+/* Whether the terminals must just reach each other, over parts that fail independently. */
+static inline bool is_textbook(const Catalog *catalog)
+{
+    return !catalog->is_source && !catalog->by_site->risks.count && !has_site_promises(catalog);
+}
+
+static inline bool is_source(const Catalog *catalog, int32_t node)
+{
+    return catalog->is_source && catalog->is_source[node];
 }
 
 /* How much reliability `chance` could lose and be no worse than `least`, from the side that has the
@@ -118,7 +154,12 @@ int best_level(const Catalog *catalog, int32_t link);
 
 double design_cost(const Catalog *catalog, const uint8_t *levels);
 
-/* The built links in candidate order, so that one design always gives the same digits. */
-Status design_graph(Workspace *space, const Catalog *catalog, const uint8_t *levels, Graph *graph);
+/* Of the catalog's `whole` or `by_site`: these candidates at their levels, and then any feeds. */
+Status graph_of_links(Workspace *space, const Catalog *catalog, const Graph *full,
+                      const int32_t *links, int32_t count, const uint8_t *levels, Graph *graph);
+
+/* Likewise of the built links in candidate order, so that a design always gives the same digits. */
+Status design_graph(Workspace *space, const Catalog *catalog, const Graph *full,
+                    const uint8_t *levels, Graph *graph);
 
 #endif

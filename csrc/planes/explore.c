@@ -50,12 +50,14 @@ static Node *node_at(const Explorer *explorer, int32_t place)
 static double hazard_cap(const Catalog *catalog, const Best *best)
 {
     if (!has_budget(catalog))
-        return hazard_of(catalog->floor);
+        return hazard_of(catalog->goal.floor);
     return best->has_design ? hazard_of(best->chance) : DISCONNECTED;
 }
 
 bool planes_apply(const Catalog *catalog, const Best *best)
 {
+    if (!is_textbook(catalog) || catalog->goal.ports)
+        return false;
     for (int32_t node = 0; node < catalog->node_count; node++)
         if (!must_reach(catalog, node))
             return false;
@@ -90,7 +92,7 @@ static void aim(Explorer *explorer)
     const Catalog *catalog = explorer->catalog;
     explorer->to_beat = objective_to_beat(explorer->round->domain, &explorer->share->best);
     double hazard =
-        has_budget(catalog) ? explorer->to_beat : hazard_of(catalog->floor) * (1 + ROUNDING);
+        has_budget(catalog) ? explorer->to_beat : hazard_of(catalog->goal.floor) * (1 + ROUNDING);
     explorer->relaxer.target =
         (Target){has_budget(catalog), caps_at(catalog, explorer->to_beat).most_cost,
                  hazard - explorer->own_hazard * (1 - ROUNDING) + explorer->capping_hazard};

@@ -9,8 +9,8 @@
 
 Caps caps_at(const Catalog *catalog, double most)
 {
-    return has_budget(catalog) ? (Caps){catalog->budget, chance_of_hazard(most)}
-                               : (Caps){most, catalog->floor};
+    return has_budget(catalog) ? (Caps){catalog->goal.budget, chance_of_hazard(most)}
+                               : (Caps){most, catalog->goal.floor};
 }
 
 double objective_to_beat(const Domain *domain, const Best *best)
@@ -30,15 +30,11 @@ Status judge_design(Workspace *space, const Catalog *catalog, const uint8_t *lev
     double cost = design_cost(catalog, levels);
     if (cost > caps.most_cost)
         return STATUS_OK;
-    Mark mark = space->top;
-    Graph graph;
     Assessment assessment;
     AssessPolicy policy = {
         ASSESS_EXACT, {.engines = ENGINE_ANY, .work_limit = MOST_WORK}, 0, false};
-    TRY(design_graph(space, catalog, levels, &graph));
-    TRY(assess(space, &graph, &policy, 0, &assessment));
-    release(space, mark);
-    if (spare_over(caps.least_chance, assessment.chance) >= 0) {
+    TRY(assess(space, catalog, levels, &policy, 0, &assessment, NULL));
+    if (assessment.breach == 0 && spare_over(caps.least_chance, assessment.chance) >= 0) {
         memcpy(best->levels, levels, (size_t)catalog->link_count);
         *best = (Best){best->levels, true, cost, assessment.chance};
     }

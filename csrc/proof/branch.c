@@ -1,9 +1,11 @@
 /* A node is bounded from two sides: its cost by the relaxation, and its reliability by its top
- * design, in which every link has its highest option left. Nothing assumes two-connectivity. */
+ * design, in which every link has its highest option left. No link ever makes a site worse off, so
+ * the top design must also keep every promise to a site. Nothing assumes two-connectivity. */
 #include "proof/branch.h"
 
 #include "base/bits.h"
 #include "base/heap.h"
+#include "design/breach.h"
 #include "exact/exact.h"
 #include "proof/relaxation.h"
 
@@ -12,6 +14,8 @@
 #define NODE_STEPS 6
 #define ROUNDING 1e-12
 #define TOP_WORK_PER_LINK 1500 /* a top design that takes more is too dense to tell anything */
+#define TOP_SITE_WORK_FACTOR 20
+#define BREACH_ROUNDING 1e-10
 
 typedef struct {
     int32_t link;
@@ -32,7 +36,9 @@ typedef struct {
     int32_t *top_links;
     double *slopes, *graph_slopes; /* dR/dp in the top design: by candidate, and by its own links */
     bool top_known; /* whether `slopes` and `top_chance` are those of `top_version` */
+    bool top_breaches;
     int64_t top_version;
+    int32_t *sure_links; /* by site */
     Chance top_chance;
     Heap heap;
     Fork *forks;
@@ -69,8 +75,20 @@ static Status evaluate_top(Tree *tree)
     Mark mark = tree->space->top;
     Graph graph;
     ExactJob job = {.engines = ENGINE_ANY, .work_limit = TOP_WORK_PER_LINK * (int64_t)(count + 8)};
-    TRY(design_graph(tree->space, tree->catalog, tree->top_levels, &graph));
-    Status status = exact_solve(tree->space, &graph, &job, &tree->top_chance, tree->graph_slopes);
+    const Catalog *catalog = tree->catalog;
+    Breach breach = {0, 0};
+    if (has_site_promises(catalog)) {
+        TRY(design_graph(tree->space, catalog, catalog->by_site, tree->top_levels, &graph));
+        TRY(find_breach(tree->space, catalog, &graph, TOP_SITE_WORK_FACTOR * job.work_limit,
+                        &breach, NULL));
+    }
+    tree->top_breaches = breach.least > BREACH_ROUNDING;
+    TRY(design_graph(tree->space, catalog, catalog->whole, tree->top_levels, &graph));
+    memset(tree->graph_slopes, 0, sizeof *tree->graph_slopes * (size_t)graph.link_count);
+    Status status =
+        tree->top_breaches || !weighs_whole(catalog)
+            ? STATUS_TOO_HARD
+            : exact_solve(tree->space, &graph, &job, &tree->top_chance, tree->graph_slopes);
     release(tree->space, mark);
     tree->top_known = status == STATUS_OK;
     for (int32_t i = 0; i < count && tree->top_known; i++)
@@ -115,7 +133,8 @@ static double least_cost_by_losses(Tree *tree, double room)
         for (int32_t option = range.low; option < range.high; option++)
             best_rate = MIN(best_rate, (top->up - domain->options[option].up) /
                                            (top->price - domain->options[option].price));
-        heap_push(&tree->heap, key_of_double(tree->slopes[link] * best_rate), link);
+        if (isfinite(best_rate))
+            heap_push(&tree->heap, key_of_double(tree->slopes[link] * best_rate), link);
     }
     double loss_left =
         all_d > 0 ? room * all_d / MAX(1 - none_fails - ROUNDING, most_d) * (1 + 1e-6) : 0;
@@ -166,18 +185,44 @@ static int32_t choose_link(const Tree *tree)
     return chosen;
 }
 
+/* A site whose ports are all taken gets no further link. False where one has too many. */
+static bool close_full_sites(Tree *tree)
+{
+    const Catalog *catalog = tree->catalog;
+    const int32_t *ports = catalog->goal.ports;
+    Domain *domain = &tree->domain;
+    int32_t *sure = memset(tree->sure_links, 0, sizeof *sure * (size_t)catalog->node_count);
+    for (int32_t link = 0; link < catalog->link_count; link++) {
+        int32_t a = catalog->links[link].a, b = catalog->links[link].b;
+        if (domain->options[domain->ranges[link].low].level &&
+            (++sure[a] > ports[a] || ++sure[b] > ports[b]))
+            return false;
+    }
+    for (int32_t link = 0; link < catalog->link_count; link++) {
+        int32_t a = catalog->links[link].a, b = catalog->links[link].b;
+        int32_t low = domain->ranges[link].low;
+        if (!domain->options[low].level && (sure[a] == ports[a] || sure[b] == ports[b]))
+            narrow(domain, link, (Range){low, low});
+    }
+    return true;
+}
+
 /* Narrows the domain until the bounds have nothing more to say. `alive` tells whether it may still
  * hold a design within the caps; `cost_bound` is a bound for such designs. */
 static Status tighten(Tree *tree, int steps, bool *alive, double *cost_bound)
 {
     *alive = false;
     for (int round = 0; round < TIGHTENING_ROUNDS; round++) {
+        if (tree->catalog->goal.ports && !close_full_sites(tree))
+            return STATUS_OK;
         TRY(bound_cost(tree->space, &tree->relaxation, tree->caps.most_cost, round ? 2 : steps,
                        cost_bound));
         if (*cost_bound > tree->caps.most_cost)
             return STATUS_OK;
         int32_t trail_length = tree->domain.trail_length;
         TRY(evaluate_top(tree));
+        if (tree->top_breaches)
+            return STATUS_OK;
         if (tree->top_known) {
             double room = room_to_fall(tree, tree->top_chance);
             if (room < 0)
@@ -245,7 +290,8 @@ Status prove_up_to(Workspace *space, const Catalog *catalog, double threshold, i
     tree.top_levels = TAKE(space, uint8_t, links);
     tree.top_links = TAKE(space, int32_t, links);
     tree.slopes = TAKE(space, double, links);
-    tree.graph_slopes = TAKE(space, double, links);
+    tree.graph_slopes = TAKE(space, double, catalog->whole->link_count);
+    tree.sure_links = TAKE(space, int32_t, catalog->node_count);
     tree.heap.entries = TAKE(space, HeapEntry, links);
     tree.forks = TAKE(space, Fork, tree.domain.option_count);
     TRY(space->shortage);

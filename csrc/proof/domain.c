@@ -6,17 +6,18 @@ static int32_t list_options(const Catalog *catalog, int32_t link, Option *option
     int32_t count = 0;
     for (int level = 0; level <= catalog->links[link].top_level; level++) {
         /* Where no failure is allowed, only links that cannot fail are of any help. */
-        bool is_futile = catalog->floor.down == 0 && !has_budget(catalog) &&
+        bool is_futile = catalog->goal.floor.down == 0 && !has_budget(catalog) &&
                          reliability_at(catalog, link, level) < 1 &&
                          level != catalog->links[link].existing;
         if (is_futile || !is_allowed(catalog, link, level))
             continue;
         Option option = {price_at(catalog, link, level), reliability_at(catalog, link, level), 0,
                          (uint8_t)level};
-        int32_t at = count++;
-        for (;
-             at > 0 && (options[at - 1].price > option.price ||
-                        (options[at - 1].price == option.price && options[at - 1].up < option.up));
+        /* Not building spares two ports, so there it stays first even beside a free link. */
+        int32_t at = count++, first = catalog->goal.ports && !catalog->links[link].existing;
+        for (; at > first &&
+               (options[at - 1].price > option.price ||
+                (options[at - 1].price == option.price && options[at - 1].up < option.up));
              at--)
             options[at] = options[at - 1];
         options[at] = option;

@@ -5,7 +5,8 @@
 #include "design/catalog.h"
 
 /* A link's options rise strictly in both price and reliability. A level that is no better and no
- * cheaper than another is left out, since some optimal design does without it. */
+ * cheaper than another is left out, since some optimal design does without it. Where ports are
+ * limited, not building is always an option, and the next may be as cheap. */
 typedef struct {
     double price, up;
     double strength; /* -log(1 - up); infinite for a link that cannot fail */

@@ -23,25 +23,30 @@ static double most_links(const Domain *domain, double most_cost)
     return MIN(cheap + catalog->node_count, catalog->link_count);
 }
 
-static void set_requirements(Relaxation *relaxation, double most_cost, double most_hazard)
+static bool needs_links(const Catalog *catalog, int32_t site)
+{
+    return must_reach(catalog, site) && !is_source(catalog, site);
+}
+
+/* What a terminal must have, to be cut off with a chance of `most_down` at most. */
+static PerSite least_for(const Catalog *catalog, double most_down, double worst_down)
+{
+    PerSite least = {1, MAX(-log(MAX(most_down, DBL_MIN)) - ROUNDING, 0)};
+    while (least.links < catalog->link_count + 1 &&
+           pow(worst_down, least.links) > MAX(most_down, DBL_MIN) * (1 + ROUNDING))
+        least.links++;
+    return least;
+}
+
+/* Risks only take from a design, so these hold with them too. */
+static void require_for_whole(Relaxation *relaxation, int32_t terminals, double best_up,
+                              double most_cost, double most_hazard)
 {
     const Domain *domain = relaxation->domain;
     const Catalog *catalog = domain->catalog;
-    int32_t sites = relaxation->sites, terminals = 0;
-    double best_up = 0;
-    for (int32_t link = 0; link < catalog->link_count; link++)
-        best_up = MAX(best_up, domain->options[domain->ranges[link].high].up);
-    for (int32_t site = 0; site < sites; site++)
-        terminals += must_reach(catalog, site);
-    relaxation->strength_unit = relaxation->most_strength = 1;
-    if (terminals < 2 || most_hazard >= DISCONNECTED / 2 || best_up == 0)
-        return;
-
+    int32_t sites = relaxation->sites;
     double most_down = MAX(-expm1(-most_hazard), DBL_MIN), worst_down = 1 - best_up;
-    PerSite least = {1, MAX(-log(most_down) - ROUNDING, 0)};
-    while (least.links < catalog->link_count + 1 &&
-           pow(worst_down, least.links) > most_down * (1 + ROUNDING))
-        least.links++;
+    PerSite least = least_for(catalog, most_down, worst_down);
     /* A terminal on one link loses that link's hazard, and some terminal that the link does not
      * touch has no more than the average degree. The two are cut off independently. */
     if (least.links == 1 && terminals > 2) {
@@ -50,15 +55,60 @@ static void set_requirements(Relaxation *relaxation, double most_cost, double mo
             least.links = 2;
     }
     for (int32_t site = 0; site < sites; site++)
-        if (must_reach(catalog, site))
+        if (needs_links(catalog, site))
             relaxation->least[site] = least;
-    relaxation->least[sites].links =
-        terminals == sites ? least_links(sites, best_up, most_hazard) : terminals - 1;
-    relaxation->most_strength = least.strength + STRENGTH_HEADROOM;
-    relaxation->most_isolation =
-        2 * most_hazard * (1 + ROUNDING) + terminals * exp(-relaxation->most_strength);
+    relaxation->least[sites].links = terminals == sites ? least_links(sites, best_up, most_hazard)
+                                                        : terminals - !catalog->is_source;
+}
+
+/* A terminal that is never up is exempt from single failures, and then no second link is asked. */
+static void require_for_sites(Relaxation *relaxation, double best_up)
+{
+    const Catalog *catalog = relaxation->domain->catalog;
+    bool needs_two = catalog->goal.no_single_failure && best_up < 1;
+    for (int32_t site = 0; site < relaxation->sites && catalog->nodes; site++)
+        needs_two &= !must_reach(catalog, site) || catalog->nodes[site].up > 0;
+    for (int32_t risk = 0; risk < catalog->by_site->risks.count; risk++)
+        needs_two &= catalog->by_site->risks.chances[risk].up > 0;
+    for (int32_t site = 0; site < relaxation->sites; site++) {
+        PerSite *least = &relaxation->least[site];
+        const Chance *floor = catalog->goal.site_floors ? &catalog->goal.site_floors[site] : NULL;
+        if (!needs_links(catalog, site))
+            continue;
+        if (floor && floor->up > 0) {
+            PerSite own = least_for(catalog, floor->down, 1 - best_up);
+            *least = (PerSite){MAX(least->links, own.links), MAX(least->strength, own.strength)};
+        }
+        least->links = MAX(least->links, 2 * needs_two);
+    }
+}
+
+static void set_requirements(Relaxation *relaxation, double most_cost, double most_hazard)
+{
+    const Domain *domain = relaxation->domain;
+    const Catalog *catalog = domain->catalog;
+    int32_t terminals = 0;
+    double best_up = 0, most_asked = 0;
+    for (int32_t link = 0; link < catalog->link_count; link++)
+        best_up = MAX(best_up, domain->options[domain->ranges[link].high].up);
+    for (int32_t site = 0; site < relaxation->sites; site++)
+        terminals += needs_links(catalog, site);
+    relaxation->strength_unit = relaxation->most_strength = 1;
+    relaxation->most_isolation = INFINITY;
+    if (terminals < (catalog->is_source ? 1 : 2) || best_up == 0)
+        return;
+    bool has_floor = most_hazard < DISCONNECTED / 2;
+    if (has_floor)
+        require_for_whole(relaxation, terminals, best_up, most_cost, most_hazard);
+    require_for_sites(relaxation, best_up);
+    for (int32_t site = 0; site < relaxation->sites; site++)
+        most_asked = MAX(most_asked, relaxation->least[site].strength);
+    relaxation->most_strength = most_asked + STRENGTH_HEADROOM;
+    if (has_floor)
+        relaxation->most_isolation =
+            2 * most_hazard * (1 + ROUNDING) + terminals * exp(-relaxation->most_strength);
     relaxation->strength_unit =
-        MIN(-log(MAX(worst_down, DBL_MIN)), relaxation->most_strength) + 0.01;
+        MIN(-log(MAX(1 - best_up, DBL_MIN)), relaxation->most_strength) + 0.01;
 }
 
 Status open_relaxation(Workspace *space, Domain *domain, double most_cost, double most_hazard,
@@ -149,7 +199,7 @@ static double dual_value(Relaxation *relaxation)
         all_strength += y[site].strength;
     /* Each terminal is asked for the strength W that minimises y W + isolation_price exp(-W). */
     double isolation_price = all_strength > 0 ? all_strength / relaxation->most_isolation : 0;
-    value -= all_strength;
+    value -= isolation_price > 0 ? all_strength : 0;
     for (int32_t site = 0; site <= relaxation->sites; site++) {
         PerSite asked = relaxation->least[site];
         if (site < relaxation->sites && asked.links > 0 && isolation_price > 0) {

@@ -5,6 +5,7 @@
  *    more than two terminals, so by Finner's inequality those probabilities add up to at most twice
  *    the design's hazard.
  *
+ * A site's own floor, and the ban on single failures, ask for links and strength likewise.
  * Any multipliers that are not negative give a valid bound; subgradient steps only raise it. */
 #ifndef NETOPT_RELAXATION_H
 #define NETOPT_RELAXATION_H
@@ -20,8 +21,8 @@ typedef struct {
     int32_t sites;  /* entry `sites` of each array is the whole network's, for links only */
     PerSite *least; /* zero for a relay */
     PerSite *multipliers, *best_multipliers, *shortfall;
-    double most_strength; /* a link counts as no stronger than this */
-    double most_isolation;
+    double most_strength;            /* a link counts as no stronger than this */
+    double most_isolation;           /* infinite without a floor for all terminals at once */
     double strength_unit;            /* brings strengths to the scale of link counts */
     int32_t *open_links, open_count; /* those with more than one option left */
     PerSite *settled;                /* what the other links give */

@@ -14,8 +14,7 @@ static Status try_repair(Workspace *space, Sample *sample, int32_t cause, double
     Damage *damage = &sample->damage;
     int32_t served = damage->queued;
     strike(damage, cause, -1);
-    FOR_BLOCKED(link, damage, cause)
-    {
+    FOR_BLOCKED(link, damage, cause) {
         const Link *ends = &damage->graph->links[*link];
         if (!damage->blockers[*link] && is_reached(damage, ends->a) != is_reached(damage, ends->b))
             reach(damage, is_reached(damage, ends->a) ? ends->b : ends->a);

@@ -1,11 +1,7 @@
-#include "base/bits.h"
-#include "search/steps.h"
+#include "search/anneal.h"
 
-#define STAGES 200                   /* the heat and the weight are adjusted once a stage */
-#define WORK_BETWEEN_REFRESHES 20000 /* for each link: some twenty times that of a refresh */
-#define REWIRING_SHARE 0.8
-#define LEVEL_HEAT 0.1 /* a change of level is a smaller matter than a rewiring */
-#define WEIGHT_STEP 1.015
+#include "base/bits.h"
+#include "search/fit_levels.h"
 
 /* Lists a random site and its neighbours, nearest first, and returns how many there are. */
 static int32_t choose_region(Walker *walker, int32_t size, int32_t *region, uint8_t *inside)
@@ -57,14 +53,6 @@ static Status step(Walker *walker, const int32_t *region, int32_t region_size, d
     return try_changes(walker, slack);
 }
 
-/* Reliability gets dearer while the floor is missed, or while budget is left. */
-static void adapt_weight(Walker *walker)
-{
-    bool dearer = meets_goal(walker, standing_of(walker)) == has_budget(walker->draft.catalog);
-    double weight = dearer ? walker->weight * WEIGHT_STEP : walker->weight / WEIGHT_STEP;
-    walker->weight = MIN(MAX(weight, 1e-6 * walker->price_scale), 1e9 * walker->price_scale);
-}
-
 Status anneal(Walker *walker, Annealing plan)
 {
     Workspace *space = walker->space;
@@ -75,16 +63,16 @@ Status anneal(Walker *walker, Annealing plan)
     TRY(space->shortage);
     int32_t region_size = choose_region(walker, plan.region_size, region, inside);
 
-    double heat = plan.first_heat * walker->price_scale;
+    double heat = plan.first_heat * walker->score.price_scale;
     double cooling = pow(plan.last_heat / plan.first_heat, 1.0 / STAGES);
     int64_t began = space->work, refreshed_at = began;
     for (int stage = 1; stage <= STAGES; stage++) {
         while (space->work - began < plan.work / STAGES * stage)
             TRY(step(walker, region, region_size, heat));
-        adapt_weight(walker);
+        adapt_weights(&walker->score);
         heat *= cooling;
-        /* Left alone, the search would learn to weaken the cuts that the model does not see. */
-        if (!walker->verified &&
+        /* Left alone, the search would learn to weaken the cuts that its guide does not see. */
+        if (!is_exact(walker->judge) &&
             space->work - refreshed_at > WORK_BETWEEN_REFRESHES * (int64_t)walker->draft.count) {
             TRY(refresh(walker));
             refreshed_at = space->work;

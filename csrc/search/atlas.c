@@ -6,10 +6,6 @@
 #include "base/bits.h"
 #include "base/heap.h"
 
-#define NEAREST 14
-#define FORESTS 3
-#define PRICES_A_SITE 3
-
 static int by_price(const void *a, const void *b)
 {
     double first = *(const double *)a, second = *(const double *)b;
@@ -65,7 +61,7 @@ static Status drop_blind_alleys(Workspace *space, Atlas *atlas)
         FOR_ARCS(arc, &atlas->all, site)
             degree[site] += atlas->best[arc->link] > 0;
     for (int32_t first = 0; first < catalog->node_count; first++) {
-        for (int32_t site = first; degree[site] == 1 && !must_reach(catalog, site);) {
+        for (int32_t site = first; degree[site] == 1 && !is_anchor(catalog, site);) {
             const Arc *only = &atlas->all.arcs[atlas->all.start[site]];
             while (!atlas->best[only->link])
                 only++;
@@ -75,9 +71,11 @@ static Status drop_blind_alleys(Workspace *space, Atlas *atlas)
         }
     }
     for (int32_t site = 0; site < catalog->node_count; site++) {
-        atlas->useful_sites += degree[site] > 0 || must_reach(catalog, site);
-        atlas->has_relays |= degree[site] > 0 && !must_reach(catalog, site);
+        atlas->useful_sites += degree[site] > 0 || is_anchor(catalog, site);
+        atlas->terminals += must_reach(catalog, site);
+        atlas->useful_relays += degree[site] > 0 && !is_anchor(catalog, site);
     }
+    atlas->has_relays = atlas->useful_relays > 0;
     release(space, mark);
     return STATUS_OK;
 }
@@ -112,7 +110,7 @@ static void flag_nearest(const Atlas *atlas, int32_t node, bool to_terminals, ui
     int32_t nearest[NEAREST + 1];
     int count = 0;
     FOR_ARCS(arc, &atlas->all, node) {
-        if (to_terminals && !must_reach(atlas->catalog, arc->node))
+        if (to_terminals && !is_anchor(atlas->catalog, arc->node))
             continue;
         int at = count;
         for (; at > 0 && atlas->least_price[nearest[at - 1]] > atlas->least_price[arc->link]; at--)
@@ -159,7 +157,7 @@ static Status list_near_candidates(Workspace *space, Atlas *atlas)
     TRY(space->shortage);
     for (int32_t node = 0; node < sites; node++) {
         flag_nearest(atlas, node, false, is_near);
-        if (atlas->has_relays && must_reach(catalog, node))
+        if (atlas->has_relays && is_anchor(catalog, node))
             flag_nearest(atlas, node, true, is_near);
         TRY(spend(space, 10 * (int64_t)degree_of(&atlas->all, node)));
     }
@@ -202,14 +200,20 @@ Status build_atlas(Workspace *space, const Catalog *catalog, double most_price, 
     atlas->next_parallel = TAKE(space, int32_t, links);
     atlas->best = TAKE(space, uint8_t, links);
     atlas->least_price = TAKE(space, double, links);
-    atlas->relay_chances = catalog->nodes ? TAKE(space, Chance, sites) : NULL;
+    atlas->relay_chances = catalog->nodes ? TAKE(space, Chance, sites + 1) : NULL;
+    atlas->most_site_hazard = catalog->goal.site_floors ? TAKE(space, double, sites) : NULL;
     Graph candidates = {sites, links, TAKE(space, Link, links), NULL, NULL, NO_RISKS};
     TRY(space->shortage);
 
-    for (int32_t node = 0; node < sites && catalog->nodes; node++)
-        atlas->relay_chances[node] = must_reach(catalog, node) ? CERTAIN : catalog->nodes[node];
+    for (int32_t node = 0; node < catalog->whole->node_count && catalog->nodes; node++)
+        atlas->relay_chances[node] =
+            is_terminal(catalog->whole, node) ? CERTAIN : catalog->nodes[node];
+    for (int32_t site = 0; site < sites && atlas->most_site_hazard; site++)
+        atlas->most_site_hazard[site] = hazard_of(catalog->goal.site_floors[site]);
     atlas->terminal_hazard = terminal_hazard(catalog);
-    atlas->most_hazard = MAX(hazard_of(catalog->floor) - atlas->terminal_hazard, 0);
+    atlas->most_hazard = catalog->goal.floor.up > 0
+                             ? MAX(hazard_of(catalog->goal.floor) - atlas->terminal_hazard, 0)
+                             : DISCONNECTED;
 
     for (int32_t link = 0; link < links; link++) {
         candidates.links[link] = (Link){catalog->links[link].a, catalog->links[link].b, CERTAIN};

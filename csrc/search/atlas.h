@@ -3,6 +3,7 @@
 #define NETOPT_ATLAS_H
 
 #include "design/catalog.h"
+#include "search/tuning.h"
 
 typedef struct {
     const Catalog *catalog;
@@ -11,7 +12,7 @@ typedef struct {
      * else. */
     double most_price;
     Adjacency all; /* the useful candidates */
-    int32_t useful_sites;
+    int32_t useful_sites, useful_relays, terminals;
     int32_t *candidates_before; /* by site: the sum of the degrees so far, useful or not */
     /* The promising candidates of each site, cheapest first. They hold three disjoint spanning
      * forests, so that clusters far from each other can be joined more than once. */
@@ -26,16 +27,19 @@ typedef struct {
     /* A terminal's own failure cannot be helped by links, so the search leaves it out. */
     Chance *relay_chances;
     double terminal_hazard;
-    double most_hazard; /* of the links and relays, to meet the floor */
+    double most_hazard;       /* of the links and relays, to meet the floor */
+    double *most_site_hazard; /* by site; NULL where none has a floor */
 } Atlas;
-
-/* A price is dear if it is this many times the usual one. A few such must not set a search's scale.
- */
-#define DEAR 16
 
 /* The mean of the prices that are neither zero nor dear beside their median; 0 if all are zero. It
  * sorts them. */
 double usual_price(double *prices, int32_t count);
+
+/* A site that stays in a design even without links. */
+static inline bool is_anchor(const Catalog *catalog, int32_t site)
+{
+    return must_reach(catalog, site) || is_source(catalog, site);
+}
 
 static inline bool is_useful(const Atlas *atlas, int32_t link, int level)
 {

@@ -1,5 +1,6 @@
+#include "search/crossover.h"
+
 #include "base/bits.h"
-#include "search/steps.h"
 
 /* Copies the mate's level for every differing link that touches the part with this root. */
 static void take_part(Draft *draft, const Snapshot *differences, int32_t *parent, int32_t root)

@@ -50,41 +50,72 @@ static inline int32_t bundle_with(CutModel *model, uint64_t label)
     return *entry - 1;
 }
 
-/* Lists the links outside the tree, which are the first of `links`, and labels them. */
-static void grow_tree(CutModel *model, const Draft *draft)
+static inline void add_branch(CutModel *model, const Draft *draft, int32_t parent, int32_t node,
+                              int32_t slot)
 {
-    const Catalog *catalog = draft->catalog;
-    Branch *tree = model->tree;
-    int32_t root = 0, terminals = 0, reached = 1;
-    for (int32_t node = catalog->node_count - 1; node >= 0; node--) {
-        tree[node].depth = -1;
-        if (must_reach(catalog, node)) {
+    model->tree[node] = (Branch){
+        parent, slot, model->tree[parent].depth + 1, must_reach(draft->catalog, node), 0, 0};
+    model->order[model->reached++] = node;
+}
+
+/* The links outside the tree are the first of `links`. */
+static inline void add_chord(CutModel *model, int32_t a, int32_t b, int32_t slot)
+{
+    uint64_t label = scramble((uint64_t)slot + 1);
+    model->tree[a].label ^= label;
+    model->tree[b].label ^= label;
+    model->bundle_of[slot] = bundle_with(model, label);
+    model->links[model->link_count++] = slot;
+}
+
+/* Makes the first terminal the root or, in a window, the outside. Returns the terminals. */
+static int32_t plant_tree(CutModel *model, const Draft *draft)
+{
+    const Window *window = model->window;
+    int32_t root = 0, terminals = 0;
+    for (int32_t i = (window ? window->count : draft->catalog->node_count) - 1; i >= 0; i--) {
+        int32_t node = window ? window->sites[i] : i;
+        model->tree[node].depth = -1;
+        if (must_reach(draft->catalog, node)) {
             root = node;
             terminals++;
         }
     }
-    tree[root] = (Branch){-1, -1, 0, 1, 0, 0};
-    model->order[0] = root;
-    for (int32_t at = 0; at < reached; at++) {
-        int32_t node = model->order[at];
-        terminals -= tree[node].terminals_below;
+    root = model->order[0] = window ? window->outsider : root;
+    model->tree[root] = (Branch){-1, -1, 0, 1, 0, 0};
+    model->reached = 1;
+    for (int32_t i = 0; window && i < window->count; i++) {
+        int32_t node = window->sites[i];
         FOR_LINKS_AT(tie, draft, node) {
-            Branch *other = &tree[tie->node];
-            if (other->depth < 0) {
-                *other = (Branch){
-                    node, tie->slot, tree[node].depth + 1, must_reach(catalog, tie->node), 0, 0};
-                model->order[reached++] = tie->node;
-            } else if (tie->slot != tree[node].slot && node < tie->node) {
-                uint64_t label = scramble((uint64_t)tie->slot + 1);
-                tree[node].label ^= label;
-                other->label ^= label;
-                model->bundle_of[tie->slot] = bundle_with(model, label);
-                model->links[model->link_count++] = tie->slot;
-            }
+            if (window->is_inside[tie->node])
+                continue;
+            if (model->tree[node].depth < 0)
+                add_branch(model, draft, root, node, tie->slot);
+            else
+                add_chord(model, root, node, tie->slot);
         }
     }
-    model->reached = reached;
-    model->connected = terminals == 0;
+    return terminals;
+}
+
+static void grow_tree(CutModel *model, const Draft *draft)
+{
+    const uint8_t *is_inside = model->window ? model->window->is_inside : NULL;
+    const Branch *tree = model->tree;
+    int32_t missing = plant_tree(model, draft);
+    for (int32_t at = is_inside != NULL; at < model->reached; at++) {
+        int32_t node = model->order[at];
+        missing -= tree[node].terminals_below;
+        FOR_LINKS_AT(tie, draft, node) {
+            if (is_inside && !is_inside[tie->node])
+                continue;
+            if (tree[tie->node].depth < 0)
+                add_branch(model, draft, node, tie->node, tie->slot);
+            else if (tie->slot != tree[node].slot && node < tie->node)
+                add_chord(model, node, tie->node, tie->slot);
+        }
+    }
+    model->connected = missing == 0;
 }
 
 static void label_tree_links(CutModel *model)
@@ -103,7 +134,7 @@ static void label_tree_links(CutModel *model)
 static void find_junctions(CutModel *model, const Draft *draft)
 {
     int32_t spoke_count = 0;
-    for (int32_t at = 0; at < model->reached; at++) {
+    for (int32_t at = model->window != NULL; at < model->reached; at++) {
         int32_t node = model->order[at], count = 0, *spokes = model->spokes + spoke_count;
         if (draft->degree[node] < 3)
             continue;
@@ -127,6 +158,10 @@ static int32_t list_cycle(CutModel *model, const Draft *draft, int32_t chord)
 {
     const Branch *tree = model->tree;
     int32_t slot = model->links[chord], a = draft->slots[slot].a, b = draft->slots[slot].b;
+    if (model->window) {
+        a = model->window->is_inside[a] ? a : model->window->outsider;
+        b = model->window->is_inside[b] ? b : model->window->outsider;
+    }
     int32_t length = 1;
     model->cycle[0] = model->bundle_of[slot];
     model->bundles[model->cycle[0]].last_cycle = chord;
@@ -179,10 +214,14 @@ static void find_triples(CutModel *model, const Draft *draft, int32_t chords)
     }
 }
 
-void find_cuts(CutModel *model, const Draft *draft)
+void find_cuts(CutModel *model, const Draft *draft, const Window *window)
 {
+    int32_t most_links = window ? 0 : draft->count;
+    for (int32_t i = 0; window && i < window->count; i++)
+        most_links += draft->degree[window->sites[i]];
+    model->window = window;
     model->link_count = model->bundle_count = model->junction_count = model->triple_count = 0;
-    model->table_bits = bits_to_hold(8 * (size_t)draft->count);
+    model->table_bits = bits_to_hold(8 * (size_t)MIN(most_links, draft->count));
     memset(model->by_label, 0, sizeof(int32_t) << model->table_bits);
     memset(model->label_filter, 0, (size_t)1 << model->table_bits);
     grow_tree(model, draft);
@@ -290,9 +329,11 @@ static double weigh_watched(const CutModel *model, const Draft *draft, const Wat
     return hazard;
 }
 
-static void find_slopes(CutModel *model, const Draft *draft, const Watchlist *watchlist,
+static void fill_slopes(CutModel *model, const Draft *draft, const Watchlist *watchlist,
                         const double watched[MOST_WATCHED])
 {
+    for (int32_t i = 0; i < draft->count && model->link_count < draft->count && !model->window; i++)
+        model->slope[draft->slot_of[draft->built[i]]] = 0;
     for (int32_t i = 0; i < model->junction_count; i++) {
         const Junction *junction = &model->junctions[i];
         for (int32_t spoke = 0; spoke < junction->count; spoke++)
@@ -338,7 +379,7 @@ double weigh_cuts(CutModel *model, const Draft *draft, const Watchlist *watchlis
     if (watchlist->count)
         hazard += weigh_watched(model, draft, watchlist, watched);
     if (with_slopes)
-        find_slopes(model, draft, watchlist, watched);
+        fill_slopes(model, draft, watchlist, watched);
     return hazard;
 }
 

@@ -48,10 +48,18 @@ typedef struct {
     double exposure_above; /* summed over the links from the root */
 } Branch;
 
+/* Some of the sites. All others count as one, which hides the cuts that hold a link among them. */
+typedef struct {
+    int32_t *sites, count;
+    uint8_t *is_inside;
+    int32_t outsider; /* the site that stands for the others */
+} Window;
+
 enum { BRIDGE = -1, IDLE = -2 };
 
 typedef struct {
     bool connected;
+    const Window *window; /* NULL for the whole design */
     int32_t link_count, bundle_count, junction_count, triple_count, triple_capacity, reached;
     int32_t *links;     /* the slots of the first terminal's component */
     int32_t *bundle_of; /* by slot: a bundle, BRIDGE, or IDLE where it serves no terminal */
@@ -71,7 +79,7 @@ typedef struct {
 Status open_cut_model(Workspace *space, const Catalog *catalog, CutModel *model);
 
 /* Reads which links are built. It need not be repeated when only levels change. */
-void find_cuts(CutModel *model, const Draft *draft);
+void find_cuts(CutModel *model, const Draft *draft, const Window *window);
 
 double weigh_cuts(CutModel *model, const Draft *draft, const Watchlist *watchlist,
                   bool with_slopes);

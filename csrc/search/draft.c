@@ -16,6 +16,7 @@ static void attach(Draft *draft, int32_t node, Tie tie)
     Tie *roomy = draft->roomy_ties + draft->atlas->candidates_before[node];
     if (draft->degree[node] == FEW_TIES && draft->ties[node] != roomy)
         draft->ties[node] = memcpy(roomy, draft->ties[node], FEW_TIES * sizeof tie);
+    draft->excess_ports += !has_free_port(draft, node);
     draft->ties[node][draft->degree[node]++] = tie;
 }
 
@@ -25,6 +26,7 @@ static void detach(Draft *draft, int32_t link, int32_t node)
     while (tie->link != link)
         tie++;
     *tie = draft->ties[node][--draft->degree[node]];
+    draft->excess_ports -= !has_free_port(draft, node);
 }
 
 /* Leaves the cost to the caller. */
@@ -103,6 +105,14 @@ void keep_changes(Draft *draft)
     draft->pending_count = 0;
 }
 
+void undo_last_change(Draft *draft)
+{
+    Change change = draft->pending[--draft->pending_count];
+    draft->cost += price_at(draft->catalog, change.link, change.before) -
+                   price_at(draft->catalog, change.link, change.after);
+    write_level(draft, change.link, change.before);
+}
+
 void undo_changes(Draft *draft)
 {
     while (draft->pending_count > 0) {
@@ -110,6 +120,18 @@ void undo_changes(Draft *draft)
         write_level(draft, change.link, change.before);
     }
     draft->cost = draft->kept_cost;
+}
+
+void rewind_changes(Draft *draft)
+{
+    for (int32_t i = draft->pending_count - 1; i >= 0; i--)
+        write_level(draft, draft->pending[i].link, draft->pending[i].before);
+}
+
+void replay_changes(Draft *draft)
+{
+    for (int32_t i = 0; i < draft->pending_count; i++)
+        write_level(draft, draft->pending[i].link, draft->pending[i].after);
 }
 
 bool is_rewired(const Draft *draft)
@@ -122,7 +144,7 @@ bool is_rewired(const Draft *draft)
 
 void prune_from(Draft *draft, int32_t node)
 {
-    while (draft->degree[node] == 1 && !must_reach(draft->catalog, node)) {
+    while (draft->degree[node] == 1 && !is_anchor(draft->catalog, node)) {
         Tie only = draft->ties[node][0];
         if (draft->catalog->links[only.link].existing || !set_level(draft, only.link, 0))
             return;
@@ -157,17 +179,8 @@ void load_snapshot(Draft *draft, const Snapshot *snapshot)
 Status draft_graph(Workspace *space, const Draft *draft, Graph *graph)
 {
     const Catalog *catalog = draft->catalog;
-    *graph = (Graph){catalog->node_count,
-                     draft->count,
-                     TAKE(space, Link, draft->count),
-                     catalog->terminal,
-                     draft->atlas->relay_chances,
-                     NO_RISKS};
-    TRY(space->shortage);
-    for (int32_t i = 0; i < draft->count; i++) {
-        int32_t link = draft->built[i];
-        graph->links[i] = (Link){catalog->links[link].a, catalog->links[link].b,
-                                 chance_of(reliability_at(catalog, link, draft->levels[link]))};
-    }
+    TRY(graph_of_links(space, catalog, catalog->whole, draft->built, draft->count, draft->levels,
+                       graph));
+    graph->nodes = draft->atlas->relay_chances;
     return STATUS_OK;
 }

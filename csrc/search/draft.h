@@ -33,6 +33,7 @@ typedef struct {
     Tie **ties; /* by site: at first a few in one compact array, then room for all */
     Tie *roomy_ties;
     int32_t *degree;
+    int32_t excess_ports; /* summed over the sites */
     double cost, kept_cost;
     uint64_t hash;
     Change *pending;
@@ -67,9 +68,23 @@ static inline double built_price(const Draft *draft, int32_t place)
 /* False, with nothing changed, where too many changes are pending. */
 bool set_level(Draft *draft, int32_t link, int level);
 void keep_changes(Draft *draft);
+void undo_last_change(Draft *draft);
 void undo_changes(Draft *draft);
+/* For a look at the links as they are kept. Nothing may change between the two calls. */
+void rewind_changes(Draft *draft);
+void replay_changes(Draft *draft);
 /* Whether a pending change builds or drops a link. */
 bool is_rewired(const Draft *draft);
+
+static inline bool is_in_use(const Draft *draft, int32_t site)
+{
+    return draft->degree[site] > 0 || is_anchor(draft->catalog, site);
+}
+
+static inline bool has_free_port(const Draft *draft, int32_t site)
+{
+    return !draft->catalog->goal.ports || draft->degree[site] < draft->catalog->goal.ports[site];
+}
 
 /* Drops the links that lead only to a relay, from `node` inwards. */
 void prune_from(Draft *draft, int32_t node);
@@ -78,7 +93,7 @@ void load_levels(Draft *draft, const uint8_t *levels);
 void take_snapshot(const Draft *draft, Snapshot *snapshot);
 void load_snapshot(Draft *draft, const Snapshot *snapshot);
 
-/* The draft's graph, in which terminals do not fail. */
+/* The draft's part of the catalog's `whole`, in which terminals do not fail. */
 Status draft_graph(Workspace *space, const Draft *draft, Graph *graph);
 
 #endif

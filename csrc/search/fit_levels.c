@@ -1,16 +1,9 @@
 /* The best levels for a wiring fit the goal with almost nothing to spare, and a random walk seldom
  * hits them. Since the hazard is nearly linear in small changes of level, they can be looked for as
  * in a knapsack problem: by trying sets of changes in order of their reduced cost. */
-#include "base/bits.h"
-#include "search/steps.h"
+#include "search/fit_levels.h"
 
-#define MOST_OPTIONS 24
-#define MOST_CHANGES 6
-#define MOST_SETS 600
-#define MOST_VERDICTS 12
-#define LEEWAY 0.1 /* for the error of the model, as a share of the price of a link */
-/* Changes to neighbouring links interact by about this share of their effect. */
-#define INTERACTION 0.1
+#include "base/bits.h"
 
 typedef struct {
     int32_t link;
@@ -29,15 +22,16 @@ typedef struct {
     bool found;
 } Knapsack;
 
-static void list_options(Knapsack *knapsack, double most_reduced)
+static void list_options(Knapsack *knapsack, const double *slopes, double scale,
+                         double most_reduced)
 {
     const Walker *walker = knapsack->walker;
     const Draft *draft = &walker->draft;
     const Catalog *catalog = draft->catalog;
-    for (int32_t i = 0; i < walker->model.link_count; i++) {
-        int32_t slot = walker->model.links[i], link = draft->slots[slot].link;
+    for (int32_t i = 0; i < draft->count; i++) {
+        int32_t link = draft->built[i], slot = draft->slot_of[link];
         double price = price_at(catalog, link, draft->levels[link]);
-        double slope = (walker->guided ? walker->calibration : 1) * walker->model.slope[slot];
+        double slope = scale * slopes[slot];
         for (int level = 1; level <= catalog->links[link].top_level; level++) {
             Option option = {link, level, price_at(catalog, link, level) - price,
                              slope * (down_at(catalog, link, level) - draft->slots[slot].down), 0};
@@ -64,10 +58,10 @@ static Status try_set(Knapsack *knapsack, int size)
     for (int i = 0; i < size; i++)
         set_level(&walker->draft, knapsack->chosen[i]->link, knapsack->chosen[i]->level);
     knapsack->verdicts_left--;
-    double hazard;
-    TRY(guess_hazard(walker, &hazard));
-    if (hazard * trust_in_model(walker, false) <= knapsack->most_hazard)
-        return keep_if_within(walker, knapsack->most_hazard, &knapsack->found);
+    Verdict verdict;
+    TRY(guess_changes(walker, &verdict));
+    if (verdict.hazard * trust_in_guess(walker->judge) <= knapsack->most_hazard)
+        return keep_if_within(walker, (Verdict){knapsack->most_hazard, 0}, &knapsack->found);
     undo_changes(&walker->draft);
     return STATUS_OK;
 }
@@ -95,7 +89,7 @@ static Status extend(Knapsack *knapsack, int size, int more, int first, Standing
         if (!is_free)
             continue;
         knapsack->chosen[size] = option;
-        Standing next = {at.cost + option->cost, at.hazard + option->hazard};
+        Standing next = {at.cost + option->cost, at.hazard + option->hazard, 0};
         TRY(extend(knapsack, size + 1, more - 1, i + 1, next,
                    moved + (size ? fabs(option->hazard) : 0)));
     }
@@ -104,39 +98,40 @@ static Status extend(Knapsack *knapsack, int size, int more, int first, Standing
 
 static Status fit_once(Walker *walker)
 {
-    const Catalog *catalog = walker->draft.catalog;
+    const Score *score = &walker->score;
     Knapsack knapsack;
     knapsack.walker = walker;
     knapsack.count = 0;
     knapsack.sets_left = MOST_SETS;
     knapsack.verdicts_left = MOST_VERDICTS;
     knapsack.found = false;
-    /* The caps are those that a new best design must keep to. */
-    knapsack.most_cost = has_budget(catalog) ? catalog->budget : walker->best.cost * (1 - 1e-12);
-    knapsack.most_hazard =
-        has_budget(catalog) ? walker->best.hazard * (1 - 1e-9) : walker->most_hazard;
-    knapsack.hazard_price = price_of_hazard(walker, walker->hazard);
+    knapsack.most_cost = caps_for_best(score).cost;
+    knapsack.most_hazard = caps_for_best(score).hazard;
+    knapsack.hazard_price = price_of_hazard(score, score->now.hazard);
     double room = knapsack.most_cost - walker->draft.cost +
-                  knapsack.hazard_price * (knapsack.most_hazard - walker->hazard);
-    if (room < -LEEWAY * walker->price_scale)
+                  knapsack.hazard_price * (knapsack.most_hazard - score->now.hazard);
+    if (room < -LEEWAY * score->price_scale)
         return STATUS_OK;
-    bool known;
-    TRY(find_link_slopes(walker, &known));
-    if (!known)
+    Slopes slopes;
+    double scale;
+    TRY(find_slopes(walker->judge, true, &slopes, &scale));
+    if (!slopes.hazard)
         return STATUS_OK;
-    list_options(&knapsack, MAX(room, 0) + LEEWAY * walker->price_scale);
+    list_options(&knapsack, slopes.hazard, scale, MAX(room, 0) + LEEWAY * score->price_scale);
     for (int size = 1; size <= MOST_CHANGES && !knapsack.found; size++)
-        TRY(extend(&knapsack, 0, size, 0, standing_of(walker), 0));
+        TRY(extend(&knapsack, 0, size, 0, standing_of(score), 0));
     return spend(walker->space, 30 * walker->draft.count + 8 * (MOST_SETS - knapsack.sets_left));
 }
 
 Status fit_levels(Walker *walker)
 {
-    bool gains = walker->draft.atlas->has_choice_of_level && meets_goal(walker, walker->best);
-    while (gains && walker->hazard > 0 && walker->hazard < DISCONNECTED) {
-        Standing before = walker->best;
+    const Score *score = &walker->score;
+    bool gains = walker->draft.atlas->has_choice_of_level && has_met_goal(walker);
+    while (gains && score->now.hazard > 0 && score->now.hazard < DISCONNECTED &&
+           score->now.breach == 0) {
+        Standing before = score->best;
         TRY(fit_once(walker));
-        gains = is_better(walker, walker->best, before);
+        gains = is_better(score, score->best, before);
     }
     return STATUS_OK;
 }

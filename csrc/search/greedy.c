@@ -1,8 +1,6 @@
-#include "base/bits.h"
-#include "search/steps.h"
+#include "search/greedy.h"
 
-#define CHOICES 8
-#define MOST_IDLE_ROUNDS 40
+#include "base/bits.h"
 
 Status connect_terminals(Walker *walker)
 {
@@ -16,6 +14,8 @@ Status connect_terminals(Walker *walker)
     Heap heap = {TAKE(space, HeapEntry, atlas->near.start[sites]), 0};
     TRY(space->shortage);
     reset_sets(parent, sites);
+    for (int32_t feed = catalog->link_count + 1; feed < catalog->whole->link_count; feed++)
+        unite_sets(parent, catalog->whole->links[feed - 1].b, catalog->whole->links[feed].b);
     for (int32_t i = 0; i < draft->count; i++) {
         int32_t link = draft->built[i];
         if (atlas->best[link] && reliability_at(catalog, link, draft->levels[link]) > 0)
@@ -32,11 +32,19 @@ Status connect_terminals(Walker *walker)
         }
     }
     while (heap.count > 0) {
-        int32_t link = heap_pop(&heap).item;
-        if (!unite_sets(parent, catalog->links[link].a, catalog->links[link].b))
+        HeapEntry entry = heap_pop(&heap);
+        int32_t link = entry.item, a = catalog->links[link].a, b = catalog->links[link].b;
+        /* A link that has no port left waits until all the others have had their turn. */
+        const uint64_t last = (uint64_t)1 << 63;
+        if (entry.key < last && !(has_free_port(draft, a) && has_free_port(draft, b))) {
+            heap_push(&heap, entry.key | last, link);
+            continue;
+        }
+        if (!unite_sets(parent, a, b))
             continue;
         int level = random_level(&walker->mover, link);
-        for (int other = 1; other <= catalog->links[link].top_level && has_budget(catalog); other++)
+        for (int other = 1;
+             other <= catalog->links[link].top_level && is_cost_capped(&walker->score); other++)
             if (is_useful(atlas, link, other) &&
                 price_at(catalog, link, other) < price_at(catalog, link, level))
                 level = other;
@@ -50,19 +58,17 @@ Status connect_terminals(Walker *walker)
 }
 
 /* Of a few built links, the one in the weakest cuts. */
-static int32_t weak_link(Walker *walker)
+static int32_t weak_link(Walker *walker, Slopes slopes)
 {
     const Draft *draft = &walker->draft;
+    const double *slope = slopes.breach ? slopes.breach : slopes.hazard;
     int32_t weakest = draft->built[random_below(&walker->random, draft->count)];
-    if (!walker->guided || !walker->model.connected)
+    if (!slope)
         return weakest;
     double most = -1;
     for (int32_t i = random_below(&walker->random, 2 + MIN(draft->count / 16, 24)); i >= 0; i--) {
         int32_t link = draft->built[random_below(&walker->random, draft->count)];
-        const Slot *slot = &draft->slots[draft->slot_of[link]];
-        if (walker->model.tree[slot->a].depth < 0)
-            continue;
-        double exposure = walker->model.slope[draft->slot_of[link]] * slot->down;
+        double exposure = slope[draft->slot_of[link]] * draft->slots[draft->slot_of[link]].down;
         if (exposure > most) {
             most = exposure;
             weakest = link;
@@ -71,33 +77,54 @@ static int32_t weak_link(Walker *walker)
     return weakest;
 }
 
-static void propose_reinforcement(Walker *walker)
+static void propose_reinforcement(Walker *walker, Slopes slopes)
 {
-    int32_t link = weak_link(walker);
-    const Candidate *candidate = &walker->draft.catalog->links[link];
-    if (walker->draft.levels[link] != walker->draft.atlas->best[link] &&
-        random_below(&walker->random, 2))
-        set_level(&walker->draft, link, random_level(&walker->mover, link));
+    Draft *draft = &walker->draft;
+    int32_t link = weak_link(walker, slopes);
+    const Candidate *candidate = &draft->catalog->links[link];
+    int32_t site = random_below(&walker->random, 2) ? candidate->a : candidate->b;
+    if (draft->levels[link] != draft->atlas->best[link] && random_below(&walker->random, 2))
+        set_level(draft, link, random_level(&walker->mover, link));
+    else if (draft->catalog->goal.ports &&
+             (!has_free_port(draft, site) || random_below(&walker->random, 2)))
+        propose_rewiring(&walker->mover, site);
     else
-        propose_addition(&walker->mover,
-                         random_below(&walker->random, 2) ? candidate->a : candidate->b);
+        propose_addition(&walker->mover, site);
+}
+
+static double amiss(const Score *score, Verdict verdict)
+{
+    return verdict.breach + log(MAX(verdict.hazard, enough_hazard(score)) + TINY_HAZARD);
+}
+
+/* The share of what is amiss that a change would mend. */
+static double share_mended(const Score *score, Verdict after)
+{
+    if (after.breach == score->now.breach && score->now.hazard > enough_hazard(score))
+        return 1 - 1e-12 - after.hazard / (score->now.hazard + TINY_HAZARD);
+    return amiss(score, score->now) - amiss(score, after);
 }
 
 /* Makes the best of a few reinforcements, and tells whether any helped. */
 static Status reinforce_once(Walker *walker, Snapshot *chosen, bool *helped)
 {
     Draft *draft = &walker->draft;
-    double best_value = 0;
+    const Score *score = &walker->score;
+    double best_value = 0, scale;
+    Verdict expected = score->now;
+    Slopes slopes;
+    TRY(find_slopes(walker->judge, false, &slopes, &scale));
     chosen->count = 0;
     for (int choice = 0; choice < (draft->count > 400 ? CHOICES / 2 : CHOICES); choice++) {
-        propose_reinforcement(walker);
-        double hazard = walker->hazard;
-        if (draft->pending_count > 0 && draft->cost <= draft->catalog->budget)
-            TRY(guess_hazard(walker, &hazard));
-        double price = MAX(draft->cost - draft->kept_cost, 1e-9 * walker->price_scale);
-        double value = (1 - 1e-12 - hazard / walker->hazard) / price;
+        propose_reinforcement(walker, slopes);
+        Verdict verdict = score->now;
+        if (draft->pending_count > 0 && draft->cost <= draft->catalog->goal.budget)
+            TRY(guess_changes(walker, &verdict));
+        double price = MAX(draft->cost - draft->kept_cost, 1e-9 * score->price_scale);
+        double value = verdict.hazard < DISCONNECTED ? share_mended(score, verdict) / price : 0;
         if (value > best_value) {
             best_value = value;
+            expected = verdict;
             for (chosen->count = 0; chosen->count < draft->pending_count; chosen->count++)
                 chosen->links[chosen->count] = draft->pending[chosen->count];
         }
@@ -108,25 +135,33 @@ static Status reinforce_once(Walker *walker, Snapshot *chosen, bool *helped)
         return STATUS_OK;
     for (int32_t i = 0; i < chosen->count; i++)
         set_level(draft, chosen->links[i].link, chosen->links[i].after);
-    return keep_if_within(walker, walker->hazard, helped);
+    /* One figure may get worse, where the other gains more. */
+    Verdict most = {expected.breach < score->now.breach ? DISCONNECTED / 2 : score->now.hazard,
+                    MAX(expected.breach, score->now.breach)};
+    return keep_if_within(walker, most, helped);
 }
 
 Status reinforce(Walker *walker)
 {
     Draft *draft = &walker->draft;
+    const Verdict *now = &walker->score.now;
     Mark mark = walker->space->top;
     Snapshot chosen = {TAKE(walker->space, Change, draft->pending_capacity), 0};
     TRY(walker->space->shortage);
-    double goal = has_budget(draft->catalog) ? 0 : walker->most_hazard,
-           refreshed_at = walker->hazard;
-    for (int idle = 0; walker->hazard > goal && draft->count > 0 && idle < MOST_IDLE_ROUNDS;) {
+    double refreshed_at = now->hazard;
+    /* Rewirings for ports can trade hazard for breach and back again without end. */
+    int32_t setbacks_left = MOST_IDLE_ROUNDS + draft->count;
+    for (int idle = 0; (now->hazard > enough_hazard(&walker->score) || now->breach > 0) &&
+                       draft->count > 0 && idle < MOST_IDLE_ROUNDS && setbacks_left > 0;) {
         bool helped;
+        double before = amiss(&walker->score, *now);
         TRY(reinforce_once(walker, &chosen, &helped));
         idle = helped ? 0 : idle + 1;
+        setbacks_left -= helped && amiss(&walker->score, *now) > before - 1e-9;
         /* As the design grows it may get too hard to verify, and other cuts become the weakest. */
-        if (idle == 2 || (!walker->verified && walker->hazard < 0.7 * refreshed_at)) {
+        if (idle == 2 || (!is_exact(walker->judge) && now->hazard < 0.7 * refreshed_at)) {
             TRY(refresh(walker));
-            refreshed_at = walker->hazard;
+            refreshed_at = now->hazard;
         }
     }
     release(walker->space, mark);
@@ -137,6 +172,7 @@ Status trim(Walker *walker)
 {
     Draft *draft = &walker->draft;
     const Catalog *catalog = draft->catalog;
+    const Score *score = &walker->score;
     for (int32_t tries = 4 * draft->count; tries > 0 && draft->count > 0; tries--) {
         int32_t link = draft->built[random_below(&walker->random, draft->count)];
         int level = random_below(&walker->random, catalog->links[link].top_level + 1);
@@ -147,7 +183,8 @@ Status trim(Walker *walker)
         prune_from(draft, catalog->links[link].a);
         prune_from(draft, catalog->links[link].b);
         bool kept;
-        TRY(keep_if_within(walker, has_budget(catalog) ? walker->hazard : walker->most_hazard,
+        double most_hazard = is_cost_capped(score) ? score->now.hazard : score->most_hazard;
+        TRY(keep_if_within(walker, (Verdict){MIN(most_hazard, DISCONNECTED / 2), score->now.breach},
                            &kept));
     }
     return STATUS_OK;

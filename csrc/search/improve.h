@@ -6,8 +6,9 @@
 #include "search/atlas.h"
 
 typedef struct {
-    uint8_t *levels;     /* in: the parent, which may be empty; out: the child */
-    const uint8_t *mate; /* NULL for none */
+    uint8_t *levels;      /* in: the parent, which may be empty; out: the child */
+    const uint8_t *mates; /* `mate_count` designs, one after the other */
+    int32_t mate_count;
     uint64_t seed;
     int64_t work;        /* for annealing; 0 leaves the greedy design as it is */
     int64_t exact_limit; /* a design that takes more work than this is sampled */

@@ -2,6 +2,8 @@
 
 #include <stddef.h>
 
+#include "base/bits.h"
+
 /* A walk is spelt with a letter for each step: d drops a link of the current site and crosses it,
  * a builds one, c builds the link back to the first site, and s jumps back there. */
 static const struct {
@@ -19,12 +21,8 @@ static const struct {
 
 Status open_mover(Workspace *space, Draft *draft, Random *random, Mover *mover)
 {
-    int32_t sites = draft->catalog->node_count;
-    *mover = (Mover){.draft = draft, .random = random};
-    mover->distance = TAKE(space, double, sites);
-    mover->arrival = TAKE(space, int32_t, sites);
-    mover->heap.entries = TAKE(space, HeapEntry, draft->atlas->near.start[sites] + 1);
-    return space->shortage;
+    *mover = (Mover){.draft = draft, .random = random, .fragility = 1};
+    return open_router(space, draft, random, &mover->router);
 }
 
 int random_level(Mover *mover, int32_t link)
@@ -37,7 +35,7 @@ int random_level(Mover *mover, int32_t link)
     return is_useful(atlas, link, level) ? level : atlas->best[link];
 }
 
-void build_link(Mover *mover, int32_t link)
+static void build_link(Mover *mover, int32_t link)
 {
     if (!is_useful(mover->draft->atlas, link, mover->recent_level) ||
         (!mover->by_paths && random_below(mover->random, 4) == 0))
@@ -55,13 +53,23 @@ static bool is_pending(const Draft *draft, int32_t link)
 
 /* Each step returns the site where it ends, or -1 where it cannot be taken. */
 
+static int32_t build_path(Mover *mover, int32_t end)
+{
+    const int32_t *arrival = mover->router.arrival;
+    for (int32_t site = end; site >= 0 && arrival[site] >= 0;) {
+        build_link(mover, arrival[site]);
+        site = far_end(mover->draft->catalog, arrival[site], site);
+    }
+    return end;
+}
+
 static int32_t build_between(Mover *mover, int32_t from, int32_t to)
 {
     const Draft *draft = mover->draft;
     if (from == to)
         return -1;
     if (mover->by_paths)
-        return build_path(mover, from, to);
+        return build_path(mover, find_path(&mover->router, from, to));
     int32_t chosen = -1, seen = 0;
     for (int32_t link = draft->atlas->between[from * draft->catalog->node_count + to]; link >= 0;
          link = draft->atlas->next_parallel[link])
@@ -98,7 +106,7 @@ static int32_t build_from(Mover *mover, int32_t site)
 {
     const Draft *draft = mover->draft;
     if (mover->by_paths)
-        return build_path(mover, site, -1);
+        return build_path(mover, find_path(&mover->router, site, -1));
     for (int attempt = 0; attempt < 4; attempt++) {
         const Arc *arc = random_candidate(mover, site);
         if (arc && !draft->levels[arc->link] && is_in_use(draft, arc->node) &&
@@ -123,7 +131,7 @@ static int32_t drop_from(Mover *mover, int32_t site)
         mover->recent_level = draft->levels[tie.link];
         if (!set_level(draft, tie.link, 0))
             return -1;
-        bool goes_on = mover->by_paths && !must_reach(draft->catalog, tie.node) &&
+        bool goes_on = mover->by_paths && !is_anchor(draft->catalog, tie.node) &&
                        draft->degree[tie.node] == 1 && random_below(mover->random, 6);
         int32_t further = goes_on ? drop_from(mover, tie.node) : -1;
         return further >= 0 ? further : tie.node;
@@ -159,13 +167,67 @@ static bool shift_to_relay(Mover *mover, int32_t site)
     const Arc *near = random_candidate(mover, site);
     if (!near || is_in_use(draft, near->node))
         return false;
-    bool all = !must_reach(draft->catalog, site) && random_below(mover->random, 3);
+    bool all = !is_anchor(draft->catalog, site) && random_below(mover->random, 3);
     for (int32_t links = all ? draft->degree[site] : 2; links > 0; links--) {
         int32_t other = drop_from(mover, site);
         if (other < 0 || build_between(mover, near->node, other) < 0)
             return false;
     }
     return all || build_between(mover, site, near->node) >= 0;
+}
+
+/* Drops a link of the site, and those that follow it through relays. Returns where that ends. */
+static int32_t drop_key_path(Mover *mover, int32_t site)
+{
+    const Draft *draft = mover->draft;
+    int32_t end = drop_from(mover, site);
+    while (end >= 0 && draft->degree[end] == 1 && !is_anchor(draft->catalog, end)) {
+        int32_t further = drop_from(mover, end);
+        if (further < 0)
+            break;
+        end = further;
+    }
+    return end;
+}
+
+/* Drops a few neighbouring paths, perhaps draws the design to an unused relay nearby, and joins the
+ * pieces again, each to whatever is nearest. That is how a tree changes its junctions. */
+static bool reroute(Mover *mover, int32_t site)
+{
+    Draft *draft = mover->draft;
+    Random *random = mover->random;
+    int32_t ends[MOST_RUINED_PATHS + 2] = {site}, count = 1;
+    mover->by_paths = true;
+    for (int paths = 1 + random_below(random, MOST_RUINED_PATHS); paths > 0; paths--) {
+        int32_t end = drop_key_path(mover, ends[random_below(random, count)]);
+        if (end >= 0)
+            ends[count++] = end;
+    }
+    for (int32_t i = 0; i < count; i++)
+        prune_from(draft, ends[i]);
+    if (draft->pending_count == 0)
+        return false;
+    int32_t joins = 0;
+    double noise = random_unit(random);
+    const Arc *near = random_candidate(mover, ends[random_below(random, count)]);
+    int32_t start = near && random_below(random, 2) ? near->node : -1;
+    /* The ends may have been pruned away, but every piece touches a link that was dropped. */
+    for (int32_t dropped = draft->pending_count, turn = random_below(random, 2 * dropped);;
+         joins++) {
+        for (int32_t tries = 2 * dropped; tries > 0 && start < 0; tries--, turn++) {
+            const Candidate *link = &draft->catalog->links[draft->pending[turn / 2 % dropped].link];
+            start = turn % 2 ? link->a : link->b;
+            start = is_in_use(draft, start) ? start : -1;
+        }
+        if (start < 0 || find_piece(&mover->router, start))
+            break;
+        if (build_path(mover, find_way_out(&mover->router, noise * noise)) < 0 ||
+            draft->pending_count == draft->pending_capacity)
+            return false;
+        start = random_below(random, 2) ? start : -1;
+    }
+    mover->fragility += 0.02 * ((joins > 1) - mover->fragility);
+    return true;
 }
 
 static void finish(Mover *mover, bool complete)
@@ -179,12 +241,13 @@ static void finish(Mover *mover, bool complete)
     }
 }
 
-/* Paths matter where few pairs are candidates; elsewhere a direct link is nearly always better. */
 static void begin(Mover *mover, int32_t site)
 {
     const Draft *draft = mover->draft;
     bool sparse = 2 * degree_of(&draft->atlas->all, site) < draft->atlas->useful_sites;
-    mover->by_paths = draft->atlas->has_relays && random_chance(mover->random, sparse ? 0.8 : 0.05);
+    mover->by_paths =
+        draft->atlas->has_relays &&
+        random_chance(mover->random, sparse ? PATH_SHARE_IF_SPARSE : PATH_SHARE_IF_DENSE);
     mover->recent_level = draft->degree[site] ? draft->levels[draft->ties[site][0].link] : 0;
 }
 
@@ -194,8 +257,14 @@ void propose_rewiring(Mover *mover, int32_t site)
     if (!is_in_use(draft, site) && draft->count)
         site = random_site_in_use(mover);
     begin(mover, site);
+    if (draft->atlas->has_relays && draft->count &&
+        random_chance(mover->random,
+                      MOST_REROUTE_SHARE * MAX(mover->fragility * mover->fragility, 0.03))) {
+        finish(mover, reroute(mover, site));
+        return;
+    }
     if (draft->atlas->has_relays && !mover->by_paths && random_below(mover->random, 3) == 0) {
-        bool removes = !must_reach(draft->catalog, site) && random_below(mover->random, 3) == 0;
+        bool removes = !is_anchor(draft->catalog, site) && random_below(mover->random, 3) == 0;
         finish(mover, removes ? walk(mover, "x", site) : shift_to_relay(mover, site));
         return;
     }
@@ -214,7 +283,7 @@ void propose_addition(Mover *mover, int32_t site)
 /* Sets the level of the links that follow one through relays, as far as the next junction. */
 static void spread_level(Draft *draft, int32_t link, int32_t site, int level)
 {
-    while (draft->degree[site] == 2 && !must_reach(draft->catalog, site)) {
+    while (draft->degree[site] == 2 && !is_anchor(draft->catalog, site)) {
         const Tie *ties = draft->ties[site];
         Tie next = ties[ties[0].link == link];
         if (draft->levels[next.link] == level || !is_useful(draft->atlas, next.link, level) ||

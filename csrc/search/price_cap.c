@@ -6,9 +6,7 @@
 #include "base/heap.h"
 #include "search/improve.h"
 
-#define WIDE_GAP 8
 #define OCTAVES 2048 /* the values of a double's exponent */
-#define EXACT_LIMIT 20000000
 
 typedef struct {
     double least, most;
@@ -34,15 +32,17 @@ static Status greedy_cost(Workspace *space, const Catalog *catalog, double most_
 {
     Mark mark = space->top;
     Atlas atlas;
-    Child child = {.levels = TAKE(space, uint8_t, catalog->link_count), .exact_limit = EXACT_LIMIT};
+    Child child = {.levels = TAKE(space, uint8_t, catalog->link_count),
+                   .exact_limit = CAP_EXACT_LIMIT};
     TRY(space->shortage);
     for (int32_t link = 0; link < catalog->link_count; link++)
         child.levels[link] = catalog->links[link].existing;
     TRY(build_atlas(space, catalog, most_price, &atlas));
     TRY(make_child(space, &atlas, &child));
     release(space, mark);
-    bool meets = spare_over(catalog->floor, child.assessment.chance) >= 2 * child.assessment.error;
-    *cost = child.done && meets ? child.cost : INFINITY;
+    bool meets =
+        spare_over(catalog->goal.floor, child.assessment.chance) >= 2 * child.assessment.error;
+    *cost = child.done && meets && child.assessment.breach == 0 ? child.cost : INFINITY;
     return STATUS_OK;
 }
 
@@ -71,7 +71,7 @@ static Status find_cap(Workspace *space, const Catalog *catalog, double *cap)
 Status build_useful_atlas(Workspace *space, const Catalog *catalog, Atlas *atlas)
 {
     Mark mark = space->top;
-    double cap = catalog->budget;
+    double cap = catalog->goal.budget;
     if (!has_budget(catalog))
         TRY(find_cap(space, catalog, &cap));
     release(space, mark);

@@ -2,88 +2,115 @@
 
 #include "base/bits.h"
 
-#define TINY_HAZARD 1e-200
-/* Going past the goal earns only this share of the reward, which holds the search near it. */
-#define SURPLUS_SHARE 0.85
+/* One design can come back with other last digits, and is then no better than itself. */
+#define ALIKE 1e-13
 
-bool meets_goal(const Walker *walker, Standing standing)
+static bool meets_limit(const Score *score, Standing standing)
 {
-    const Catalog *catalog = walker->draft.catalog;
-    return has_budget(catalog) ? standing.cost <= catalog->budget
-                               : standing.hazard <= walker->most_hazard;
+    return is_cost_capped(score) ? standing.cost <= score->draft->catalog->goal.budget
+                                 : standing.hazard <= score->most_hazard;
 }
 
-bool is_better(const Walker *walker, Standing a, Standing b)
+bool meets_goal(const Score *score, Standing standing)
 {
-    bool a_meets = meets_goal(walker, a);
-    if (a_meets != meets_goal(walker, b))
+    return standing.breach == 0 && meets_limit(score, standing);
+}
+
+bool is_better(const Score *score, Standing a, Standing b)
+{
+    if (fabs(a.breach - b.breach) > 1e-9 * MIN(a.breach, b.breach))
+        return a.breach < b.breach;
+    bool a_meets = meets_limit(score, a);
+    if (a_meets != meets_limit(score, b))
         return a_meets;
-    /* One design can come back with other last digits, and is then no better than itself. */
-    const double alike = 1e-13;
-    bool costs_alike = fabs(a.cost - b.cost) <= alike * a.cost;
-    bool hazards_alike = fabs(a.hazard - b.hazard) <= alike * a.hazard;
-    bool by_cost = a_meets != has_budget(walker->draft.catalog) ? !costs_alike : hazards_alike;
+    bool costs_alike = fabs(a.cost - b.cost) <= ALIKE * a.cost;
+    bool hazards_alike = fabs(a.hazard - b.hazard) <= ALIKE * a.hazard;
+    bool by_cost = a_meets != is_cost_capped(score) ? !costs_alike : hazards_alike;
     return by_cost ? !costs_alike && a.cost < b.cost : !hazards_alike && a.hazard < b.hazard;
 }
 
-void forget_best(Walker *walker)
+Standing caps_for_best(const Score *score)
 {
-    walker->best = (Standing){INFINITY, INFINITY};
-}
-
-void record_if_best(Walker *walker)
-{
-    if (is_better(walker, standing_of(walker), walker->best)) {
-        walker->best = standing_of(walker);
-        take_snapshot(&walker->draft, &walker->best_design);
-    }
+    return is_cost_capped(score)
+               ? (Standing){score->draft->catalog->goal.budget, score->best.hazard * (1 - 1e-9), 0}
+               : (Standing){score->best.cost * (1 - 1e-12), score->most_hazard, 0};
 }
 
 /* What the score charges for being `excess` past the goal, in units of cost. Cost and log hazard
  * trade at a nearly constant rate, so without the square a walk would drift far from the goal. */
-static double charge_for(const Walker *walker, double excess)
+static double charge_for(const Score *score, double excess)
 {
-    double stiffness = walker->stiffness / walker->price_scale,
-           rate = excess > 0 ? 1 : SURPLUS_SHARE;
+    double stiffness = score->stiffness / score->price_scale, rate = excess > 0 ? 1 : SURPLUS_SHARE;
     excess = MAX(excess, -rate / (2 * stiffness));
     return excess * (rate + stiffness * excess);
 }
 
 /* The greatest excess that costs no more than `charge`; minus infinity where there is none. */
-static double excess_for(const Walker *walker, double charge)
+static double excess_for(const Score *score, double charge)
 {
-    double stiffness = walker->stiffness / walker->price_scale,
-           rate = charge > 0 ? 1 : SURPLUS_SHARE;
+    double stiffness = score->stiffness / score->price_scale, rate = charge > 0 ? 1 : SURPLUS_SHARE;
     double square = rate * rate + 4 * stiffness * charge;
     return square < 0 ? -INFINITY : 2 * charge / (rate + sqrt(square));
 }
 
-double hazard_limit(const Walker *walker, double slack)
+double hazard_limit(const Score *score, double slack, double breach)
 {
-    const Draft *draft = &walker->draft;
-    double budget = draft->catalog->budget, hazard = walker->hazard + TINY_HAZARD, limit;
-    if (isfinite(budget)) {
-        slack += charge_for(walker, draft->kept_cost - budget) -
-                 charge_for(walker, draft->cost - budget);
-        limit = hazard * exp(MIN(slack / walker->weight, 100));
-        if (draft->cost <= budget && isfinite(walker->best.hazard))
-            limit = MAX(limit, walker->best.hazard * (1 - 1e-12));
-    } else {
-        double goal = walker->most_hazard + TINY_HAZARD;
-        slack += charge_for(walker, walker->weight * log(hazard / goal)) + draft->kept_cost -
-                 draft->cost;
-        double excess = excess_for(walker, slack);
-        limit = excess > -INFINITY ? goal * exp(MIN(excess / walker->weight, 600)) : -1;
-        /* What a dear link saves would pay for any hazard, and the walk could never buy it back. */
-        if (draft->kept_cost - draft->cost > DEAR * walker->price_scale)
-            limit = MIN(limit, MAX(walker->hazard, walker->most_hazard));
-        if (draft->cost < walker->best.cost * (1 - 1e-12))
-            limit = MAX(limit, walker->most_hazard);
+    const Draft *draft = score->draft;
+    double budget = draft->catalog->goal.budget, hazard = score->now.hazard + TINY_HAZARD, limit;
+    double saving = draft->kept_cost - draft->cost;
+    bool may_be_best = breach <= score->best.breach;
+    slack -= score->breach_weight * (breach - score->now.breach);
+    /* What a dear link saves would pay for anything, and the walk could never buy it back. */
+    bool saves_much = saving > DEAR * score->price_scale;
+    if (saves_much && breach > score->now.breach)
+        return -1;
+    if (is_cost_capped(score)) {
+        slack +=
+            charge_for(score, draft->kept_cost - budget) - charge_for(score, draft->cost - budget);
+        limit = hazard * exp(MIN(slack / score->weight, 100));
+        if (may_be_best && draft->cost <= budget && isfinite(score->best.hazard))
+            limit = MAX(limit, score->best.hazard * (1 - 1e-12));
+        return MIN(limit, DISCONNECTED / 2);
     }
+    if (weighs_whole(draft->catalog)) {
+        double goal = score->most_hazard + TINY_HAZARD;
+        double excess = excess_for(
+            score, slack + saving + charge_for(score, score->weight * log(hazard / goal)));
+        limit = excess > -INFINITY ? goal * exp(MIN(excess / score->weight, 600)) : -1;
+    } else {
+        limit = slack + saving >= 0 ? DISCONNECTED : -1;
+    }
+    if (saves_much)
+        limit = MIN(limit, MAX(score->now.hazard, score->most_hazard));
+    if (may_be_best && draft->cost < score->best.cost * (1 - 1e-12))
+        limit = MAX(limit, score->most_hazard);
     return MIN(limit, DISCONNECTED / 2);
 }
 
-double price_of_hazard(const Walker *walker, double hazard)
+double cost_limit(const Score *score, double slack)
 {
-    return walker->weight * (1 + SURPLUS_SHARE) / 2 / (hazard + TINY_HAZARD);
+    double for_hazard = weighs_whole(score->draft->catalog) ? score->price_scale : 0;
+    return score->draft->kept_cost + slack + score->breach_weight * score->now.breach + for_hazard;
+}
+
+double price_of_hazard(const Score *score, double hazard)
+{
+    if (!weighs_whole(score->draft->catalog))
+        return 0;
+    return score->weight * (1 + SURPLUS_SHARE) / 2 / (hazard + TINY_HAZARD);
+}
+
+static double stepped(const Score *score, double weight, double step, bool dearer)
+{
+    weight = dearer ? weight * step : weight / step;
+    return MIN(MAX(weight, 1e-6 * score->price_scale), 1e9 * score->price_scale);
+}
+
+void adapt_weights(Score *score)
+{
+    /* With a budget, reliability gets dearer while money is left. */
+    bool dearer = meets_limit(score, standing_of(score)) == is_cost_capped(score);
+    score->weight = stepped(score, score->weight, WEIGHT_STEP, dearer);
+    score->breach_weight =
+        stepped(score, score->breach_weight, BREACH_WEIGHT_STEP, score->now.breach > 0);
 }

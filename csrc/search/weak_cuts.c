@@ -6,8 +6,6 @@
 #include "base/heap.h"
 #include "search/cut_model.h"
 
-#define CONTRACTIONS 4
-#define LEAST_SHARE 0.004 /* of the design's hazard, for a cut to be worth watching */
 #define MOST_STRENGTH 200.0
 
 typedef struct {
@@ -107,7 +105,7 @@ Status watch_weak_cuts(Workspace *space, const Draft *draft, double hazard, Rand
     int32_t sites = draft->catalog->node_count;
     Mark mark = space->top;
     Contraction contraction = {.draft = draft, .watchlist = watchlist};
-    contraction.most_strength = -log(LEAST_SHARE * MIN(hazard, 1) + DBL_MIN);
+    contraction.most_strength = -log(LEAST_WATCHED_SHARE * MIN(hazard, 1) + DBL_MIN);
     contraction.clusters = TAKE(space, Cluster, sites);
     contraction.owner = TAKE(space, int32_t, sites);
     contraction.next_member = TAKE(space, int32_t, sites);

@@ -3,5 +3,7 @@ from netopt._core.native cimport CCatalog
 
 
 cdef class Catalog:
-    cdef CCatalog native  # owns `links` and `types`; borrows the node arrays of `sites`
-    cdef Graph sites      # the candidates' graph, without link chances
+    cdef CCatalog native  # owns `links` and `types`; borrows the two graphs
+    cdef readonly Graph whole
+    cdef Graph by_site
+    cdef list held  # the arrays that `native` points into

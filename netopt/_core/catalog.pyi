@@ -6,7 +6,8 @@ from netopt._core.graph import Graph
 class Catalog:
     def __init__(
         self,
-        sites: Graph,
+        whole: Graph,
+        by_site: Graph,
         types: NDArray[np.float64],
         menu: NDArray[np.int32],
         top_level: NDArray[np.uint8],
@@ -17,7 +18,20 @@ class Catalog:
         budget: float,
     ) -> None: ...
     @property
-    def has_failing_relays(self) -> bool: ...
+    def whole(self) -> Graph: ...
+    def set_sites(
+        self,
+        is_needed: NDArray[np.uint8],
+        is_source: NDArray[np.uint8] | None,
+        risk_start: NDArray[np.int32],
+        risk_sites: NDArray[np.int32],
+    ) -> None: ...
+    def set_promises(
+        self,
+        site_floors: NDArray[np.float64] | None,
+        ports: NDArray[np.int32] | None,
+        no_single_failure: bool,
+    ) -> None: ...
     def most_reliable_design(self) -> NDArray[np.uint8]: ...
     def dearest_cost(self) -> float: ...
     def cost_of(self, levels: NDArray[np.uint8]) -> float: ...

@@ -21,14 +21,16 @@ import numpy as np
 cdef class Catalog:
     """`types` has a row, with the fields of a C LinkType, for each type on any menu.
 
-    `floor` is the least reliability that meets the floor, and the greatest unreliability.
+    The two graphs are those of the C catalog. A floor is the least reliability that meets it, and
+    the greatest unreliability. The setters are for before any use.
     """
 
-    def __cinit__(self, Graph sites not None, const double[:, :] types not None,
+    def __cinit__(self, Graph whole not None, Graph by_site not None,
+                  const double[:, :] types not None,
                   const int32_t[:] menu not None, const uint8_t[:] top_level not None,
                   const uint8_t[:] existing not None, const double[:] lengths not None,
                   const double[:] fixed_costs not None, tuple floor not None, double budget):
-        cdef Py_ssize_t i, count = sites.native.link_count
+        cdef Py_ssize_t i, count = lengths.shape[0]
         cdef Candidate *links = <Candidate *>PyMem_Malloc(count * sizeof(Candidate))
         cdef LinkType *own_types = <LinkType *>PyMem_Malloc(types.shape[0] * sizeof(LinkType))
         self.native.links = links
@@ -39,23 +41,38 @@ cdef class Catalog:
             own_types[i] = LinkType(types[i, 0], types[i, 1], types[i, 2], types[i, 3], types[i, 4],
                                     types[i, 5])
         for i in range(count):
-            links[i] = Candidate(sites.native.links[i].a, sites.native.links[i].b, menu[i],
+            links[i] = Candidate(whole.native.links[i].a, whole.native.links[i].b, menu[i],
                                  top_level[i], existing[i], lengths[i], fixed_costs[i])
-        self.sites = sites
-        self.native.node_count = sites.native.node_count
-        self.native.link_count = sites.native.link_count
-        self.native.terminal = sites.native.terminal
-        self.native.nodes = sites.native.nodes
-        self.native.floor = Chance(floor[0], floor[1])
-        self.native.budget = budget
+        self.whole, self.by_site, self.held = whole, by_site, []
+        self.native.whole, self.native.by_site = &whole.native, &by_site.native
+        self.native.node_count = whole.native.node_count - (whole.feed_count > 0)
+        self.native.link_count = <int32_t>count
+        self.native.terminal = whole.native.terminal
+        self.native.nodes = whole.native.nodes
+        self.native.goal.floor = Chance(floor[0], floor[1])
+        self.native.goal.budget = budget
+
+    def set_sites(self, const uint8_t[::1] is_needed not None, const uint8_t[::1] is_source,
+                  const int32_t[::1] risk_start not None, const int32_t[::1] risk_sites not None):
+        """`risk_sites` must not be empty."""
+        self.held += [is_needed, is_source, risk_start, risk_sites]
+        self.native.terminal = &is_needed[0]
+        if is_source is not None:
+            self.native.is_source = &is_source[0]
+        self.native.risk_start, self.native.risk_sites = &risk_start[0], &risk_sites[0]
+
+    def set_promises(self, const double[:, ::1] site_floors, const int32_t[::1] ports,
+                     bint no_single_failure):
+        self.held += [site_floors, ports]
+        if site_floors is not None:
+            self.native.goal.site_floors = <const Chance *>&site_floors[0, 0]
+        if ports is not None:
+            self.native.goal.ports = &ports[0]
+        self.native.goal.no_single_failure = no_single_failure
 
     def __dealloc__(self):
         PyMem_Free(<void *>self.native.links)
         PyMem_Free(<void *>self.native.types)
-
-    @property
-    def has_failing_relays(self):
-        return self.sites.has_failing_relays
 
     def most_reliable_design(self):
         design = np.empty(self.native.link_count, np.uint8)

@@ -30,6 +30,7 @@ cdef struct Scores:
     double exact
     double error
     double weight
+    double breach
 
 
 cdef struct Generation:
@@ -43,6 +44,7 @@ cdef void read_scores(Child *child, const Scores *scores) noexcept:
     child.assessment.chance.down = scores.unreliability
     child.assessment.exact = scores.exact > 0
     child.assessment.error = scores.error
+    child.assessment.breach = scores.breach
     child.weight = scores.weight
 
 
@@ -52,6 +54,7 @@ cdef void write_scores(const Child *child, Scores *scores) noexcept:
     scores.unreliability = child.assessment.chance.down
     scores.exact = child.assessment.exact
     scores.error = child.assessment.error
+    scores.breach = child.assessment.breach
     scores.weight = child.weight
 
 
@@ -86,13 +89,13 @@ cdef class Improver:
         return self.atlas.useful_sites
 
     def improve(self, uint8_t[:, ::1] designs not None, Scores[::1] scores not None,
-                const uint8_t[:, ::1] mates, const uint64_t[::1] seeds not None, int64_t work,
+                const uint8_t[:, :, ::1] mates, const uint64_t[::1] seeds not None, int64_t work,
                 int64_t exact_limit):
         """Turns parents into children in place, and returns (which are done, changes judged).
 
-        A parent whose weight is 0 has no scores yet, and is completed greedily first. The deadline
-        or an interrupt ends the call without an error, so that the caller can keep what is done
-        before it calls `Control.check_stop`.
+        `mates` has some designs for each parent. A parent whose weight is 0 has no scores yet,
+        and is completed greedily first. The deadline or an interrupt ends the call without an
+        error, so that the caller can keep what is done before it calls `Control.check_stop`.
         """
         cdef Py_ssize_t row, count = designs.shape[0]
         cdef Child *children = <Child *>PyMem_Malloc(count * sizeof(Child))
@@ -106,9 +109,8 @@ cdef class Improver:
                 child = &children[row]
                 read_scores(child, &scores[row])
                 child.levels = &designs[row, 0]
-                child.mate = NULL
-                if mates is not None:
-                    child.mate = &mates[row, 0]
+                child.mate_count = 0 if mates is None else mates.shape[1]
+                child.mates = &mates[row, 0, 0] if child.mate_count else NULL
                 child.seed = seeds[row]
                 child.work = work
                 child.exact_limit = exact_limit

@@ -184,23 +184,45 @@ cdef extern from "design/catalog.h" nogil:
         double length
         double fixed_cost
 
+    ctypedef struct Goal:
+        Chance floor
+        double budget
+        const Chance *site_floors
+        const int32_t *ports
+        bint no_single_failure
+
     ctypedef struct CCatalog "Catalog":
         int32_t node_count
         int32_t link_count
         const Candidate *links
         const LinkType *types
-        uint8_t *terminal
-        Chance *nodes
-        Chance floor
-        double budget
+        Goal goal
+        const CGraph *whole
+        const CGraph *by_site
+        const int32_t *risk_start
+        const int32_t *risk_sites
+        const uint8_t *is_source
+        const uint8_t *terminal
+        const Chance *nodes
 
     double price_at(const CCatalog *catalog, int32_t link, int level)
     double reliability_at(const CCatalog *catalog, int32_t link, int level)
     bint is_allowed(const CCatalog *catalog, int32_t link, int level)
     int best_level(const CCatalog *catalog, int32_t link)
     double design_cost(const CCatalog *catalog, const uint8_t *levels)
-    Status design_graph(Workspace *space, const CCatalog *catalog, const uint8_t *levels,
-                        CGraph *graph)
+    Status design_graph(Workspace *space, const CCatalog *catalog, const CGraph *full,
+                        const uint8_t *levels, CGraph *graph)
+
+
+cdef extern from "design/breach.h" nogil:
+    ctypedef struct Breach:
+        double least
+        double most
+
+    Status find_breach(Workspace *space, const CCatalog *catalog, const CGraph *by_site,
+                       int64_t work_limit, Breach *breach, double *hazards)
+    Status find_port_breach(Workspace *space, const CCatalog *catalog, const CGraph *graph,
+                            double *breach)
 
 
 cdef extern from "design/assess.h" nogil:
@@ -220,9 +242,11 @@ cdef extern from "design/assess.h" nogil:
         Chance chance
         double error
         bint exact
+        double breach
 
-    Status assess(Workspace *space, const CGraph *graph, const AssessPolicy *policy,
-                  uint64_t seed, Assessment *assessment)
+    Status assess(Workspace *space, const CCatalog *catalog, const uint8_t *levels,
+                  const AssessPolicy *policy, uint64_t seed, Assessment *assessment,
+                  double *site_hazards)
 
 
 cdef extern from "search/improve.h" nogil:
@@ -231,7 +255,8 @@ cdef extern from "search/improve.h" nogil:
 
     ctypedef struct Child:
         uint8_t *levels
-        const uint8_t *mate
+        const uint8_t *mates
+        int32_t mate_count
         uint64_t seed
         int64_t work
         int64_t exact_limit

@@ -13,3 +13,6 @@ def score_population(
     samples: int,
     seed: int,
 ) -> tuple[NDArray[np.float64], int]: ...
+def breach_of(
+    catalog: Catalog, levels: NDArray[np.uint8], control: Control, work_limit: int
+) -> tuple[float, float, float]: ...

@@ -14,25 +14,28 @@ from netopt._core.native cimport (
     STATUS_OK,
     Assessment,
     AssessPolicy,
+    Breach,
     CCatalog,
     CGraph,
-    Mark,
     Status,
     Workspace,
     assess,
     bits_to_hold,
     design_cost,
     design_graph,
-    release,
+    find_breach,
+    find_port_breach,
     run_tasks,
     scramble,
+    workspace_free,
+    workspace_init,
 )
 
 import numpy as np
 
 
 cdef enum:
-    COST, RELIABILITY, UNRELIABILITY, EXACT, ROWS
+    COST, RELIABILITY, UNRELIABILITY, EXACT, BREACH, ROWS
 
 
 # A few designs this small take less time than starting a thread for them.
@@ -86,35 +89,30 @@ cdef int64_t find_duplicates(const Batch *batch, int64_t[::1] table, int64_t[::1
 cdef Status score_designs(void *context, Workspace *space, int64_t task) noexcept nogil:
     cdef Batch *batch = <Batch *>context
     cdef size_t size = batch.catalog.link_count
-    cdef Mark empty = space.top
     cdef const uint8_t *levels
-    cdef CGraph graph
     cdef Assessment result
     cdef Status status
     cdef int64_t entry, row, first = task * batch.per_task
     for entry in range(first, min(first + batch.per_task, batch.distinct_count)):
         row = batch.distinct[entry]
         levels = batch.designs + row * size
-        status = design_graph(space, batch.catalog, levels, &graph)
-        if status == STATUS_OK:
-            # Seeding by the design makes its estimate independent of its place in the population.
-            status = assess(
-                space, &graph, &batch.policy, batch.seed ^ hash_design(levels, size), &result
-            )
+        # Seeding by the design makes its estimate independent of its place in the population.
+        status = assess(space, batch.catalog, levels, &batch.policy,
+                        batch.seed ^ hash_design(levels, size), &result, NULL)
         if status != STATUS_OK:
             return status
-        release(space, empty)
         batch.scores[COST * batch.count + row] = design_cost(batch.catalog, levels)
         batch.scores[RELIABILITY * batch.count + row] = result.chance.up
         batch.scores[UNRELIABILITY * batch.count + row] = result.chance.down
         batch.scores[EXACT * batch.count + row] = result.exact
+        batch.scores[BREACH * batch.count + row] = result.breach
     return STATUS_OK
 
 
 def score_population(Catalog catalog not None, const uint8_t[:, ::1] designs not None,
                      Control control not None, str method, int64_t work_limit, int64_t samples,
                      uint64_t seed):
-    """Returns the rows (cost, reliability, unreliability, exact), and how many designs differ."""
+    """The rows (cost, reliability, unreliability, exact, breach), and how many designs differ."""
     cdef Py_ssize_t count = designs.shape[0], row, column
     table = np.empty((ROWS, count))
     if count == 0:
@@ -154,3 +152,24 @@ def score_population(Catalog catalog not None, const uint8_t[:, ::1] designs not
                     scores[row, column] = scores[row, original[column]]
     control.check(status)
     return table, batch.distinct_count
+
+
+def breach_of(Catalog catalog not None, const uint8_t[::1] levels not None,
+              Control control not None, int64_t work_limit):
+    """The least and the most that a design's breach of promises can be, and that of its ports."""
+    cdef const CCatalog *native = &catalog.native
+    cdef Workspace space
+    cdef CGraph graph
+    cdef Breach breach = Breach(0, 0)
+    cdef double of_ports = 0
+    cdef Status status
+    with nogil:
+        workspace_init(&space, &control.native, True)
+        status = design_graph(&space, native, native.by_site, &levels[0], &graph)
+        if status == STATUS_OK:
+            status = find_breach(&space, native, &graph, work_limit, &breach, NULL)
+        if status == STATUS_OK:
+            status = find_port_breach(&space, native, &graph, &of_ports)
+        workspace_free(&space)
+    control.check(status)
+    return breach.least, breach.most, of_ports

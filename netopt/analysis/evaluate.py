@@ -4,12 +4,12 @@ from numpy.typing import ArrayLike
 
 from netopt._core.control import Control
 from netopt._core.population import score_population
-from netopt.analysis.inputs import refuse_failing_relays
+from netopt.analysis.inputs import refuse_unable_engine
 from netopt.analysis.reliability import METHODS
 from netopt.analysis.resources import checked_seed, control_for_designs
 from netopt.analysis.signals import interruptible
 from netopt.model import checks
-from netopt.model.checks import Levels
+from netopt.model.checks import Floats, Levels
 from netopt.model.compiled import CompiledProblem, compiled
 from netopt.model.goal import Standing
 from netopt.model.problem import Problem
@@ -49,8 +49,7 @@ def evaluate(
     ready = compiled(problem)
     designs = ready.checked_designs(population, "population")
     checks.one_of(method, "method", _METHODS)
-    if ready.catalog.has_failing_relays:
-        refuse_failing_relays(method)
+    refuse_unable_engine(ready.catalog.whole, method)
     if samples is None:
         samples = _DEFAULT_RARE_SAMPLES if method == "rare-event" else _DEFAULT_SAMPLES
     samples = checks.whole_number(samples, "samples", least=1)
@@ -64,11 +63,11 @@ def score(
     method: str,
     samples: int,
     seed: int,
-) -> tuple[Evaluation, int]:
-    """For designs that are known to be valid. Also returns how many of them differ."""
+) -> tuple[Evaluation, Floats, int]:
+    """For designs that are known to be valid. Also their breaches, and how many differ."""
     work = _AUTO_EXACT_WORK if method == "auto" else -1
-    (cost, up, down, exact), distinct = score_population(
+    (cost, up, down, exact, breach), distinct = score_population(
         problem.catalog, designs, control, method, work, samples, seed
     )
-    feasible = problem.goal.is_met(Standing(cost, up, down))
-    return Evaluation(cost, up, down, feasible, exact > 0), distinct
+    feasible = problem.goal.is_met(Standing(cost, up, down, breach=breach))
+    return Evaluation(cost, up, down, feasible, exact > 0), breach, distinct

@@ -72,17 +72,12 @@ def refuse_unable_engine(graph: Graph, method: str) -> None:
             f"method {method!r} cannot take shared risks; 'exact' and 'elimination' can"
         )
     if method == "backtracking" and graph.has_failing_relays:
-        refuse_failing_relays(method)
+        raise InputError(
+            "method 'backtracking' cannot take failing nodes that are not terminals; "
+            "every other method can"
+        )
 
 
 def refuse_samples(method: str, precision: Precision) -> None:
     if method == "bounds" and precision.samples is not None:
         raise InputError("method 'bounds' draws no samples; give rel_error or time_limit")
-
-
-def refuse_failing_relays(method: str) -> None:
-    if method == "backtracking":
-        raise InputError(
-            "method 'backtracking' cannot take failing nodes that are not terminals; "
-            "every other method can"
-        )

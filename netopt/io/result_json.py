@@ -41,6 +41,7 @@ _PLAIN = (
     "seed",
     "seconds",
     "settings",
+    "obstacle",
 )
 
 
@@ -122,7 +123,7 @@ def _generation(item: object) -> Generation:
 def result_from(document: object) -> DesignResult:
     if isinstance(document, dict):
         check_format(document.get("format"), FORMAT)
-    optional = ("lower_bound", "guaranteed", "links", "history")
+    optional = ("lower_bound", "guaranteed", "obstacle", "links", "history")
     needed = [key for key in _PLAIN if key not in optional]
     given = fields(document, ("format", *needed, "levels", "problem"), optional)
     with located("problem"):
@@ -144,6 +145,7 @@ def result_from(document: object) -> DesignResult:
         seed=checks.whole_number(given["seed"], "seed", most=2**64 - 1),
         seconds=checks.amount(given["seconds"], "seconds"),
         settings=given["settings"],
+        obstacle=checks.text(given.get("obstacle", ""), "obstacle"),
         **{key: checks.probability(given[key], key) for key in _CHANCES},
         **{key: checks.text(given[key], key) for key in _WORDS},
     )

@@ -1,5 +1,6 @@
 """Hands checked values to the compiled core."""
 
+import itertools
 import operator
 from collections.abc import Iterable, Sequence
 
@@ -13,23 +14,28 @@ from netopt.model.checks import Floats, Label, Levels
 from netopt.model.goal import Goal
 from netopt.model.levels import levels_in_range
 from netopt.model.link_type import RATE_FIELDS
-from netopt.model.network import LinkP, Network, NodeP, node_numbers, own_p
+from netopt.model.network import (
+    LinkP,
+    Network,
+    NodeP,
+    changed,
+    node_numbers,
+    own_p,
+    risk_members,
+    risks_among,
+)
+from netopt.model.numbering import NumberedLinks
 from netopt.model.problem import Problem, checked_problem
+from netopt.model.served import Wiring, compile_served
+from netopt.model.site_limits import port_limits, site_floors
 from netopt.model.skeleton import describe_link
 
 _TYPE_ROW = operator.attrgetter("reliability", "unit_cost", "fixed_cost", *RATE_FIELDS)
 
 
-def _unweighted(
-    network: Network,
-    terminals: Sequence[Label],
-    node_p: Floats | None,
-    only: NDArray[np.bool_] | None = None,
-) -> Graph:
-    """A graph of all links, or of `only` some, whose reliabilities are still to be set."""
-    graph = graph_from_ends(
-        len(network.nodes), network.ends if only is None else network.ends[only]
-    )
+def _unweighted(network: Network, terminals: Sequence[Label], node_p: Floats | None) -> Graph:
+    """A graph whose reliabilities are still to be set."""
+    graph = graph_from_ends(len(network.nodes), network.ends)
     mask = None
     if len(terminals) < len(network.nodes):
         mask = np.zeros(len(network.nodes), np.uint8)
@@ -59,13 +65,6 @@ class CompiledProblem:
 
     def __init__(self, problem: Problem) -> None:
         self.network = network = problem.network
-        if (
-            problem.sources
-            or problem.risks
-            or problem.no_single_failure
-            or problem.max_degree is not None
-        ):
-            raise InputError("designs cannot yet have sources, risks or limits on ports")
         self.goal = goal = Goal.of(problem.min_reliability, problem.budget)
         self.existing = problem.existing
         self.top_levels = problem._top_levels
@@ -74,8 +73,17 @@ class CompiledProblem:
         for link, menu in problem.own_types.items():
             menus[link] = len(types)
             types += menu
+        self._wiring = Wiring.of(network)
+        by_site, unset = Wiring.of(network, for_sites=True), np.ones(len(menus))
+        is_plain = not (network.sources or network.risks)
+        whole = (
+            _unweighted(network, network.terminals, network.node_p)
+            if is_plain
+            else self._wiring.graph(network, unset)
+        )
         self.catalog = Catalog(
-            _unweighted(network, network.terminals, network.node_p),
+            whole,
+            whole if is_plain else by_site.graph(network, unset),
             np.array([_TYPE_ROW(kind) for kind in types]),
             menus,
             self.top_levels,
@@ -85,13 +93,55 @@ class CompiledProblem:
             (goal.least_reliability, goal.most_unreliability),
             goal.most_cost,
         )
+        self.site_floors = site_floors(network, problem.min_site_reliability)
+        self.ports = (
+            None if problem.max_degree is None else port_limits(network, problem.max_degree)
+        )
+        self.no_single_failure = problem.no_single_failure
+        self.has_promises = bool(
+            self.site_floors.any() or self.no_single_failure or self.ports is not None
+        )
+        if self.has_promises or not is_plain:
+            self._tell_catalog(by_site.shared_risks)
+
+    def _tell_catalog(self, risks: list[int]) -> None:
+        network, goal = self.network, self.goal
+        is_source = np.zeros(len(network.nodes), np.uint8)
+        is_source[node_numbers(network, network.sources)] = 1
+        is_needed = self._wiring.is_terminal[: len(network.nodes)] > 0
+        if not (goal.has_budget or goal.least_reliability or self.no_single_failure):
+            is_needed &= (self.site_floors > 0) | (not self.site_floors.any())
+        held = [sorted(risk_members(network)[number].nodes) for number in risks]
+        self.catalog.set_sites(
+            is_needed.astype(np.uint8),
+            is_source if network.sources else None,
+            np.cumsum([0, *map(len, held)], dtype=np.int32),
+            np.array([*itertools.chain(*held), 0], np.int32),
+        )
+        floors = [Goal.of(floor, None) for floor in self.site_floors.tolist()]
+        self.catalog.set_promises(
+            np.array([(own.least_reliability, own.most_unreliability) for own in floors])
+            if self.site_floors.any()
+            else None,
+            self.ports,
+            self.no_single_failure,
+        )
+
+    def network_with(self, reliabilities: Floats) -> Network:
+        """The candidates with these reliabilities, less those that never work."""
+        works = np.flatnonzero(reliabilities > 0)
+        return changed(
+            self.network,
+            links=NumberedLinks(self.network.ends[works]),
+            p=reliabilities[works],
+            risks=risks_among(self.network, works.tolist() if self.network.risks else ()),
+        )
 
     def graph_with(self, reliabilities: Floats) -> Graph:
-        """The candidates with these reliabilities, less those that never work."""
-        works = reliabilities > 0
-        graph = _unweighted(self.network, self.network.terminals, self.network.node_p, works)
-        graph.set_p(reliabilities[works])
-        return graph
+        network = self.network_with(reliabilities)
+        if network.sources or network.risks:
+            return compile_served(network)
+        return compile_with(network, None, None, None)
 
     def reliabilities_of(self, levels: Levels) -> Floats:
         reliabilities: Floats = self.catalog.link_values(levels)[1]

@@ -16,13 +16,16 @@ _ALIKE = 1e-12
 class Standing(NamedTuple):
     """What a goal needs to know of a design: numbers for one design, or arrays for many.
 
-    `margin` is how far inside the floor an estimate must be to count as meeting it.
+    `margin` is how far inside the floor an estimate must be to count as meeting it. `breach` is 0
+    where the design keeps to the sites' own floors, to their ports and to any ban on single
+    failures, and otherwise tells how far it is from that.
     """
 
     cost: Any
     reliability: Any
     unreliability: Any
     margin: Any = 0.0
+    breach: Any = 0.0
 
 
 @dataclass(frozen=True)
@@ -55,8 +58,8 @@ class Goal:
         return design.reliability - margin - self.least_reliability
 
     def is_met(self, design: Standing) -> Any:
-        """With both a budget and a floor, a design must keep to both."""
-        return (self.spare(design) >= 0) & (design.cost <= self.most_cost)
+        """A design must keep to all that is asked, even to both a budget and a floor."""
+        return (self.spare(design) >= 0) & (design.cost <= self.most_cost) & (design.breach == 0)
 
     def objective(self, design: Standing) -> Any:
         return design.unreliability if self.has_budget else design.cost
@@ -69,21 +72,23 @@ class Goal:
         return objective / lower_bound - 1 if objective > lower_bound else 0.0
 
     def sort_keys(self, design: Standing) -> tuple[Any, ...]:
-        """Lowest first: whether it misses, then the objective or the way in which it misses."""
+        """Lowest first: the breach, whether it misses, then the objective or how it misses."""
         misses = design.cost > self.most_cost if self.has_budget else self.spare(design) < 0
         by_cost = misses == self.has_budget
         # An unreliability that has rounded to 1 leaves the order to the reliability.
-        return misses, design.cost * by_cost, design.unreliability, -design.reliability, design.cost
+        ties = design.unreliability, -design.reliability, design.cost
+        return design.breach, misses, design.cost * by_cost, *ties
 
     def is_better(self, design: Standing, rival: Standing) -> bool:
-        if equally_reliable(design, rival) and self.is_met(design) == self.is_met(rival):
+        is_alike = equally_reliable(design, rival) and design.breach == rival.breach
+        if is_alike and self.is_met(design) == self.is_met(rival):
             return bool(design.cost < rival.cost)
         return self.sort_keys(design) < self.sort_keys(rival)
 
     def is_progress(self, better: Standing, former: Standing) -> bool:
         """Whether a better design gains in what decides its rank, and does not just win a tie."""
-        (misses, cost, *_), (missed, former_cost, *_) = map(self.sort_keys, (better, former))
-        if misses != missed:
+        (_, misses, cost, *_), (_, missed, former_cost, *_) = map(self.sort_keys, (better, former))
+        if misses != missed or not math.isclose(better.breach, former.breach, rel_tol=1e-6):
             return True
         if misses == self.has_budget:
             return not math.isclose(cost, former_cost, rel_tol=_ALIKE)

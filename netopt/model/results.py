@@ -149,6 +149,7 @@ class DesignResult(Frozen):
                   where `guaranteed`, and otherwise a 95% interval.
     lower_bound:  no design that meets the goal costs less; with a budget, none has a lower
                   unreliability. It is 0 where nothing was proved.
+    obstacle:     where the design is not feasible, which site or risk is in the way, in words.
     settings:     the arguments of `optimize` that, with `method` and `seed`, reproduce the result.
     """
 
@@ -172,18 +173,20 @@ class DesignResult(Frozen):
     settings: dict[str, Any]
     version: str
     guaranteed: bool
+    obstacle: str
 
-    _uncompared = ("seconds",)
+    _uncompared = ("seconds", "obstacle")
 
     def __init__(self, **fields: Any) -> None:
         """Takes every field by name. Results come from `optimize` and `load_result`."""
         fields.setdefault("guaranteed", fields.get("exact"))
+        fields.setdefault("obstacle", "")
         if wrong := fields.keys() ^ set(self._field_names):
             raise TypeError(f"missing or unknown fields of a DesignResult: {sorted(wrong)}")
         self._fill(**fields)
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
-        self._fill(**({"guaranteed": fields["exact"]} | fields))
+        self._fill(**({"guaranteed": fields["exact"], "obstacle": ""} | fields))
 
     @property
     def feasible(self) -> bool:

@@ -4,14 +4,17 @@ import numpy as np
 
 from netopt._core import exact
 from netopt._core.control import Control
+from netopt._core.population import breach_of
 from netopt.model.checks import Floats
 from netopt.model.compiled import CompiledProblem
 from netopt.model.goal import Standing
 from netopt.model.network import node_numbers
 from netopt.search.incumbent import Incumbent, checked, width_of
+from netopt.search.obstacles import port_obstacles
 
 # In the core's units of work, each roughly a nanosecond.
 _QUICK_WORK = 2_000_000
+_PROMISE_WORK = 20_000_000
 _MOST_LINKS_TO_SAMPLE = 20_000
 
 
@@ -25,6 +28,8 @@ def _plainly_misses(problem: CompiledProblem, reliabilities: Floats, control: Co
     """Proved by the terminals' own failures, and the likeliest one to lose all its links."""
     network = problem.network
     terminals = node_numbers(network, network.terminals)
+    sources = set(node_numbers(network, network.sources))
+    linked = [node for node in terminals if node not in sources]
     if problem.goal.most_unreliability == 0:
         # Any chance of failure is too much, even one that a float would round to zero.
         perfect = problem.graph_with(np.floor(reliabilities))
@@ -35,7 +40,7 @@ def _plainly_misses(problem: CompiledProblem, reliabilities: Floats, control: Co
         isolated = np.asarray(
             sum(np.bincount(end, logs, len(network.nodes)) for end in network.ends.T)
         )
-        cut_off = isolated[terminals].max() if len(terminals) > 1 else -np.inf
+        cut_off = isolated[linked].max() if len(linked) > (not sources) else -np.inf
         own = 0.0 if network.node_p is None else np.log(network.node_p[terminals]).sum()
     up = np.exp(own) * -np.expm1(cut_off)
     down = -np.expm1(own) + np.exp(own + cut_off)
@@ -47,12 +52,17 @@ def full_network(
 ) -> tuple[Incumbent | None, str | None]:
     """The full network, if it is worth a look; and why a search is pointless, if it is.
 
-    The reason is "proof" where it is proved to miss the floor, and "unreachable" where samples say
+    The reason is "proof" where no design can meet the goal, and "unreachable" where samples say
     so.
     """
     goal, levels = problem.goal, problem.catalog.most_reliable_design()
     reliabilities = problem.reliabilities_of(levels)
     misses = _plainly_misses(problem, reliabilities, control)
+    if problem.has_promises and not misses:
+        is_small = len(levels) <= _MOST_LINKS_TO_SAMPLE
+        misses = any(port_obstacles(problem)) or (
+            is_small and breach_of(problem.catalog, levels, control, _PROMISE_WORK)[0] > 0
+        )
     is_useless = goal.least_reliability == 0 and problem.catalog.cost_of(levels) > goal.most_cost
     if not misses and (is_useless or len(levels) > _MOST_LINKS_TO_SAMPLE):
         return None, None

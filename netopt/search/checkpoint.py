@@ -52,7 +52,9 @@ def _packed(members: Members) -> dict[str, Any]:
 
 
 def _unpacked(packed: dict[str, Any], problem: CompiledProblem) -> Members:
-    scores = np.array(packed["scores"], float).reshape(-1, len(SCORES.descr))
+    # A checkpoint of 0.1.0 lacks the last score, the breach.
+    rows = [[*row, 0][: len(SCORES.descr)] for row in packed["scores"]]
+    scores = np.array(rows, float).reshape(-1, len(SCORES.descr))
     levels = _as_array(packed["levels"], (len(scores), len(problem.existing)), "u1")
     if not (np.isfinite(scores) & (scores >= 0)).all():
         raise ValueError("a score is out of range")
@@ -60,9 +62,9 @@ def _unpacked(packed: dict[str, Any], problem: CompiledProblem) -> Members:
 
 
 def _packed_incumbent(best: Incumbent) -> list[object]:
-    cost, up, down, margin = best.standing
+    cost, up, down, margin, breach = best.standing
     found = best.found
-    scores = np.array([(cost, up, down, found.exact, margin / CLEARANCE, 0)], SCORES)
+    scores = np.array([(cost, up, down, found.exact, margin / CLEARANCE, 0, breach)], SCORES)
     intervals = found.unreliability_low, found.unreliability_high, found.low, found.high
     return [_packed(Members(best.levels.reshape(1, -1), scores)), *intervals, found.guaranteed]
 
@@ -70,7 +72,7 @@ def _packed_incumbent(best: Incumbent) -> list[object]:
 def _unpacked_incumbent(packed: list[Any], problem: CompiledProblem) -> Incumbent:
     design = _unpacked(packed[0], problem)
     least, most, *of_value = map(float, packed[1:5])
-    cost, up, down, _ = design.standing()
+    cost, up, down, _, breach = design.standing()
     found = ReliabilityResult(
         up,
         down,
@@ -79,7 +81,7 @@ def _unpacked_incumbent(packed: list[Any], problem: CompiledProblem) -> Incumben
         value_interval=(of_value[0], of_value[1]) if of_value else None,
         guaranteed=packed[5:] == [True],
     )
-    return Incumbent(design.levels[0], cost, found)
+    return Incumbent(design.levels[0], cost, found, breach)
 
 
 class Checkpoint:

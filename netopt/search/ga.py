@@ -73,10 +73,10 @@ class ChapterGA(Strategy):
         self, designs: Levels, samples: int, rng: np.random.Generator
     ) -> tuple[Members, int]:
         method, seed = ("monte-carlo", int(rng.integers(2**63))) if self._sampled else ("exact", 0)
-        found, distinct = score(
+        found, breaches, distinct = score(
             self._setting.problem, designs, self._setting.control, method, samples, seed
         )
-        return Members.scored(designs, found), distinct
+        return Members.scored(designs, found, breaches), distinct
 
     def _rank(self, population: Members, elite: Members, generation: int) -> NDArray[np.intp]:
         """Best first, by penalised cost. The chapter has no budgets, and no penalty for them."""
@@ -84,7 +84,8 @@ class ChapterGA(Strategy):
         if goal.has_budget:
             return population.best_first(goal)
         standings, best = population.standings(), elite.standing()
-        shortfall = -goal.spare(standings)
+        # The chapter has no breaches. Here a breach of 1 counts as a tenth of the reliability.
+        shortfall = np.maximum(-goal.spare(standings), 0) + standings.breach / 10
         best_cost = best.cost if goal.is_met(best) else self._dearest_cost
         exponent = params.penalty_rate + params.population_size * generation / 50
         fitness = log_penalised_cost(standings.cost, shortfall, shortfall <= 0, best_cost, exponent)

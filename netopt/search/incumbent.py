@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from netopt._core.control import Control
+from netopt._core.population import breach_of
 from netopt.analysis.estimate import Precision
 from netopt.analysis.evaluate import score
 from netopt.analysis.reliability import solve
@@ -25,11 +26,13 @@ class Incumbent(NamedTuple):
     levels: Levels
     cost: float
     found: ReliabilityResult
+    # Where it is not exact, the most that it can be.
+    breach: float = 0.0
 
     @classmethod
     def exactly(cls, levels: Levels, standing: Standing) -> Incumbent:
         found = ReliabilityResult(standing.reliability, standing.unreliability, "exact")
-        return cls(levels, standing.cost, found)
+        return cls(levels, standing.cost, found, standing.breach)
 
     @property
     def standing(self) -> Standing:
@@ -40,7 +43,7 @@ class Incumbent(NamedTuple):
             else found.value - found.low
         )
         margin = below if found.guaranteed else _HALF_WIDTHS * below
-        return Standing(self.cost, found.value, found.unreliability, margin)
+        return Standing(self.cost, found.value, found.unreliability, margin, self.breach)
 
     def or_better(self, goal: Goal, other: Incumbent) -> Incumbent:
         return other if goal.is_better(other.standing, self.standing) else self
@@ -63,10 +66,16 @@ def checked(
         found = solve(graph, control, "auto", precision, seed + stage, control.threads, exact_work)
         if found.exact and stage == 0:
             # Engines round differently, and a result should have the digits that `evaluate` gives.
-            again, _ = score(problem, levels.reshape(1, -1).copy(), control, "exact", 0, 0)
-            found = ReliabilityResult(again.reliability.item(), again.unreliability.item(), "exact")
+            again, *_ = score(problem, levels.reshape(1, -1).copy(), control, "auto", 1, 0)
+            if again.exact[0]:
+                found = ReliabilityResult(
+                    again.reliability.item(), again.unreliability.item(), "exact"
+                )
         spare = problem.goal.spare(Standing(cost, found.value, found.unreliability))
         is_clear = abs(spare) > 2 * width_of(found) and not problem.goal.has_budget
         if found.exact or is_clear or quickly:
             break
-    return Incumbent(levels, cost, found)
+    if not problem.has_promises:
+        return Incumbent(levels, cost, found)
+    _, of_promises, of_ports = breach_of(problem.catalog, levels, control, _CHECKS[not quickly][0])
+    return Incumbent(levels, cost, found, of_promises + of_ports)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netopt.model.checks import Levels
+from netopt.model.checks import Floats, Levels
 from netopt.model.goal import Goal, Standing
 from netopt.model.results import Evaluation
 
@@ -15,7 +15,10 @@ from netopt.model.results import Evaluation
 # search has learnt for reliability, and 0 for a design that it has not seen yet. Checkpoints and
 # the compiled search depend on this order.
 SCORES = np.dtype(
-    [(name, float) for name in ("cost", "reliability", "unreliability", "exact", "error", "weight")]
+    [
+        (name, float)
+        for name in ("cost", "reliability", "unreliability", "exact", "error", "weight", "breach")
+    ]
 )
 # A sampled design counts as meeting the floor only if it is this many standard errors inside.
 CLEARANCE = 2
@@ -32,8 +35,9 @@ class Members(NamedTuple):
         return cls(levels, np.zeros(len(levels), SCORES))
 
     @classmethod
-    def scored(cls, levels: Levels, found: Evaluation) -> Members:
+    def scored(cls, levels: Levels, found: Evaluation, breaches: Floats) -> Members:
         members = cls.unscored(levels)
+        members.scores["breach"] = breaches
         for name in ("cost", "reliability", "unreliability", "exact"):
             members.scores[name] = getattr(found, name)
         return members
@@ -63,4 +67,6 @@ class Members(NamedTuple):
 
 def _standing(scores: Any) -> Standing:
     margin = CLEARANCE * scores["error"]
-    return Standing(scores["cost"], scores["reliability"], scores["unreliability"], margin)
+    return Standing(
+        scores["cost"], scores["reliability"], scores["unreliability"], margin, scores["breach"]
+    )

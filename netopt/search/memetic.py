@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netopt._core.improve import Improver
 from netopt.model.checks import Levels
@@ -11,9 +12,17 @@ from netopt.search.members import Members
 from netopt.search.strategy import Setting, Stage, Strategy
 
 _POPULATION = 8
+# Among many relays, good designs differ in their whole shape, which no child changes much. So more
+# members are bred there, each for half as long.
+_POPULATION_AMONG_RELAYS = 12
+_MANY_RELAYS = 100
+# A large design is many small problems, and each mate may have solved another.
+_SITES_PER_MATE = 25
 _FIRST_DESIGNS = 2
-# Without a limit, the search ends after three stalls or after this many generations.
+# Without a limit, the search ends after this many generations, or when it has long been idle, or
+# when this many newcomers have each found its best design by themselves.
 _MOST_GENERATIONS = 150
+_ENOUGH_AGREEMENT = 8
 _GREEDY_RESTARTS = 8
 _GREEDY_GENERATIONS = 100
 
@@ -32,10 +41,14 @@ class _Breeder(Strategy):
         # Relays add to the choice of routes, but far less than terminals add to a design.
         self._size = (terminals * 3 + min(sites, 100)) / 4
         # Work is in the core's units, each roughly a nanosecond.
-        # With relays, every trial is solved exactly, which takes a few times as long.
+        # With relays or sources, a trial takes a few times as long to judge.
         effort = 1e4 if terminals == sites else 4e4
         self._child_work = int(min(effort * self._size**2, 4e5 * self._size, 1.5e8))
         self._exact_limit = _exact_limit(self._child_work)
+        self._population = _POPULATION
+        if sites - terminals > max(terminals, _MANY_RELAYS):
+            self._population, self._child_work = _POPULATION_AMONG_RELAYS, self._child_work // 2
+        self._mates = min(1 + int(self._size / _SITES_PER_MATE), self._population - 1)
 
     def _newcomers(self, count: int, initial: Levels) -> Members:
         """The compiled code builds a design greedily from what each starts with."""
@@ -81,23 +94,30 @@ class Memetic(_Breeder):
         rng = self._setting.random(stage.generation)
         if stage.members is None:
             # A few greedy designs come quickly, so that even a short run has something to show.
-            starts = self._newcomers(_POPULATION, initial)
+            starts = self._newcomers(self._population, initial)
             first, trials = self._improve(starts.take(slice(_FIRST_DESIGNS)), None, 0, rng)
             starts.levels[:_FIRST_DESIGNS] = first.levels
             return stage.after(starts, trials, stalled=0), self._best_of(first)
 
         stalled = stage.counters["stalled"]
         parents = self._renewed(stage.members, stalled >= self._patience, initial)
-        mates = (np.arange(_POPULATION) + rng.integers(1, _POPULATION, _POPULATION)) % _POPULATION
-        children, trials = self._improve(parents, parents.levels[mates], self._child_work, rng)
+        mates = parents.levels[self._mates_of(rng)]
+        children, trials = self._improve(parents, mates, self._child_work, rng)
 
         before, after = self._best_of(parents), self._best_of(children)
         advanced = not before.size or self._goal.is_better(after.standing(), before.standing())
-        return stage.after(children, trials, stalled=0 if advanced else stalled + 1), after
+        stage = stage.after(children, trials, stalled=0 if advanced else stalled + 1)
+        newcomers = children.take(
+            (parents.scores["weight"] == 0) & children.scores["exact"].astype(bool)
+        )
+        return stage.counting(agreed=self._agreement(stage, newcomers, after)), after
 
     def is_done(self, stage: Stage) -> bool:
         idle = stage.generation - stage.improved_at
-        return idle >= 3 * self._patience or stage.generation >= _MOST_GENERATIONS
+        # On ten sites, a gain after nine idle generations is rare; it gets commoner with size.
+        most_idle = min(max(2 * self._size - 11, 9), 3 * self._patience)
+        has_agreed = stage.counters.get("agreed", 0) >= _ENOUGH_AGREEMENT
+        return has_agreed or idle >= most_idle or stage.generation >= _MOST_GENERATIONS
 
     def corrected(self, stage: Stage, design: Incumbent) -> Stage:
         """A member that was lucky with its samples would otherwise lead for ever."""
@@ -106,24 +126,46 @@ class Memetic(_Breeder):
         rows = (levels == design.levels).all(axis=1)
         scores["reliability"][rows] = design.found.value
         scores["unreliability"][rows] = design.found.unreliability
+        scores["breach"][rows] = design.breach
         return stage._replace(members=Members(levels, scores))
 
     @property
     def generation_work(self) -> int:
-        return _POPULATION * self._child_work
+        return self._population * self._child_work
 
     @property
     def _patience(self) -> int:
         return int(7 + self._size / 10)
 
+    def _mates_of(self, rng: np.random.Generator) -> NDArray[np.intp]:
+        """A row of other members for each member."""
+        members = np.arange(self._population)
+        steps = rng.permuted(np.tile(members[1:], (self._population, 1)), axis=1)
+        mates: NDArray[np.intp] = (members[:, None] + steps[:, : self._mates]) % self._population
+        return mates
+
+    def _agreement(self, stage: Stage, newcomers: Members, offer: Members) -> float:
+        """How many newcomers have matched the best design, since it was found."""
+        best, agreed = stage.best.standing, stage.counters.get("agreed", 0)
+        if offer.size and self._goal.is_better(offer.standing(), best):
+            agreed *= not self._goal.is_progress(offer.standing(), best)
+            best = offer.standing()
+        if not self._goal.is_met(best):
+            return 0
+        rows = range(newcomers.size)
+        return agreed + sum(
+            not self._goal.is_progress(best, newcomers.standing(row)) for row in rows
+        )
+
     def _renewed(self, members: Members, restart: bool, initial: Levels) -> Members:
         """`initial` designs take the places of the worst members."""
-        renewed = self._newcomers(_POPULATION, initial[:0])
-        ranked = members.best_first(self._goal)
-        staying = max(_POPULATION - len(initial), 0)
-        renewed.levels[ranked[staying:]] = initial[:_POPULATION]
+        renewed = self._newcomers(self._population, initial[:0])
+        # A checkpoint of 0.1.0 may have fewer members.
+        ranked = [*members.best_first(self._goal), *range(members.size, self._population)]
+        staying = max(self._population - len(initial), 0)
+        renewed.levels[ranked[staying:]] = initial[: self._population]
         seen: set[bytes] = set()
-        for row in [] if restart else ranked[:staying]:
+        for row in [] if restart else ranked[: min(staying, members.size)]:
             wiring = np.packbits(members.levels[row] > 0).tobytes()
             if wiring not in seen:
                 renewed.levels[row], renewed.scores[row] = members.levels[row], members.scores[row]

@@ -19,8 +19,7 @@ from netopt.errors import InputError, OutOfTimeError
 from netopt.files import FilePath
 from netopt.model import checks
 from netopt.model.checks import Levels
-from netopt.model.compiled import compiled
-from netopt.model.goal import Goal
+from netopt.model.compiled import CompiledProblem, compiled
 from netopt.model.problem import Problem, checked_problem
 from netopt.model.results import DesignResult, Generation, Interrupted
 from netopt.search.branch_and_bound import BranchAndBound
@@ -28,6 +27,7 @@ from netopt.search.ceiling import is_quick_to_solve
 from netopt.search.checkpoint import Checkpoint
 from netopt.search.ga import ChapterGA
 from netopt.search.memetic import Greedy, Memetic
+from netopt.search.obstacles import obstacle
 from netopt.search.params import GAParams
 from netopt.search.progress import generation_reporter, progress_bar
 from netopt.search.run import Run
@@ -117,7 +117,7 @@ def optimize(
         seconds=time.monotonic() - began,
         settings=settings,
         version=__version__,
-        **_outcome(run, setting.problem.goal, stopped_by),
+        **_outcome(run, setting.problem, stopped_by),
     )
     if stopped_by == "interrupt":
         raise Interrupted(result)
@@ -177,15 +177,16 @@ def _strategy(method: str, params: GAParams | None, setting: Setting) -> Strateg
     return Greedy(setting) if method == "greedy" else Memetic(setting)
 
 
-def _outcome(run: Run, goal: Goal, stopped_by: str) -> dict[str, Any]:
+def _outcome(run: Run, problem: CompiledProblem, stopped_by: str) -> dict[str, Any]:
     """The fields of a result that tell what was found."""
     best, last = run.latest.best, run.summary(run.latest)
-    objective = goal.objective(best.standing) if last.feasible else math.inf
+    objective = problem.goal.objective(best.standing) if last.feasible else math.inf
     if stopped_by == "proof":
         status, lower_bound = "optimal" if last.feasible else "infeasible", objective
     else:
         status = "feasible" if last.feasible else "not-found"
         lower_bound = min(run.latest.lower_bound, objective)
+    is_explained = not last.feasible and stopped_by != "interrupt"
     shared = (
         "unreliability",
         "exact",
@@ -198,6 +199,9 @@ def _outcome(run: Run, goal: Goal, stopped_by: str) -> dict[str, Any]:
     return {name: getattr(best.found, name) for name in shared} | {
         "levels": best.levels.copy(),
         "status": status,
+        "obstacle": obstacle(problem, best.levels, best.standing, stopped_by == "time_limit")
+        if is_explained
+        else "",
         "cost": best.cost,
         "reliability": best.found.value,
         "lower_bound": lower_bound,

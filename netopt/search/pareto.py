@@ -42,6 +42,7 @@ def pareto(
 
     It searches at each of `floors`. By default those are up to `points` floors, from that of the
     cheapest connected design to two nines past the problem's own, or as far as can be had.
+    What the problem asks of its sites holds for every design.
     `time_limit` is for the whole front. The other keywords go to `optimize`.
 
     >>> import netopt
@@ -107,7 +108,8 @@ def pareto(
 def _ladder(problem: Problem, cheapest: DesignResult, count: int) -> list[float]:
     """Floors evenly spaced in log(-log R), in which the front is nearly a straight line."""
     own = problem.min_reliability
-    top = max(1 - (USUAL_FLOOR if own is None else own), 1e-12) / 100
+    allowed = min(1 - USUAL_FLOOR, cheapest.unreliability) if own is None else 1 - own
+    top = max(allowed, 1e-12) / 100
     if not cheapest.feasible or cheapest.unreliability <= top:
         return []
     first = -math.log(max(cheapest.reliability, _LOWEST_STEP))

@@ -16,7 +16,9 @@ Figures = tuple[float, float, float]
 
 def known_design(goal: Goal, best: Incumbent) -> Figures | None:
     """What a proof has to beat. A sampled design cannot be the end of one."""
-    counts = best.found.exact and (goal.has_budget or goal.is_met(best.standing))
+    counts = (
+        best.found.exact and not best.breach and (goal.has_budget or goal.is_met(best.standing))
+    )
     return best.standing[:3] if counts else None
 
 

@@ -77,7 +77,7 @@ class Run:
             self._checkpoint.write(self._setting.seed, self.stage, history, self.latest)
 
     def summary(self, stage: Stage) -> Generation:
-        cost, up, down, _ = standing = stage.best.standing
+        cost, up, down, *_ = standing = stage.best.standing
         feasible = bool(self._goal.is_met(standing))
         return Generation(stage.generation, cost, up, down, feasible, stage.evaluations)
 

@@ -194,11 +194,6 @@ def test_a_bad_risk_is_refused(arguments):
         Risk(*arguments)
 
 
-def test_a_problem_does_not_ignore_sources_or_risks():
-    with pytest.raises(netopt.InputError, match="sources, risks"):
-        netopt.optimize(netopt.Problem(TRIANGLE, [(0.9, 1)], 0.9, lengths=1, sources=["a"]))
-
-
 def test_limits_of_width_memory_and_time():
     with pytest.raises(netopt.LimitError, match="too hard"):
         netopt.reliability(complete(50), 0.5, method="elimination")

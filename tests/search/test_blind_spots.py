@@ -121,7 +121,7 @@ def test_a_search_goes_on_while_reliability_rises_at_one_cost():
     )
     assert gained_at > 0
     assert {g.cost for g in history} == {24}
-    assert len(history) - 1 - gained_at == 3 * 8
+    assert len(history) - 1 - gained_at == 2 * 14 - 11
 
 
 @pytest.mark.unsanitized

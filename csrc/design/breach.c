@@ -1,0 +1,231 @@
+#include "design/breach.h"
+
+#include "base/bits.h"
+#include "base/causes.h"
+#include "elimination/backward.h"
+#include "elimination/schedule.h"
+#include "sampling/monte_carlo.h"
+
+/* For bounds: the first threshold as a share of the tightest floor's allowance, the step to the
+ * next, and the share of that allowance that may stay lost. */
+#define FIRST_THRESHOLD 1e-4
+#define THRESHOLD_STRIDE 1e-3
+#define ENOUGH_LOSS 1e-7
+#define LEAST_THRESHOLD 1e-100
+/* Bounds allow for rounding at its worst. */
+#define ROUNDING 1e-9
+
+typedef struct {
+    const Catalog *catalog;
+    Damage damage;
+    int32_t *deaths; /* by node: how many causes have taken it down */
+} Outage;
+
+static void take_down(Outage *outage, int32_t cause, int32_t change)
+{
+    const Catalog *catalog = outage->catalog;
+    int32_t node = cause - outage->damage.graph->link_count;
+    int32_t risk = node - outage->damage.graph->node_count;
+    strike(&outage->damage, cause, change);
+    if (node >= 0 && risk < 0)
+        outage->deaths[node] += change;
+    for (int32_t at = 0;
+         risk >= 0 && at < catalog->risk_start[risk + 1] - catalog->risk_start[risk]; at++)
+        outage->deaths[catalog->risk_sites[catalog->risk_start[risk] + at]] += change;
+}
+
+/* Whether a terminal that is itself up cannot reach a source or, without sources, the others. */
+static Status cuts_off(Workspace *space, Outage *outage, bool *answer)
+{
+    const Catalog *catalog = outage->catalog;
+    bool has_searched = catalog->is_source != NULL;
+    *answer = false;
+    if (has_searched)
+        TRY(search_from(space, &outage->damage, catalog->node_count));
+    for (int32_t site = 0; site < catalog->node_count && !*answer; site++) {
+        if (!is_terminal(catalog->whole, site) || outage->deaths[site])
+            continue;
+        if (!has_searched)
+            TRY(search_from(space, &outage->damage, site));
+        has_searched = true;
+        *answer = !is_reached(&outage->damage, site);
+    }
+    return STATUS_OK;
+}
+
+/* What is never up is down throughout. A design that is apart even so counts as one more. */
+static Status count_single_failures(Workspace *space, const Catalog *catalog, const Graph *graph,
+                                    int32_t *count)
+{
+    Outage outage = {.catalog = catalog, .deaths = TAKE_ZEROED(space, int32_t, graph->node_count)};
+    int32_t *parent = TAKE(space, int32_t, graph->node_count);
+    TRY(open_damage(space, graph, &outage.damage));
+    reset_sets(parent, graph->node_count);
+    for (int32_t cause = 0; cause < cause_count(graph); cause++)
+        if (cause_chance(graph, cause).up == 0)
+            take_down(&outage, cause, 1);
+    bool answer;
+    TRY(cuts_off(space, &outage, &answer));
+    *count = answer;
+    for (int32_t cause = 0; cause < cause_count(graph); cause++) {
+        /* A link that closes a cycle is no bridge. */
+        if (cause < graph->link_count &&
+            (outage.damage.blockers[cause] ||
+             !unite_sets(parent, graph->links[cause].a, graph->links[cause].b)))
+            continue;
+        if (cause_chance(graph, cause).down == 0)
+            continue;
+        take_down(&outage, cause, 1);
+        TRY(cuts_off(space, &outage, &answer));
+        take_down(&outage, cause, -1);
+        *count += answer;
+    }
+    return STATUS_OK;
+}
+
+static double breach_of(Chance floor, Chance chance)
+{
+    if (spare_over(floor, chance) >= 0)
+        return 0;
+    return MAX(site_breach(hazard_of(chance), hazard_of(floor)), DBL_EPSILON);
+}
+
+typedef struct {
+    double *unserved, *served; /* by node; `served` only where some floor needs its digits */
+    double lost;
+} SiteChances;
+
+static Status run_sites(Workspace *space, Pass *pass, SiteChances *chances)
+{
+    Mark mark = space->top;
+    Status status = run_forward(space, pass);
+    if (status == STATUS_OK)
+        status = read_sites(space, pass, NULL, false, chances->unserved, NULL);
+    if (status == STATUS_OK && chances->served)
+        status = read_sites(space, pass, NULL, true, chances->served, NULL);
+    release(space, mark);
+    return status;
+}
+
+/* The least and the most that a site can be, from what a pass found. */
+static Chance site_chance(const SiteChances *chances, int32_t site, bool at_worst)
+{
+    double down = chances->unserved[site];
+    double up = chances->served ? chances->served[site] : MAX(1 - down - chances->lost, 0);
+    double slack = chances->lost > 0 ? ROUNDING : 0;
+    return at_worst ? (Chance){up * (1 - slack), MIN((down + chances->lost) * (1 + slack), 1)}
+                    : (Chance){MIN((up + chances->lost) * (1 + slack), 1), down * (1 - slack)};
+}
+
+static Breach sum_breaches(const Catalog *catalog, const SiteChances *chances, double *hazards)
+{
+    Breach breach = {0, 0};
+    for (int32_t site = 0; site < catalog->node_count; site++) {
+        Chance floor = catalog->goal.site_floors[site];
+        breach.least += breach_of(floor, site_chance(chances, site, false));
+        breach.most += breach_of(floor, site_chance(chances, site, true));
+        if (hazards)
+            hazards[site] = hazard_of(site_chance(chances, site, true));
+    }
+    return breach;
+}
+
+static bool is_past_limit(Status status)
+{
+    return status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT;
+}
+
+static Status breach_floors(Workspace *space, const Catalog *catalog, const Graph *graph,
+                            int64_t work_limit, Breach *breach, double *hazards)
+{
+    Circuit circuit;
+    Schedule schedule;
+    double tightest = 1;
+    bool needs_served = false;
+    for (int32_t site = 0; site < catalog->node_count; site++) {
+        Chance floor = catalog->goal.site_floors[site];
+        tightest = floor.up > 0 ? MIN(tightest, MIN(floor.up, floor.down)) : tightest;
+        needs_served |= floor.up > 0 && floor.down >= 0.5;
+    }
+    TRY(make_circuit(space, graph, catalog->node_count, &circuit));
+    SiteChances chances = {TAKE_ZEROED(space, double, circuit.node_count),
+                           needs_served ? TAKE_ZEROED(space, double, circuit.node_count) : NULL, 1};
+    TRY(space->shortage);
+    *breach = sum_breaches(catalog, &chances, hazards);
+
+    Mark mark = space->top;
+    Pass pass = {.schedule = &schedule, .threshold = EXACT_THRESHOLD, .keeps_tables = true};
+    pass.work_deadline = space->work + work_limit;
+    Status status = schedule_exactly(space, &circuit, true, (double)work_limit, &schedule);
+    if (status == STATUS_OK)
+        status = schedule.work > (double)work_limit ? STATUS_TOO_HARD
+                                                    : run_sites(space, &pass, &chances);
+    if (!is_past_limit(status)) {
+        chances.lost = 0;
+        *breach = sum_breaches(catalog, &chances, hazards);
+        return status;
+    }
+    release(space, mark);
+    pass.work_deadline = space->work + work_limit;
+    pass.threshold = MAX(FIRST_THRESHOLD * tightest, LEAST_THRESHOLD);
+    status = schedule_for_bounds(space, &circuit, 0, &schedule);
+    while (status == STATUS_OK && (status = run_sites(space, &pass, &chances)) == STATUS_OK) {
+        chances.lost = pass.lost;
+        *breach = sum_breaches(catalog, &chances, hazards);
+        bool is_plain = breach->least > 1 || (breach->most == 0 && !hazards);
+        if (is_plain || pass.lost <= ENOUGH_LOSS * tightest || pass.threshold <= LEAST_THRESHOLD)
+            break;
+        pass.threshold *= THRESHOLD_STRIDE;
+    }
+    return is_past_limit(status) ? STATUS_OK : status;
+}
+
+Status find_breach(Workspace *space, const Catalog *catalog, const Graph *by_site,
+                   int64_t work_limit, Breach *breach, double *hazards)
+{
+    Mark mark = space->top;
+    int32_t singles = 0;
+    *breach = (Breach){0, 0};
+    if (catalog->goal.no_single_failure)
+        TRY(count_single_failures(space, catalog, by_site, &singles));
+    if (catalog->goal.site_floors)
+        TRY(breach_floors(space, catalog, by_site, work_limit, breach, hazards));
+    breach->least += BREACH_OF_SINGLE_FAILURE * singles;
+    breach->most += BREACH_OF_SINGLE_FAILURE * singles;
+    release(space, mark);
+    return STATUS_OK;
+}
+
+Status estimate_breach(Workspace *space, const Catalog *catalog, const Graph *by_site,
+                       int64_t samples, uint64_t seed, double *breach)
+{
+    Mark mark = space->top;
+    Sampler sampler;
+    Count count = {.served = TAKE_ZEROED(space, int64_t, by_site->node_count)};
+    TRY(prepare_sampler(space, by_site, widest_simd(), &sampler));
+    TRY(count_failures(space, &sampler, seed, 0, samples, &count));
+    *breach = 0;
+    for (int32_t site = 0; site < catalog->node_count; site++)
+        *breach += breach_of(catalog->goal.site_floors[site],
+                             chance_of((double)count.served[site] / (double)samples));
+    release(space, mark);
+    return STATUS_OK;
+}
+
+Status find_port_breach(Workspace *space, const Catalog *catalog, const Graph *graph,
+                        double *breach)
+{
+    *breach = 0;
+    if (!catalog->goal.ports)
+        return STATUS_OK;
+    Mark mark = space->top;
+    int32_t *degree = TAKE_ZEROED(space, int32_t, graph->node_count);
+    TRY(space->shortage);
+    int32_t feeds = catalog->whole->link_count - catalog->link_count;
+    for (const Link *link = graph->links; link < graph->links + graph->link_count - feeds; link++) {
+        *breach += BREACH_OF_PORT * (++degree[link->a] > catalog->goal.ports[link->a]);
+        *breach += BREACH_OF_PORT * (++degree[link->b] > catalog->goal.ports[link->b]);
+    }
+    release(space, mark);
+    return STATUS_OK;
+}

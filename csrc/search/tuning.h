@@ -1,0 +1,123 @@
+/* Every constant that steers the local search, with its reason. None affects what is reported as
+ * true: they change only how soon a good design is found. Work is in the workspace's units. */
+#ifndef NETOPT_TUNING_H
+#define NETOPT_TUNING_H
+
+/* The candidates that are looked at first */
+
+#define NEAREST 14      /* of each site: good designs hardly ever use a dearer one */
+#define FORESTS 3       /* disjoint, so that far clusters can be joined three times */
+#define PRICES_A_SITE 3 /* its cheapest, which give the usual price of a link */
+#define DEAR 16         /* times the usual price: a few such must not set a search's scale */
+#define WIDE_GAP 8      /* between two prices: the dearer ones may be meant as "forbidden" */
+
+/* The score */
+
+#define FIRST_WEIGHT 0.15    /* the usual share of cost that a factor of e in hazard is worth */
+#define WEIGHT_STEP 1.015    /* in each stage, so that a run can move a weight twentyfold */
+#define SURPLUS_SHARE 0.85   /* of the reward, for going past the goal; it holds the walk near */
+#define LEAST_STIFFNESS 0.08 /* of the pull back to the goal. No one value suits every problem, */
+#define MOST_STIFFNESS 0.4   /* so each run draws its own */
+/* Times the price of a link, for a breach of 1. Near the least, a walk passes freely through
+ * designs that break a promise; near the most, it mends each at once. */
+#define LEAST_BREACH_WEIGHT 0.15
+#define MOST_BREACH_WEIGHT 0.8
+#define BREACH_WEIGHT_STEP 1.06 /* so that a run crosses the promises many times */
+
+/* Annealing. Heats are shares of the price of a link. */
+
+#define LEAST_FIRST_HEAT 0.015 /* each run draws its own: the least polishes, */
+#define MOST_FIRST_HEAT 0.12   /* and the most forgets the region's wiring */
+#define LAST_HEAT 0.007        /* below it nearly nothing moves */
+#define SETTLING_HEAT 0.004    /* for the small repairs after an assessment */
+#define LEVEL_HEAT 0.1         /* a change of level is a smaller matter than a rewiring */
+#define STAGES 200             /* the heat and the weights are adjusted once a stage */
+#define REWIRING_SHARE 0.9     /* of the moves; changes of level are quicker, and need fewer */
+#define LEAST_REGION 15        /* sites. A run can settle this many, but not hundreds at once. */
+#define MOST_REGION 80
+#define SITES_PER_REGION 80  /* a child of a larger problem is annealed in more regions */
+#define LEAST_RUN_WORK 40000 /* for each link: some hundreds of trials by a guide */
+#define DEAR_RUN_CHANCE 0.5  /* of a run at the heat of the dear links, where there are any */
+#define WORK_BETWEEN_REFRESHES 20000 /* for each link: some twenty times that of a refresh */
+
+/* Moves through relays */
+
+#define PATH_SHARE_IF_SPARSE 0.8 /* where few pairs are candidates, links come in paths; */
+#define PATH_SHARE_IF_DENSE 0.05 /* elsewhere a direct link is nearly always better */
+#define MOST_REROUTE_SHARE 0.7   /* of the moves, in a tree; none where nothing comes apart */
+#define MOST_RUINED_PATHS 6      /* at once: more are seldom joined again as cheaply */
+
+/* Long chains, whose order is a travelling salesman's problem */
+
+#define LEAST_CHAIN 20    /* sites. Annealing finds the order of a shorter one by itself. */
+#define CHAIN_SHARE 0.9   /* of a child's work, if all its links are in such chains */
+#define TOUR_NEIGHBOURS 8 /* of each site, to which an exchange may join it */
+#define TOUR_DEPTH 25     /* exchanges in one sequence */
+#define KICK_SPAN 50      /* places along the tour, so that the repair stays local */
+#define RING_CHANCE 0.6   /* that a newcomer starts as a ring, where one meets the floor */
+
+/* Judging */
+
+#define MEMO_BITS 13 /* a walk comes back to the same few thousand designs */
+/* For each link: a design that takes more work to solve is judged by its guide alone. The worse
+ * that fits, the more an exact value is worth. */
+#define LEAST_VERIFY_WORK 200
+#define VERIFY_WORK_PER_MISFIT 20000
+#define MOST_VERIFY_WORK 5000
+#define MISFIT_IF_UNSUITED 0.04 /* which makes that five times the least */
+#define PROMISE_WORK \
+    2000 /* more for each link, since all sites are dearer to solve than the whole */
+#define CONTENDER_WORK_FACTOR 40 /* few trials can be the best yet, so each may take longer */
+#define DOUBT_PER_ERROR 3        /* a guide's errors vary that much from design to design */
+#define MOST_SITE_DOUBT 0.1   /* of a guide's breach; where it errs more, every trial is solved */
+#define MOST_MEAN_DOWN 0.4    /* a guide assumes that few links are down at once */
+#define MOST_MISFIT 0.02      /* of the scenarios; past it they only mislead an exact judge */
+#define MOST_SITE_MISFIT 0.15 /* an exact judge of every site is a hundred times as slow */
+#define SLACK_HAZARD 0.1      /* of what the floor allows: below it, a guide is exact enough */
+#define RELAYS_PER_TERMINAL 0.25 /* with more, the cut model errs by taking them for terminals */
+#define LIKELY_GAIN 0.6 /* a new link seldom removes more than this share of what it could */
+/* Of a link's price, that better levels may win back after a rewiring. */
+#define RELEVEL_HOPE 0.5
+#define MOST_RELEVELS 4 /* changes of level that may follow a rewiring; few ever need more */
+#define CONTRACTIONS 4  /* at each refresh; each leaves a given weak cut standing fairly often */
+#define LEAST_WATCHED_SHARE 0.004 /* of the design's hazard, for a cut to be worth watching */
+
+/* Reading a large design only near a trial's changes */
+
+#define LEAST_SITES_FOR_WINDOW 150 /* it takes two readings of a window to judge a trial */
+#define LEAST_MESH_SHARE 0.5       /* bundles for each link; the cuts of long chains reach far */
+#define LEAST_WINDOW 10 /* sites, and more for each end of a change: about three links deep */
+#define WINDOW_PER_END 3
+#define LEAST_SEEN_SHARE 0.5 /* of the hazard there; the whole reading has the last word anyway */
+
+/* Assessing a child */
+
+#define MOST_SETTLING_ROUNDS 4   /* by then a guide is calibrated, or never will be */
+#define LINK_SAMPLES 300000000   /* for one assessment: about a twentieth of a second */
+#define MARGIN_ERRORS 3          /* standard errors inside the floor, to pass on fresh samples */
+#define CAP_EXACT_LIMIT 20000000 /* for the greedy design that tells which prices are too dear */
+
+/* Refitting levels to the floors of sites */
+
+#define REFIT_HOPE 0.3           /* of a link's price, that downgrades may win back */
+#define LEAST_MENDED_SHARE 0.03  /* of the breach, for an upgrade to be looked at */
+#define MOST_REFITTED_BREACH 1.5 /* of one site: no level mends the loss of a second link */
+#define LIKELY_DOWNGRADES 2      /* few changes make room for more */
+#define MOST_UPGRADES 8          /* a change that needs more is no gain */
+#define MOST_DOWNGRADES 12       /* that are tried, each at the price of a weighing */
+
+/* Greedy construction */
+
+#define CHOICES 8           /* reinforcements that are compared; fewer give dearer starts */
+#define MOST_IDLE_ROUNDS 40 /* without a gain, after which the goal is out of its reach */
+
+/* Fitting levels. The limits keep one try to the work of a few dozen moves. */
+
+#define MOST_OPTIONS 24
+#define MOST_CHANGES 6
+#define MOST_SETS 600
+#define MOST_VERDICTS 12
+#define LEEWAY 0.1      /* for the error of the slopes, as a share of the price of a link */
+#define INTERACTION 0.1 /* changes to neighbouring links interact by about this share */
+
+#endif
