@@ -4,12 +4,18 @@ The strategies and `check_reliability` need Hypothesis; the `brute_force` functi
 """
 
 from netopt.testing.laws import check_reliability
-from netopt.testing.oracle import brute_force, brute_force_design, brute_force_sites
+from netopt.testing.oracle import (
+    brute_force,
+    brute_force_design,
+    brute_force_feasible,
+    brute_force_sites,
+)
 from netopt.testing.strategies import designs, networks, problems
 
 __all__ = [
     "brute_force",
     "brute_force_design",
+    "brute_force_feasible",
     "brute_force_sites",
     "check_reliability",
     "designs",

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -42,6 +43,7 @@ class _State(NamedTuple):
     chance: float
     up: set[Label]
     working: list[tuple[Label, Label]]
+    failures: int  # of the parts that can also be up
 
     def reached_from(self, starts: Iterable[Label]) -> set[Label]:
         reached = self.up.intersection(starts)
@@ -82,7 +84,12 @@ def _states(model: Network) -> Iterator[_State]:
         for link_state in itertools.product(*links):
             rows = zip(model.links, usable, link_state, strict=True)
             working = [link for link, may_work, (works, _) in rows if may_work and works]
-            yield _State(math.prod(p for _, p in risk_state + node_state + link_state), up, working)
+            outcomes = risk_state + node_state + link_state
+            failures = sum(
+                not is_up and len(either) > 1
+                for (is_up, _), either in zip(outcomes, risks + nodes + links, strict=True)
+            )
+            yield _State(math.prod(p for _, p in outcomes), up, working, failures)
 
 
 def brute_force(
@@ -143,12 +150,7 @@ def _reliability(kind: LinkType, length: float) -> float:
     )
 
 
-def brute_force_design(problem: Problem, levels: Sequence[int]) -> DesignTruth:
-    """The cost and reliability of one design.
-
-    >>> brute_force_design(Problem([("a", "b")], [(0.5, 3)], 0.4, lengths=2), [1])
-    DesignTruth(cost=6.0, reliability=0.5, unreliability=0.5)
-    """
+def _cost_and_chances(problem: Problem, levels: Sequence[int]) -> tuple[float, list[float]]:
     prices, chances = [], []
     for link, level in enumerate(compiled(problem).checked_designs(levels, "levels")[0].tolist()):
         types, length = problem.types_of(link), float(problem.lengths[link])
@@ -158,4 +160,59 @@ def brute_force_design(problem: Problem, levels: Sequence[int]) -> DesignTruth:
         elif level:
             prices.append(price[level] + problem.fixed_costs[link])
         chances.append(_reliability(types[level - 1], length) if level else 0.0)
-    return DesignTruth(math.fsum(prices), *brute_force(problem.network, chances))
+    return math.fsum(prices), chances
+
+
+def brute_force_design(problem: Problem, levels: Sequence[int]) -> DesignTruth:
+    """The cost and reliability of one design.
+
+    >>> brute_force_design(Problem([("a", "b")], [(0.5, 3)], 0.4, lengths=2), [1])
+    DesignTruth(cost=6.0, reliability=0.5, unreliability=0.5)
+    """
+    cost, chances = _cost_and_chances(problem, levels)
+    return DesignTruth(cost, *brute_force(problem.network, chances))
+
+
+def _has_single_failure(model: Network) -> bool:
+    """What is always down is down in every state, and so is not counted as a failure."""
+    for state in _states(model):
+        alive = [site for site in model.terminals if site in state.up]
+        if state.failures <= 1 and not state.reached_from(model.sources or alive[:1]) >= {*alive}:
+            return True
+    return False
+
+
+def _meets(floor: float | None, value: float, unreliability: float, tolerance: float) -> bool:
+    if floor is None or floor < 0.5:
+        return value >= (floor or 0) * (1 - tolerance)
+    return unreliability <= (1 - floor) * (1 + tolerance) + tolerance * 1e-7 * (floor < 1)
+
+
+def brute_force_feasible(problem: Problem, levels: Sequence[int], tolerance: float = 1e-9) -> bool:
+    """Whether a design meets every requirement of the problem.
+
+    A floor or the budget may be missed by the share `tolerance`. A negative one asks for a margin.
+
+    >>> problem = Problem([("a", "b")] * 2, [(0.9, 1)], lengths=1, no_single_failure=True)
+    >>> brute_force_feasible(problem, [1, 0]), brute_force_feasible(problem, [1, 1])
+    (False, True)
+    """
+    cost, chances = _cost_and_chances(problem, levels)
+    model = overridden(problem.network, chances, None, None, None, None)
+    ports, floors = problem.max_degree, problem.min_site_reliability
+    built = [link for link, level in zip(model.links, levels, strict=True) if level]
+    for site, degree in Counter(itertools.chain(*built)).items():
+        if ports is not None and degree > (
+            ports.get(site, degree) if isinstance(ports, dict) else ports
+        ):
+            return False
+    if problem.budget is not None and cost > problem.budget * (1 + tolerance):
+        return False
+    if problem.no_single_failure and _has_single_failure(model):
+        return False
+    if floors is not None:
+        by_site = floors if isinstance(floors, dict) else dict.fromkeys(model.terminals, floors)
+        figures = zip(model.nodes, *brute_force_sites(model), strict=True)
+        if not all(_meets(by_site.get(site), up, down, tolerance) for site, up, down in figures):
+            return False
+    return _meets(problem.min_reliability, *brute_force(model), tolerance)

@@ -110,6 +110,27 @@ def networks(
     return network()
 
 
+def _draw_plan(
+    draw: DrawFn, sites: int, links: list[tuple[int, int]], terminals: set[int] | None
+) -> dict[str, Any]:
+    from hypothesis import strategies as st
+
+    site, ports = st.integers(0, sites - 1), st.sampled_from([3, 2, 1])
+    plan: dict[str, Any] = {
+        "risks": draw(st.lists(_risks(sites, links), max_size=2)),
+        "max_degree": draw(st.none() | ports | st.dictionaries(site, ports, max_size=2)),
+        "no_single_failure": draw(st.booleans()),
+    }
+    if draw(st.booleans()):
+        plan["sources"] = draw(st.sets(site, min_size=1, max_size=min(2, sites - 1)))
+        if draw(st.booleans()):
+            promised = st.sampled_from(sorted(terminals or range(sites)))
+            plan["min_site_reliability"] = draw(
+                _chances() | st.dictionaries(promised, _chances(), min_size=1)
+            )
+    return plan
+
+
 def problems(
     *,
     max_sites: int = 5,
@@ -117,10 +138,13 @@ def problems(
     max_types: int = 2,
     budget: bool = False,
     extras: bool = True,
+    planning: bool = False,
 ) -> SearchStrategy[Problem]:
     """Problems with a floor, or with a budget. They need not be feasible.
 
     `extras` allows relays, failing nodes, fixed costs, links' own types and existing links.
+    `planning` allows any mix of rates, sources, risks, floors for sites, limits on ports and
+    `no_single_failure`.
 
     >>> from hypothesis import find
     >>> find(problems(budget=True), lambda problem: True).budget
@@ -132,9 +156,15 @@ def problems(
     checks.whole_number(max_links, "max_links", least=1)
     checks.whole_number(max_types, "max_types", least=1)
     fixed = st.sampled_from([0, 0, 3]) if extras else st.just(0)
-    menus = st.lists(
-        st.builds(LinkType, _chances(), st.integers(0, 9), fixed), min_size=1, max_size=max_types
-    )
+    kinds = st.builds(LinkType, _chances(), st.integers(0, 9), fixed)
+    if planning:
+        kinds |= st.builds(
+            LinkType,
+            unit_cost=st.integers(0, 9),
+            unit_failure_rate=st.integers(1, 20),
+            repair_hours=st.integers(1, 48),
+        )
+    menus = st.lists(kinds, min_size=1, max_size=max_types)
 
     @st.composite
     def problem(draw: DrawFn) -> Problem:
@@ -147,10 +177,15 @@ def problems(
             options["existing"] = draw(st.dictionaries(some_link, st.just(1), max_size=2))
         if budget:
             options["budget"] = draw(st.integers(0, 150))
+        if planning:
+            options |= _draw_plan(
+                draw, sites, [ends for ends, _ in links], options.get("terminals")
+            )
+        has_goal = options.get("no_single_failure") or "min_site_reliability" in options
         return Problem(
             Network([ends for ends, _ in links], range(sites)),
             draw(menus),
-            None if budget else draw(_chances()),
+            None if budget or (has_goal and draw(st.booleans())) else draw(_chances()),
             lengths=[length for _, (length, _) in links],
             fixed_costs=[fixed_cost for _, (_, fixed_cost) in links],
             **options,

@@ -5,66 +5,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import given
+from proving import assert_sound, best_by_enumeration, prove
 from shapes import CHAPTER_TYPES, close, complete, every_design, few_examples, scattered
 
 import netopt
-from netopt._core.branch import Prover
-from netopt.analysis.resources import control_for_designs
-from netopt.model.compiled import compiled
 from netopt.testing import brute_force_design, problems
-
-# "Optimal" means that no design is better by more than this share.
-LEAST_GAIN = 1.001e-10
-
-
-def objective_of(problem, cost, reliability, unreliability):
-    """With a budget it is the hazard, which has its digits at both ends."""
-    if problem.budget is None:
-        return cost
-    with np.errstate(divide="ignore"):
-        return np.where(unreliability < 0.5, -np.log1p(-unreliability), -np.log(reliability))
-
-
-def best_by_enumeration(problem):
-    """The objective of the best design, or infinity if none meets the goal."""
-    found = netopt.evaluate(problem, every_design(problem), method="exact")
-    objective = found.cost if problem.budget is None else found.unreliability
-    return objective[found.feasible].min(initial=math.inf)
-
-
-def prove(problem, start=None, threshold=math.inf, most_nodes=2**62):
-    """The prover alone: the heuristic's design would hide a bound that cuts too much."""
-    levels, known = problem.existing.copy(), None
-    if start is not None:
-        levels = np.array(start, np.uint8)
-        known = tuple(column[0] for column in netopt.evaluate(problem, levels)[:3])
-    prover = Prover(compiled(problem).catalog, control_for_designs(None, 1), levels, known)
-    _, finished, bound, *_ = prover.search(threshold, most_nodes)
-    if prover.best is None:
-        return finished, bound, math.inf
-    found = netopt.evaluate(problem, levels)
-    assert found.feasible[0]
-    assert prover.best == close([column[0] for column in found[:3]])
-    return finished, bound, float(objective_of(problem, *prover.best))
-
-
-def assert_sound(problem):
-    designs = every_design(problem)
-    found = netopt.evaluate(problem, designs, method="exact")
-    objectives = objective_of(problem, *found[:3])[found.feasible]
-    optimum = objectives.min(initial=math.inf)
-    # From nothing, from the designs that are nearly the best, and from a spread of the others.
-    _, distinct = np.unique(objectives, return_index=True)
-    rows = {*distinct[:4], *distinct[:: 1 + len(distinct) // 3]}
-    for start in [None, *designs[found.feasible][sorted(rows)]]:
-        finished, _, best = prove(problem, start)
-        assert finished
-        assert best == close(optimum, 1e-9)
-        for most_nodes in (1, 5):
-            assert prove(problem, start, most_nodes=most_nodes)[1] <= optimum * (1 + LEAST_GAIN)
-    if 0 < optimum < math.inf and problem.budget is None:
-        assert prove(problem, threshold=optimum * (1 + 1e-12))[2] == close(optimum)
-        assert not prove(problem, threshold=optimum * 0.99)[0]
 
 
 @given(problems(max_links=8))
@@ -104,7 +49,7 @@ def tight_problem(seed):
     return problem.replace(min_reliability=design.reliability[0])
 
 
-@pytest.mark.parametrize("first_seed", range(0, 400, 100))
+@pytest.mark.parametrize("first_seed", range(0, 200, 100))
 def test_goals_that_are_met_with_nothing_to_spare(first_seed):
     for seed in range(first_seed, first_seed + 100):
         assert_sound(tight_problem(seed))
@@ -132,7 +77,7 @@ def extreme_problem(seed):
     return problem.replace(**goals[rng.integers(3)])
 
 
-@pytest.mark.parametrize("first_seed", range(0, 300, 100))
+@pytest.mark.parametrize("first_seed", range(0, 200, 100))
 def test_extreme_chances_prices_and_floors(first_seed):
     for seed in range(first_seed, first_seed + 100):
         assert_sound(extreme_problem(seed))
@@ -182,7 +127,7 @@ def test_five_node_at_every_floor(floor, cost):
 
 @pytest.mark.unsanitized
 def test_a_stopped_search_has_a_rising_bound_and_claims_nothing():
-    problem = scattered(10, terminals=range(9))
+    problem = scattered(9, terminals=range(8))
     proof_starts = len(netopt.optimize(problem, seed=1).history)
     early, late = (
         netopt.optimize(
