@@ -200,7 +200,13 @@ def _cells(row: dict[str, Any]) -> list[str]:
     if not row["runs"]:
         return [name, "error" if row["errors"] else "not run"]
     has_budget = row["budget"] is not None
-    goal = f"budget {wording.amount(row['budget'])}" if has_budget else repr(row["min_reliability"])
+    goal = (
+        f"budget {wording.amount(row['budget'])}"
+        if has_budget
+        else "by site"
+        if row["min_reliability"] is None
+        else repr(row["min_reliability"])
+    )
     found = ["", "", "", ""]
     if row["feasible"]:
         found = [

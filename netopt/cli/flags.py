@@ -19,6 +19,7 @@ from netopt.search.params import GAParams
 
 _BYTE_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 _NO_FLAGS = ("for_design", "needed")
+_PROMISES = ("min_site_reliability", "max_degree", "no_single_failure")
 _RATES = {
     "unit_failure_rate": (
         "RATE",
@@ -188,6 +189,20 @@ def add_problem(parser: argparse.ArgumentParser) -> Any:
         "Repeat it for each type",
     )
     types.add_argument("--link-types", metavar="FILE", help="a table of link types")
+    promises = parser.add_argument_group("further requirements")
+    promises.add_argument(
+        "--min-site-reliability",
+        type=chance,
+        metavar="R",
+        help="for each terminal alone to reach a source, such as 99.99%%",
+    )
+    promises.add_argument("--max-degree", type=count, metavar="N", help="the most links at a site")
+    promises.add_argument(
+        "--no-single-failure",
+        action="store_true",
+        default=None,
+        help="no one link, risk or other site may cut a terminal off",
+    )
     return group
 
 
@@ -203,7 +218,7 @@ def problem_from(
         terminals=flags.terminals,
         node_p=flags.node_p,
         all_pairs=flags.all_pairs,
-        **{name: getattr(flags, name) for name in ("sources", "risks", *_RATES)},
+        **{name: getattr(flags, name) for name in ("sources", "risks", *_RATES, *_PROMISES)},
         **reading_keywords(flags),
     )
 

@@ -2,18 +2,35 @@
 
 import contextlib
 import math
+from collections.abc import Iterator, Mapping
 
 from netopt import wording
+from netopt.analysis.cuts import CutFinder
 from netopt.analysis.ranking import ranked_parts
-from netopt.cli.figures import print_ranking, reliability_facts, size_of
+from netopt.analysis.reliability import reliability
+from netopt.analysis.resources import make_control
+from netopt.analysis.sites import site_reliability
+from netopt.cli.figures import (
+    outage_facts,
+    print_cuts,
+    print_ranking,
+    print_sites,
+    reliability_facts,
+    size_of,
+)
 from netopt.cli.terminal import print_facts, print_table
 from netopt.errors import LimitError
+from netopt.model.checks import Label
 from netopt.model.link_type import LinkType
+from netopt.model.network import Network
+from netopt.model.problem import Problem
 from netopt.model.results import BuiltLink, DesignResult, built_types
+from netopt.model.served import has_rates
 
 _MOST_LINKS = 200
 _WEAKEST = 5
-_SECONDS_FOR_WEAKEST = 0.15
+# For each table after the links. One that would take longer is left out.
+_SECONDS = 0.3
 _STOPS = {
     "converged": "it stopped improving",
     "time_limit": "the time limit",
@@ -45,13 +62,41 @@ def _verdict(result: DesignResult) -> str:
     return "not-found: no design met the goal; below is the nearest miss"
 
 
-def _design_facts(result: DesignResult) -> list[tuple[str, str]]:
+def _for_sites(limits: float | Mapping[Label, float]) -> str:
+    if not isinstance(limits, Mapping):
+        return f"{limits!r}"
+    ends = sorted({min(limits.values()), max(limits.values())})
+    return f"{' to '.join(map(repr, ends))}, for {wording.counted(len(limits), 'site')}"
+
+
+def _goal_facts(problem: Problem) -> Iterator[tuple[str, str]]:
+    if problem.min_reliability is not None:
+        yield "Floor", f"{problem.min_reliability!r}"
+    if problem.min_site_reliability:
+        yield "Site floor", _for_sites(problem.min_site_reliability)
+    if problem.max_degree not in (None, {}):
+        yield "Links at a site", f"at most {_for_sites(problem.max_degree or 0)}"
+    if problem.no_single_failure:
+        yield "Single failures", "none may cut a terminal off"
+    if problem.budget is not None:
+        yield "Budget", wording.amount(problem.budget)
+
+
+def _outage_facts(result: DesignResult, network: Network) -> list[tuple[str, str]]:
+    if not has_rates(network):
+        return []
+    try:
+        return outage_facts(reliability(network, time_limit=_SECONDS, seed=result.seed))
+    except LimitError:
+        return []
+
+
+def _design_facts(result: DesignResult, network: Network) -> list[tuple[str, str]]:
     problem = result.problem
     facts = [("Status", _verdict(result))]
-    if problem.min_reliability is not None:
-        facts.append(("Floor", f"{problem.min_reliability!r}"))
-    if problem.budget is not None:
-        facts.append(("Budget", wording.amount(problem.budget)))
+    if result.obstacle:
+        facts.append(("In the way", result.obstacle))
+    facts += _goal_facts(problem)
     facts.append(("Cost", wording.amount(result.cost)))
     if result.status in ("feasible", "not-found") and 0 < result.lower_bound < math.inf:
         bound = (
@@ -60,7 +105,9 @@ def _design_facts(result: DesignResult) -> list[tuple[str, str]]:
             else wording.amount(result.lower_bound)
         )
         facts.append(("Lower bound", bound))
-    facts += reliability_facts(result, problem.min_reliability)
+    (label, figure), *others = reliability_facts(result, problem.min_reliability)
+    facts += [(label, figure + ", of all terminals at once" * bool(network.sources)), *others]
+    facts += _outage_facts(result, network)
     generations = max(len(result.history) - 1, 0)
     stop = _STOPS.get(result.stopped_by, result.stopped_by)
     search = (
@@ -114,14 +161,22 @@ def _print_links(result: DesignResult) -> None:
 
 
 def print_design(result: DesignResult) -> None:
-    problem = result.problem
+    problem, network = result.problem, result.to_network()
     print_facts(
         f"{problem.name or 'Design'}: {size_of(problem.network, 'candidate links')}",
-        _design_facts(result),
+        _design_facts(result, network),
     )
     if result.links and (result.feasible or len(result.links) <= _MOST_LINKS):
         _print_links(result)
+    if not (result.reliability and result.unreliability) and not problem.min_site_reliability:
+        return
     if result.exact and result.reliability > 0 < result.unreliability:
         with contextlib.suppress(LimitError):
-            ranking = ranked_parts(result.to_network(), _SECONDS_FOR_WEAKEST, method="exact")
+            ranking = ranked_parts(network, _SECONDS, method="exact")
             print_ranking("Weakest links", ranking[:_WEAKEST], result.unreliability)
+    if network.sources:
+        with contextlib.suppress(LimitError):
+            print_sites(site_reliability(network, time_limit=_SECONDS, seed=result.seed), _WEAKEST)
+    with contextlib.suppress(LimitError):
+        finder = CutFinder(network, make_control(_SECONDS, 1, None))
+        print_cuts(finder.likeliest(_WEAKEST), finder.single_points(), network)

@@ -8,10 +8,11 @@ import numpy as np
 
 from netopt.errors import InputError, located
 from netopt.io.assembly import Assembly
-from netopt.io.contents import LINKS
+from netopt.io.contents import LINKS, SITES
 from netopt.io.links import Linked
 from netopt.io.problem_json import existing_level
 from netopt.io.roles import CHANCES
+from netopt.io.sites import site_limits
 from netopt.io.units import RATE_ROLES
 from netopt.io.values import with_gaps
 from netopt.model.candidates import every_pair
@@ -22,11 +23,14 @@ from netopt.model.network import changed, has_all_pairs, link_rates
 def arguments_of(
     assembly: Assembly, types: list[LinkType] | None, all_pairs: bool
 ) -> dict[str, Any]:
-    """Those of a Problem, but for its goal."""
+    """Those of a Problem, but for its floor and its budget."""
     if types and (links := assembly.readings.get(LINKS)) and links.drop(*RATE_ROLES):
         assembly.decisions.append("the links' own rates are not used: the link types give them")
     linked = assembly.linked()
-    network = linked.network
+    network, limits = linked.network, {}
+    if sites := assembly.readings.get(SITES):
+        with located(sites.table.origin):
+            limits = site_limits(sites, network.nodes)
     # Lengths for every pair, such as TSPLIB's rounded ones, are what `all_pairs` asks for.
     is_complete = "length" in linked.by_role and has_all_pairs(network)
     if not len(network.ends) or (all_pairs and not is_complete):
@@ -34,7 +38,7 @@ def arguments_of(
             assembly.decisions.append("--all-pairs takes the place of the file's links")
         assembly.readings.pop(LINKS, None)
         every = changed(network, links=every_pair(len(network.nodes)), p=None, link_attributes=None)
-        return {
+        return limits | {
             "network": assembly.with_notes(assembly.with_risks(every, None), " (every pair)"),
             "link_types": types,
         }
@@ -42,7 +46,7 @@ def arguments_of(
         arguments = _priced(assembly, linked, types)
     lengths = {"length": arguments.pop("stated_lengths")}
     network = assembly.with_risks(changed(network, link_attributes=lengths), linked)
-    return arguments | {"network": assembly.with_notes(network)}
+    return arguments | limits | {"network": assembly.with_notes(network)}
 
 
 def _offer(chance: dict[str, Any], price: float) -> LinkType:

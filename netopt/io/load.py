@@ -226,7 +226,8 @@ def load_problem(
         files.append(open_source(link_types, options, LINK_TYPES))
     elif link_types is not None:
         given = link_types if np.iterable(link_types) else [link_types]
-        parsed = [parse_link_type(kind) if isinstance(kind, str) else kind for kind in given]
+        hours = supplied.link_rates.repair_hours
+        parsed = [parse_link_type(kind, hours) if isinstance(kind, str) else kind for kind in given]
         types = list(checked_menu(parsed, "link_types"))
     if document is not None and (links is not None or all_pairs):
         raise InputError(f"{path}: a problem file sets its own candidate links")
@@ -257,7 +258,14 @@ def load_problem(
             "max_degree": max_degree,
             "no_single_failure": no_single_failure,
         }
-        arguments |= {key: value for key, value in limits.items() if value is not None}
+        given_limits = {key: value for key, value in limits.items() if value is not None}
+        replaced = [
+            f"--{key.replace('_', '-')} takes the place of the sites' own limits"
+            for key in given_limits
+            if isinstance(arguments.get(key), dict)
+        ]
+        network = arguments["network"]
+        arguments |= given_limits | {"network": changed(network, notes=[*replaced, *network.notes])}
         return _problem_of(arguments, supplied)
 
 
@@ -290,12 +298,15 @@ def _problem_of(arguments: dict[str, Any], supplied: Supplied) -> Problem:
     return Problem(**arguments)
 
 
-def parse_link_type(text: str) -> LinkType:
+def parse_link_type(text: str, repair_hours: float | None = None) -> LinkType:
     """RELIABILITY:UNIT_COST[:FIXED_COST[:NAME]], or LinkType's arguments as KEY=VALUE,KEY=VALUE."""
     with located(f"link type {shown(text)}"):
         if re.match(r"\s*[\w-]+\s*=", text):
             pairs = (part.partition("=") for part in re.split(r",(?=\s*[\w-]+\s*=)", text))
-            return type_from({key.replace("-", "_"): value.strip() for key, _, value in pairs})
+            given: dict[str, object] = {key.replace("-", "_"): v.strip() for key, _, v in pairs}
+            if repair_hours is not None and given.keys() & {"failure_rate", "unit_failure_rate"}:
+                given.setdefault("repair_hours", repair_hours)
+            return type_from(given)
         parts = [part.strip() for part in text.split(":", 3)]
         if len(parts) < 2:
             raise InputError("write it as RELIABILITY:UNIT_COST, for example 0.96:333")

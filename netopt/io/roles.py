@@ -48,6 +48,8 @@ _SPELLINGS = {
     "is_source": "issource ishub hub source",
     "weight": "customers subscribers consumers numcustomers ncustomers numberofcustomers "
     "customercount customersserved weight load loadmw loadkw demand demandmw population",
+    "min_reliability": "minreliability minsitereliability minavailability",
+    "max_degree": "maxdegree maxlinks",
     "risks": f"{_RISK_WORDS} risks srlgs srlgids ducts conduits riskgroups sharedrisks",
     **{role: role.replace("_", "") for role in RATE_ROLES},
 }
@@ -79,10 +81,11 @@ _RISK_SPELLINGS = {
 CHANCES = ("reliability", "unreliability")
 AXES = (("lon", "lat"), ("x", "y"))
 _OWN_RATES = ("failure_rate", "mtbf", "repair_hours")
+SITE_LIMITS = ("min_reliability", "max_degree")
 ROLES_OF = {
     "sites": (
         *("name", "id", "lon", "lat", "x", "y", "terminal", "is_source", "weight", "risks"),
-        *(*CHANCES, *_OWN_RATES),
+        *(*CHANCES, *_OWN_RATES, *SITE_LIMITS),
     ),
     "links": (
         *("source", "target", "length", "cost", "fixed_cost", "existing", "risks"),

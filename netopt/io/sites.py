@@ -13,7 +13,7 @@ import numpy as np
 from netopt.errors import InputError
 from netopt.io.rates import own_reliabilities, read_rates
 from netopt.io.reading import Reading
-from netopt.io.roles import AXES, spelling
+from netopt.io.roles import AXES, SITE_LIMITS, spelling
 from netopt.io.values import is_missing, refuse_error_cell
 from netopt.model.checks import MAX_AMOUNT, Floats, Label, shown
 from netopt.model.geometry import are_degrees
@@ -38,6 +38,8 @@ def read_sites(reading: Reading) -> Network:
             reading.decisions.append("no node is marked as a terminal, so all were taken as such")
     facts = _chances(reading, names) | _weights(reading)
     facts["sources"] = _sources(reading, names) or None
+    if not reading.options.for_design:
+        reading.drop(*SITE_LIMITS)
     attributes = reading.attributes()
     if "id" in table and (table.is_graph or table.roles["id"] != table.roles.get("name")):
         attributes["id"] = list(table["id"])
@@ -49,6 +51,28 @@ def read_sites(reading: Reading) -> Network:
         **facts,
         **placement or {},
     )
+
+
+def site_limits(reading: Reading, names: Sequence[Label]) -> dict[str, Any]:
+    """A Problem's arguments for what the rows ask of their sites. A blank cell asks nothing."""
+
+    def by_site(values: Floats) -> dict[Label, Any]:
+        return {
+            names[row]: values[row].item() for row in np.flatnonzero(~np.isnan(values)).tolist()
+        }
+
+    limits = {}
+    if "min_reliability" in reading.table:
+        floors = reading.values.chances("min_reliability", reading.decisions)
+        limits["min_site_reliability"] = by_site(floors)
+    if "max_degree" in reading.table:
+        degrees = reading.values.amounts("max_degree")
+        for row in np.flatnonzero(degrees % 1 > 0)[:1]:
+            raise reading.table.error(
+                row, f"max degree must be a whole number, not {degrees[row]:g}"
+            )
+        limits["max_degree"] = {site: int(degree) for site, degree in by_site(degrees).items()}
+    return {goal: own for goal, own in limits.items() if own}
 
 
 def _chances(reading: Reading, names: Sequence[Label]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from shapes import close
 
+import netopt
 from netopt.cli import main
 
 FILES = {
@@ -93,3 +94,51 @@ def test_a_negative_rate_names_its_flag(capsys):
     with pytest.raises(SystemExit):
         main(["reliability", "links.csv", "--unit-failure-rate", "-1", "--repair-hours", "1"])
     assert "--unit-failure-rate: the value must not be negative" in capsys.readouterr().err
+
+
+DESIGN = (
+    "design sites.csv --seed 1 --generations 1 --repair-hours 14 "
+    "--link-type unit_cost=1,unit_failure_rate=0.003,name=buried"
+)
+
+
+def test_a_design_keeps_its_promises_and_shows_its_weak_points(capsys):
+    Path("gate.csv").write_text("duct,cuts a year,from,to\ngate,0.1,Hub,Mill\ngate,0.1,Hub,=Pier\n")
+    goals = "--risks gate.csv --min-site-reliability 99.999% --max-degree 3 --no-single-failure"
+    assert main(f"{DESIGN} {goals} -o design.json --plot map.svg".split()) == 0
+    text = capsys.readouterr().out
+    for phrase in ("Site floor", "at most 3", "Outages", "the worst first", "Likeliest cuts"):
+        assert phrase in text
+    assert "Single points of failure: none" in text
+    result = netopt.load_result("design.json")
+    assert ("Hub", "Farm") in [(link.source, link.target) for link in result.links]
+    assert netopt.testing.brute_force_feasible(result.problem, result.levels)
+
+
+def test_a_design_that_cannot_be_had_says_why(capsys):
+    assert main(f"{DESIGN} --no-single-failure --max-degree 1".split()) == 1
+    assert "site 'Mill' cannot have a second link" in " ".join(capsys.readouterr().out.split())
+
+
+def test_the_sites_own_limits_come_from_their_table(capsys):
+    rows = (
+        "name,x,y,hub,min availability (%),max links\nH,0,0,yes,,2\nA,9,0,no,99.9,\nB,0,9,no,,{}\n"
+    )
+    Path("sites.csv").write_text(rows.format(1))
+    problem = netopt.load_problem("sites.csv", link_types=["0.99:1"])
+    assert problem.min_site_reliability == {"A": 0.999}
+    assert problem.max_degree == {"H": 2, "B": 1}
+    replaced = netopt.load_problem("sites.csv", link_types=["0.99:1"], max_degree=3)
+    assert (replaced.max_degree, replaced.network.notes[0][:18]) == (3, "--max-degree takes")
+    Path("sites.csv").write_text(rows.format(1.5))
+    assert main(DESIGN.split()) == 2
+    assert "row 4: max degree must be a whole number" in " ".join(capsys.readouterr().err.split())
+
+
+def test_a_batch_tells_promises_apart(capsys):
+    batch = "batch sites.csv --link-type 0.99:1 --seeds 1 --generations 1 --workers 1 -o runs.jsonl"
+    for floor in ("0.9", "0.999"):
+        assert main(f"{batch} --min-site-reliability {floor}".split()) == 0
+    assert "None" not in capsys.readouterr().out
+    cheap, dear = map(json.loads, Path("runs.jsonl").read_text().splitlines())
+    assert cheap["cost"] < dear["cost"]
