@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from bench import elimination, exact, planner, reading, sampling, search, throughput
+from bench import elimination, exact, planner, reading, sampling, search, targets, throughput
 
 GROUPS = {
     "speed": (
@@ -29,6 +29,9 @@ GROUPS = {
     "search": (
         search.gaps,
         search.five_node,
+        targets.planning,
+        targets.large_known,
+        targets.no_limit,
         search.large,
         search.proofs,
         search.shapes,
@@ -41,7 +44,7 @@ TABLES = {table.__name__: (table,) for group in GROUPS.values() for table in gro
 def main() -> None:
     choices = GROUPS | TABLES
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
-    parser.add_argument("data", type=Path, help="a folder with problems/, topologies/, networks/")
+    parser.add_argument("data", type=Path, help="the folder that docs/benchmarks.md describes")
     parser.add_argument("--only", nargs="+", choices=choices, default=GROUPS, help="default: all")
     parser.add_argument(
         "--baseline-seeds", type=int, default=10, help="of 10, in the table of gaps"

@@ -40,8 +40,8 @@ def _problem(data: Path, name: str) -> netopt.Problem:
     return netopt.load_problem(data / "problems" / f"{name}.json")
 
 
-def _best_known(data: Path) -> dict[str, float]:
-    with (data / "problems" / "best-known.csv").open() as file:
+def best_known(data: Path, folder: str = "problems") -> dict[str, float]:
+    with (data / folder / "best-known.csv").open() as file:
         return {row["problem"]: float(row["cost"]) for row in csv.DictReader(file)}
 
 
@@ -54,7 +54,7 @@ def _checked_cost(result: netopt.DesignResult) -> float:
     return result.cost
 
 
-def _gaps(costs: Sequence[float], best: float) -> str:
+def gap_cell(costs: Sequence[float], best: float) -> str:
     """The mean gap, and how many runs reached the best known cost. NaN is a run that crashed."""
     found = [cost for cost in costs if cost < math.inf]
     crashed = sum(map(math.isnan, costs))
@@ -81,7 +81,7 @@ def _pymoo(problem: netopt.Problem, seconds: float, seeds: range) -> list[float]
         return list(pool.map(run, seeds))
 
 
-def _costs(problem: netopt.Problem, method: str, seconds: float, seeds: int) -> list[float]:
+def costs_of(problem: netopt.Problem, method: str, seconds: float, seeds: int) -> list[float]:
     if method == "pymoo":
         return _pymoo(problem, seconds, range(seeds))
     keywords = {"method": method, "time_limit": seconds, "threads": 2}
@@ -89,7 +89,7 @@ def _costs(problem: netopt.Problem, method: str, seconds: float, seeds: int) -> 
 
 
 def gaps(data: Path, most_baseline_seeds: int = 10) -> None:
-    best = _best_known(data)
+    best = best_known(data)
 
     def rows() -> Rows:
         for seconds, names in _LIMITS.items():
@@ -97,8 +97,8 @@ def gaps(data: Path, most_baseline_seeds: int = 10) -> None:
             fewer = math.ceil(seeds * most_baseline_seeds / 10)
             runs = {"memetic": seeds, "ga": fewer, "greedy": fewer, "pymoo": fewer}
             for name in names.split():
-                columns = (_costs(_problem(data, name), m, seconds, n) for m, n in runs.items())
-                yield name, f"{seconds} s", *(_gaps(column, best[name]) for column in columns)
+                columns = (costs_of(_problem(data, name), m, seconds, n) for m, n in runs.items())
+                yield name, f"{seconds} s", *(gap_cell(column, best[name]) for column in columns)
 
     peer = "pymoo (one configuration, on a far slower evaluator)"
     header = ("problem", "limit", *(f"`{method}`" for method in _HEURISTICS), peer)
@@ -113,7 +113,7 @@ def five_node(_: Path) -> None:
         results = (
             netopt.optimize(at_floor, seed=seed, time_limit=1, threads=2) for seed in range(10)
         )
-        return _gaps([_checked_cost(result) for result in results], _FIVE_NODE[floor])
+        return gap_cell([_checked_cost(result) for result in results], _FIVE_NODE[floor])
 
     print_table(
         "five-node at six floors, 1 s", list(map(str, _FIVE_NODE)), [list(map(cell, _FIVE_NODE))]
@@ -128,7 +128,7 @@ def chapter_ga(data: Path) -> None:
             )
             for seed in range(10)
         ]
-        gap = _gaps([_checked_cost(result) for result in results], _best_known(data)[name])
+        gap = gap_cell([_checked_cost(result) for result in results], best_known(data)[name])
         return (
             name,
             params.evaluation,
