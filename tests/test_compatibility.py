@@ -49,9 +49,10 @@ def surface():
     return found
 
 
-def test_released_names_and_signatures_stay():
+@pytest.mark.parametrize("file", ["surface.json", "0.2.0/surface.json"])
+def test_released_names_and_signatures_stay(file):
     now = surface()
-    for name, released in json.loads((RELEASED / "surface.json").read_text()).items():
+    for name, released in json.loads((RELEASED / file).read_text()).items():
         # A parameter that was required may gain a default.
         now[name] = [
             e.partition("=")[0] if e.partition("=")[0] in released else e for e in now[name]
@@ -110,3 +111,43 @@ def test_a_design_that_0_1_0_exported(suffix):
     network = netopt.load_network(RELEASED / f"result-1.{suffix}")
     expected = netopt.load_result(RELEASED / "result-1.json").reliability
     assert netopt.reliability(network).value == close(expected)
+
+
+def test_a_problem_and_a_result_of_0_2_0():
+    problem = netopt.load_problem(RELEASED / "0.2.0/problem.json")
+    assert (problem.network.sources, problem.max_degree) == (("Quay",), 3)
+    assert problem.min_site_reliability == {"Depot": 0.99999, "Mast": 0.9995}
+    assert problem.no_single_failure
+    assert [risk.name for risk in problem.network.risks] == ["dock gate"]
+    result = netopt.load_result(RELEASED / "0.2.0/result.json")
+    assert result.problem == problem
+    truth = netopt.testing.brute_force_design(problem, result.levels)
+    assert (result.cost, result.reliability, result.unreliability) == close(truth)
+    assert "dock gate" in netopt.load_result(RELEASED / "0.2.0/infeasible.json").obstacle
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "graphml", "geojson"])
+def test_a_design_that_0_2_0_exported(suffix):
+    found = netopt.site_reliability(netopt.load_network(RELEASED / f"0.2.0/result.{suffix}"))
+    saved = json.loads((RELEASED / "0.2.0/sites.json").read_text())
+    for site in saved["sites"]:
+        at = found.nodes.index(site["site"])
+        assert found.unreliability[at] == close(site["unreliability"], 1e-9)
+        assert found.outages_a_year[at] == close(site["outages_a_year"], 1e-9)
+
+
+def test_a_batch_file_and_checkpoints_of_0_2_0(tmp_path, capsys):
+    folder = shutil.copytree(RELEASED / "0.2.0", tmp_path / "copy")
+    flags = ["--seeds", "3", "--generations", "1", "-o", str(folder / "batch.jsonl"), "--json"]
+    assert main(["batch", str(folder / "problem.json"), *flags]) == 0
+    assert json.loads(capsys.readouterr().out)["reused"] == 2
+
+    problem, seen = netopt.load_problem(folder / "problem.json"), []
+    netopt.optimize(
+        problem, generations=2, checkpoint=folder / "memetic.json", callback=seen.append
+    )
+    assert [generation.generation for generation in seen] == [2]
+    proof = netopt.optimize(
+        netopt.load_example("ten-node"), method="branch-and-bound", checkpoint=folder / "proof.json"
+    )
+    assert (proof.status, round(proof.cost)) == ("optimal", 5605)
