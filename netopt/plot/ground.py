@@ -106,7 +106,7 @@ class Ground:
             ax.set(xlabel="longitude", ylabel="latitude")
         draw_labels(ax, names, self.points, self._network.ends, aspect)
         ax.set_aspect(aspect, adjustable="datalim")
-        ax.margins(0.09)
+        ax.margins(x=0.14, y=0.09)
         ax.spines[["top", "right"]].set_visible(False)
         if not self.is_placed:
             ax.set_axis_off()
