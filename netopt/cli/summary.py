@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import warnings
 from collections.abc import Iterator, Mapping
 
 from netopt import wording
@@ -57,6 +58,8 @@ def _verdict(result: DesignResult) -> str:
         return f"feasible, and {above} cheapest possible"
     if result.status == "feasible":
         return f"feasible (not proved to be the {'most reliable' if has_budget else 'cheapest'})"
+    if result.status == "infeasible" and result.problem.max_degree is not None:
+        return "infeasible (proved); the design below does not meet the goal"
     if result.status == "infeasible":
         return "infeasible (proved); below is the most reliable design that can be had"
     return "not-found: no design met the goal; below is the nearest miss"
@@ -86,7 +89,8 @@ def _outage_facts(result: DesignResult, network: Network) -> list[tuple[str, str
     if not has_rates(network):
         return []
     try:
-        return outage_facts(reliability(network, time_limit=_SECONDS, seed=result.seed))
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            return outage_facts(reliability(network, time_limit=_SECONDS, seed=result.seed))
     except LimitError:
         return []
 
@@ -175,7 +179,10 @@ def print_design(result: DesignResult) -> None:
             ranking = ranked_parts(network, _SECONDS, method="exact")
             print_ranking("Weakest links", ranking[:_WEAKEST], result.unreliability)
     if network.sources:
-        with contextlib.suppress(LimitError):
+        with (
+            contextlib.suppress(LimitError),
+            warnings.catch_warnings(action="ignore", category=RuntimeWarning),
+        ):
             print_sites(site_reliability(network, time_limit=_SECONDS, seed=result.seed), _WEAKEST)
     with contextlib.suppress(LimitError):
         finder = CutFinder(network, make_control(_SECONDS, 1, None))

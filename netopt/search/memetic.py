@@ -107,9 +107,7 @@ class Memetic(_Breeder):
         before, after = self._best_of(parents), self._best_of(children)
         advanced = not before.size or self._goal.is_better(after.standing(), before.standing())
         stage = stage.after(children, trials, stalled=0 if advanced else stalled + 1)
-        newcomers = children.take(
-            (parents.scores["weight"] == 0) & children.scores["exact"].astype(bool)
-        )
+        newcomers = children.take((parents.scores["weight"] == 0) & (children.scores["exact"] > 0))
         return stage.counting(agreed=self._agreement(stage, newcomers, after)), after
 
     def is_done(self, stage: Stage) -> bool:
@@ -152,10 +150,8 @@ class Memetic(_Breeder):
             best = offer.standing()
         if not self._goal.is_met(best):
             return 0
-        rows = range(newcomers.size)
-        return agreed + sum(
-            not self._goal.is_progress(best, newcomers.standing(row)) for row in rows
-        )
+        standings = map(newcomers.standing, range(newcomers.size))
+        return agreed + sum(not self._goal.is_progress(best, own) for own in standings)
 
     def _renewed(self, members: Members, restart: bool, initial: Levels) -> Members:
         """`initial` designs take the places of the worst members."""

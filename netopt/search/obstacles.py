@@ -24,25 +24,18 @@ from netopt.model.skeleton import describe_link
 _SECONDS = 0.3
 _MOST_LINKS = 20_000
 _MOST_PARTS_NAMED = 6
-
-
-def _degrees(problem: CompiledProblem, levels: Levels) -> list[int]:
-    network = problem.network
-    counts: list[int] = np.bincount(
-        network.ends[levels > 0].ravel(), minlength=len(network.nodes)
-    ).tolist()
-    return counts
+# A floor of 1 allows nothing, and must still be divided by.
+_TINY = 1e-300
 
 
 def _overfull(problem: CompiledProblem, levels: Levels, links_are: str) -> Iterator[str]:
-    if problem.ports is None:
+    network, ports = problem.network, problem.ports
+    if ports is None:
         return
-    for site, degree, ports in zip(
-        problem.network.nodes, _degrees(problem, levels), problem.ports.tolist(), strict=True
-    ):
-        if degree > ports:
-            links = wording.counted(degree, links_are)
-            yield f"site {shown(site)} has {links}, but a max_degree of {ports}"
+    degrees = np.bincount(network.ends[levels > 0].ravel(), minlength=len(ports))
+    for site in np.flatnonzero(degrees > ports).tolist():
+        links = wording.counted(int(degrees[site]), links_are)
+        yield f"site {shown(network.nodes[site])} has {links}, but a max_degree of {ports[site]}"
 
 
 def port_obstacles(problem: CompiledProblem) -> Iterator[str]:
@@ -65,13 +58,8 @@ def port_obstacles(problem: CompiledProblem) -> Iterator[str]:
         alone = math.prod(by_site[site][: ports[site]].tolist())
         best = Standing(0, (1 - alone) * (1 + 1e-9), alone * (1 - 1e-9))
         limit = f"with a max_degree of {ports[site]}, site {shown(network.nodes[site])}"
-        if (
-            min(
-                goal.spare(best)
-                for goal in (problem.goal, Goal.of(problem.site_floors[site], None))
-            )
-            < 0
-        ):
+        own_goal = Goal.of(problem.site_floors[site], None)
+        if min(problem.goal.spare(best), own_goal.spare(best)) < 0:
             yield f"{limit} is cut off with a chance of {alone:.3g} at least"
         elif problem.no_single_failure and ports[site] < 2 and alone and not is_ever_down:
             yield f"{limit} cannot have a second link"
@@ -90,24 +78,13 @@ def _missed_floors(problem: CompiledProblem, network: Network) -> Iterator[str]:
     if not problem.site_floors.any():
         return
     sites = site_reliability(network, time_limit=_SECONDS, seed=0, threads=1)
-    site = int(
-        np.argmax(
-            np.where(
-                problem.site_floors > 0,
-                (sites.unreliability + 1e-300) / (1 - problem.site_floors + 1e-300),
-                0,
-            )
-        )
-    )
-    floor, value, down = (
-        problem.site_floors[site].item(),
-        sites.value[site],
-        sites.unreliability[site],
-    )
+    floors = problem.site_floors
+    shares_used = (sites.unreliability + _TINY) / (1 - floors + _TINY)
+    site = int(np.argmax(np.where(floors > 0, shares_used, 0)))
+    floor, value, down = floors[site].item(), sites.value[site], sites.unreliability[site]
     if Goal.of(floor, None).spare(Standing(0, value, down)) < 0:
-        reached = wording.chance(value, down, floor) + wording.inexact_remark(
-            sites.exact, sites.guaranteed
-        )
+        remark = wording.inexact_remark(sites.exact, sites.guaranteed)
+        reached = wording.chance(value, down, floor) + remark
         name = network.nodes[site]
         why = _likeliest(network, [name])
         yield f"site {shown(name)} comes to {reached}, short of its floor of {floor!r}{why}"

@@ -36,7 +36,9 @@ class Run:
         self._setting = setting
         self._goal = setting.problem.goal
         self._checkpoint = checkpoint
-        self.stage = self.latest = Stage(Incumbent(setting.problem.existing, 0.0, _UNKNOWN))
+        # Until it is checked, what exists must not seem to keep any promise.
+        breach = math.inf if setting.problem.has_promises else 0.0
+        self.stage = self.latest = Stage(Incumbent(setting.problem.existing, 0.0, _UNKNOWN, breach))
         self.history: list[Generation] = []
         if checkpoint and checkpoint.stage and checkpoint.latest:
             self.stage, self.latest = checkpoint.stage, checkpoint.latest

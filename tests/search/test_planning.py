@@ -11,7 +11,9 @@ from proving import assert_sound
 from shapes import FIBRE_TYPES, close, complete, every_design, few_examples, grid, scattered
 
 import netopt
+from netopt.errors import OutOfTimeError
 from netopt.model.compiled import compiled
+from netopt.search.optimize import METHODS
 from netopt.testing import brute_force_design, brute_force_feasible, designs, problems
 
 BURIED = netopt.LinkType(unit_cost=2, unit_failure_rate=2, repair_hours=20, name="buried")
@@ -149,7 +151,7 @@ def test_a_design_for_ducts_does_not_lean_on_one():
     twins = [("a", "b")] * 3
     duct = netopt.Risk(0.01, [0, 1])
     problem = netopt.Problem(twins, [(0.99, 1)], 0.999, lengths=[1, 2, 5])
-    for method in netopt.search.optimize.METHODS:
+    for method in METHODS:
         assert netopt.optimize(problem, method=method, seed=1, generations=20).cost == 3
         ducted = netopt.optimize(
             problem.replace(risks=[duct]), method=method, seed=1, generations=20
@@ -245,3 +247,13 @@ def test_a_large_mesh_is_improved_through_windows():
     result = netopt.optimize(problem, seed=1, generations=1)
     assert netopt.evaluate(problem, result.levels).feasible[0]
     assert result.cost < 0.85 * result.history[0].cost
+
+
+def test_a_run_without_time_to_check_anything_claims_nothing(monkeypatch):
+    def too_late(*_):
+        raise OutOfTimeError("the time limit")
+
+    monkeypatch.setattr("netopt.search.run.checked", too_late)
+    result = netopt.optimize(hubs_and_ducts(), time_limit=1e-9, seed=1)
+    assert (result.status, result.cost) == ("not-found", 0)
+    assert "time ran out" in result.obstacle
