@@ -2,7 +2,7 @@
 #ifndef NETOPT_ENGINES_H
 #define NETOPT_ENGINES_H
 
-#include "exact/exact.h"
+#include "exact/job.h"
 
 /* `slopes` may be NULL. What an engine takes from the workspace is left for the caller to release.
  */

@@ -5,6 +5,7 @@
 
 #include "base/bits.h"
 #include "elimination/elimination.h"
+#include "exact/independent.h"
 
 #define MOST_RISKS_BY_CASE 12
 #define LEAST_WORK_PER_LINK_AND_CASE 1000
@@ -79,7 +80,7 @@ static Status solve_plain(Workspace *space, const Graph *plain, int32_t own_link
     TRY(space->shortage);
     ExactJob own = *job;
     own.leftover = NULL;
-    TRY(exact_solve(space, plain, &own, result, all_slopes));
+    TRY(solve_independent(space, plain, &own, result, all_slopes));
     job->engines_used = own.engines_used;
     if (slopes)
         memcpy(slopes, all_slopes, sizeof *slopes * (size_t)own_links);
@@ -123,7 +124,7 @@ static Status solve_by_case(Workspace *space, const Graph *graph, ExactJob *job,
         ExactJob own = {.engines = job->engines, .finishes = job->finishes};
         own.work_limit = (int64_t)(struck ? work : work / cases);
         Chance chance;
-        TRY(exact_solve(space, &plain, &own, &chance, own_slopes));
+        TRY(solve_independent(space, &plain, &own, &chance, own_slopes));
         engines_used |= own.engines_used;
         *result = (Chance){result->up + weight * chance.up, result->down + weight * chance.down};
         for (int32_t i = 0; slopes && i < plain.link_count; i++)

@@ -3,7 +3,7 @@
 #ifndef NETOPT_RISKS_H
 #define NETOPT_RISKS_H
 
-#include "exact/exact.h"
+#include "exact/job.h"
 
 bool has_risks(const Graph *graph);
 
