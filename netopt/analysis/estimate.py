@@ -1,11 +1,12 @@
 """Sampling until an estimate is good enough."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 from netopt._core.control import Control
 from netopt._core.graph import Graph
-from netopt._core.sampling import MonteCarlo, RareEvents
+from netopt._core.sampling import MonteCarlo, RareEvents, SiteCounts
 from netopt.analysis.intervals import binomial_interval, rare_event_interval
 from netopt.errors import InputError, LimitError, OutOfTimeError
 from netopt.model import checks
@@ -15,6 +16,7 @@ DEFAULT_REL_ERROR = 0.01
 # Below this unreliability, rare-event samples give the smaller error in the same time.
 _RARE_BELOW = 1e-3
 _BLOCK = 512
+_Found = TypeVar("_Found")
 
 
 class _Effort(NamedTuple):
@@ -138,6 +140,32 @@ def _choose_method(graph: Graph, control: Control, seed: int) -> str:
     return "rare-event" if pilot.failures < _RARE_BELOW * pilot.samples else "monte-carlo"
 
 
+def draw_until(
+    sampler: MonteCarlo | RareEvents | SiteCounts,
+    limits: SampleLimits,
+    read: Callable[[], tuple[_Found, float]],
+    may_give_up: bool,
+) -> tuple[_Found, bool]:
+    """What `read` makes of the samples at the end, and whether the aim proved hopeless.
+
+    `read` also gives the relative error. A time limit ends the sampling with what it has.
+    """
+    wanted = limits.first
+    while True:
+        try:
+            sampler.draw(wanted - sampler.samples)
+        except OutOfTimeError:
+            if sampler.samples < 2:
+                raise
+            return read()[0], False
+        found, error = read()
+        shortfall = limits.shortfall(error)
+        is_hopeless = shortfall > 1 and may_give_up and limits.is_hopeless(wanted, shortfall)
+        if shortfall <= 1 or is_hopeless or wanted >= limits.most:
+            return found, is_hopeless
+        wanted = limits.after(wanted, shortfall)
+
+
 def estimate(
     graph: Graph, control: Control, method: str, precision: Precision, seed: int, solved: Solved
 ) -> ReliabilityResult:
@@ -147,29 +175,18 @@ def estimate(
     sampler = (MonteCarlo if method == "monte-carlo" else RareEvents)(graph, control, seed)
     limits = sample_limits(method, graph, precision)
     open_ended = precision.samples is None and precision.rel_error is not None
-    wanted = limits.first
-    while True:
-        try:
-            sampler.draw(wanted - sampler.samples)
-        except OutOfTimeError:
-            if sampler.samples < 2:
-                raise
-            return _result(sampler, solved, seed)
-        result = _result(sampler, solved, seed)
-        shortfall = limits.shortfall(relative_error(result))
-        if shortfall <= 1:
-            return result
-        if (
-            open_ended
-            and control.seconds_left == math.inf
-            and limits.is_hopeless(wanted, shortfall)
-        ):
-            other = "method 'rare-event', " if method == "monte-carlo" else ""
-            raise LimitError(
-                f"rel_error {limits.rel_error:g} is out of reach: after {wanted:,} samples the "
-                f"unreliability is between {result.unreliability_low:.3g} and "
-                f"{result.unreliability_high:.3g}; give {other}samples or time_limit"
-            )
-        if wanted >= limits.most:
-            return result
-        wanted = limits.after(wanted, shortfall)
+
+    def read() -> tuple[ReliabilityResult, float]:
+        found = _result(sampler, solved, seed)
+        return found, relative_error(found)
+
+    may_give_up = open_ended and control.seconds_left == math.inf
+    result, is_hopeless = draw_until(sampler, limits, read, may_give_up)
+    if is_hopeless:
+        other = "method 'rare-event', " if method == "monte-carlo" else ""
+        raise LimitError(
+            f"rel_error {limits.rel_error:g} is out of reach: after {result.samples:,} samples the "
+            f"unreliability is between {result.unreliability_low:.3g} and "
+            f"{result.unreliability_high:.3g}; give {other}samples or time_limit"
+        )
+    return result

@@ -12,7 +12,13 @@ from netopt._core.elimination import LEAST_THRESHOLD
 from netopt._core.graph import Graph
 from netopt._core.sampling import SiteCounts
 from netopt.analysis.bounds import effort_for, rel_error_for
-from netopt.analysis.estimate import DEFAULT_REL_ERROR, Precision, checked_precision, sample_limits
+from netopt.analysis.estimate import (
+    DEFAULT_REL_ERROR,
+    Precision,
+    checked_precision,
+    draw_until,
+    sample_limits,
+)
 from netopt.analysis.inputs import refuse_samples
 from netopt.analysis.intervals import binomial_interval
 from netopt.analysis.narrowing import Aim, Run, narrow, run_exactly
@@ -211,18 +217,10 @@ def _counted(sampler: SiteCounts) -> _Figures:
 
 def _sampled(graph: Graph, control: Control, precision: Precision, seed: int) -> _Figures:
     sampler = SiteCounts(graph, control, seed)
-    limits = sample_limits("monte-carlo", graph, precision)
-    wanted = limits.first
-    while True:
-        try:
-            sampler.draw(wanted - sampler.samples)
-        except OutOfTimeError:
-            if sampler.samples < 2:
-                raise
-            return _counted(sampler)
+
+    def read() -> tuple[_Figures, float]:
         figures = _counted(sampler)
-        shortfall = limits.shortfall(figures.relative_error)
-        is_hopeless = limits.is_hopeless(wanted, shortfall) and control.seconds_left == math.inf
-        if shortfall <= 1 or wanted >= limits.most or is_hopeless:
-            return figures
-        wanted = limits.after(wanted, shortfall)
+        return figures, figures.relative_error
+
+    limits = sample_limits("monte-carlo", graph, precision)
+    return draw_until(sampler, limits, read, control.seconds_left == math.inf)[0]
