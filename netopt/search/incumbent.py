@@ -66,11 +66,10 @@ def checked(
         found = solve(graph, control, "auto", precision, seed + stage, control.threads, exact_work)
         if found.exact and stage == 0:
             # Engines round differently, and a result should have the digits that `evaluate` gives.
-            again, *_ = score(problem, levels.reshape(1, -1).copy(), control, "auto", 1, 0)
+            again, breaches, _ = score(problem, levels[None].copy(), control, "auto", 1, 0)
             if again.exact[0]:
-                found = ReliabilityResult(
-                    again.reliability.item(), again.unreliability.item(), "exact"
-                )
+                figures = again.reliability.item(), again.unreliability.item()
+                return Incumbent.exactly(levels, Standing(cost, *figures, breach=breaches.item()))
         spare = problem.goal.spare(Standing(cost, found.value, found.unreliability))
         is_clear = abs(spare) > 2 * width_of(found) and not problem.goal.has_budget
         if found.exact or is_clear or quickly:
