@@ -34,51 +34,59 @@ static void take_down(Outage *outage, int32_t cause, int32_t change)
         outage->deaths[catalog->risk_sites[catalog->risk_start[risk] + at]] += change;
 }
 
-/* Whether a terminal that is itself up cannot reach a source or, without sources, the others. */
-static Status cuts_off(Workspace *space, Outage *outage, bool *answer)
+/* A terminal that is itself up and cannot reach a source or, without sources, the others; or -1. */
+static Status find_cut_off(Workspace *space, Outage *outage, int32_t *lost)
 {
     const Catalog *catalog = outage->catalog;
     bool has_searched = catalog->is_source != NULL;
-    *answer = false;
+    *lost = -1;
     if (has_searched)
         TRY(search_from(space, &outage->damage, catalog->node_count));
-    for (int32_t site = 0; site < catalog->node_count && !*answer; site++) {
+    for (int32_t site = 0; site < catalog->node_count && *lost < 0; site++) {
         if (!is_terminal(catalog->whole, site) || outage->deaths[site])
             continue;
         if (!has_searched)
             TRY(search_from(space, &outage->damage, site));
         has_searched = true;
-        *answer = !is_reached(&outage->damage, site);
+        *lost = is_reached(&outage->damage, site) ? -1 : site;
     }
     return STATUS_OK;
 }
 
-/* What is never up is down throughout. A design that is apart even so counts as one more. */
-static Status count_single_failures(Workspace *space, const Catalog *catalog, const Graph *graph,
-                                    int32_t *count)
+static Status count_if_cut_off(Workspace *space, Outage *outage, int32_t cause,
+                               SingleFailures *found)
 {
-    Outage outage = {.catalog = catalog, .deaths = TAKE_ZEROED(space, int32_t, graph->node_count)};
-    int32_t *parent = TAKE(space, int32_t, graph->node_count);
-    TRY(open_damage(space, graph, &outage.damage));
-    reset_sets(parent, graph->node_count);
-    for (int32_t cause = 0; cause < cause_count(graph); cause++)
-        if (cause_chance(graph, cause).up == 0)
+    int32_t lost;
+    TRY(find_cut_off(space, outage, &lost));
+    if (lost >= 0 && found->count++ == 0)
+        *found = (SingleFailures){1, cause, lost};
+    return STATUS_OK;
+}
+
+Status count_single_failures(Workspace *space, const Catalog *catalog, const Graph *by_site,
+                             SingleFailures *found)
+{
+    Outage outage = {.catalog = catalog,
+                     .deaths = TAKE_ZEROED(space, int32_t, by_site->node_count)};
+    int32_t *parent = TAKE(space, int32_t, by_site->node_count);
+    TRY(open_damage(space, by_site, &outage.damage));
+    reset_sets(parent, by_site->node_count);
+    for (int32_t cause = 0; cause < cause_count(by_site); cause++)
+        if (cause_chance(by_site, cause).up == 0)
             take_down(&outage, cause, 1);
-    bool answer;
-    TRY(cuts_off(space, &outage, &answer));
-    *count = answer;
-    for (int32_t cause = 0; cause < cause_count(graph); cause++) {
+    *found = (SingleFailures){0, -1, -1};
+    TRY(count_if_cut_off(space, &outage, -1, found));
+    for (int32_t cause = 0; cause < cause_count(by_site); cause++) {
         /* A link that closes a cycle is no bridge. */
-        if (cause < graph->link_count &&
+        if (cause < by_site->link_count &&
             (outage.damage.blockers[cause] ||
-             !unite_sets(parent, graph->links[cause].a, graph->links[cause].b)))
+             !unite_sets(parent, by_site->links[cause].a, by_site->links[cause].b)))
             continue;
-        if (cause_chance(graph, cause).down == 0)
+        if (cause_chance(by_site, cause).down == 0)
             continue;
         take_down(&outage, cause, 1);
-        TRY(cuts_off(space, &outage, &answer));
+        TRY(count_if_cut_off(space, &outage, cause, found));
         take_down(&outage, cause, -1);
-        *count += answer;
     }
     return STATUS_OK;
 }
@@ -184,14 +192,14 @@ Status find_breach(Workspace *space, const Catalog *catalog, const Graph *by_sit
                    int64_t work_limit, Breach *breach, double *hazards)
 {
     Mark mark = space->top;
-    int32_t singles = 0;
+    SingleFailures singles = {0};
     *breach = (Breach){0, 0};
     if (catalog->goal.no_single_failure)
         TRY(count_single_failures(space, catalog, by_site, &singles));
     if (catalog->goal.site_floors)
         TRY(breach_floors(space, catalog, by_site, work_limit, breach, hazards));
-    breach->least += BREACH_OF_SINGLE_FAILURE * singles;
-    breach->most += BREACH_OF_SINGLE_FAILURE * singles;
+    breach->least += BREACH_OF_SINGLE_FAILURE * singles.count;
+    breach->most += BREACH_OF_SINGLE_FAILURE * singles.count;
     release(space, mark);
     return STATUS_OK;
 }

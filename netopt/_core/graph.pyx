@@ -11,7 +11,10 @@ from netopt._core.native cimport (
     cause_chance,
     cause_count,
     chance_of,
+    find_set,
     is_terminal,
+    reset_sets,
+    unite_sets,
 )
 
 import numpy as np
@@ -166,6 +169,21 @@ def graph_from_ends(int32_t node_count, const int32_t[:, :] ends not None):
     graph.native.node_count = node_count
     graph.native.link_count = <int32_t>ends.shape[0]
     return graph
+
+
+def spanning_forest(int32_t node_count, const int32_t[:, :] ends not None):
+    """By node, one that stands for its piece. By link, whether it joined two, taken in order."""
+    pieces, joins = np.empty(node_count + 1, np.int32), np.empty(ends.shape[0], np.uint8)
+    cdef int32_t[::1] parent = pieces
+    cdef uint8_t[::1] joined = joins
+    cdef Py_ssize_t link
+    cdef int32_t node
+    reset_sets(&parent[0], node_count)
+    for link in range(ends.shape[0]):
+        joined[link] = unite_sets(&parent[0], ends[link, 0], ends[link, 1])
+    for node in range(node_count):
+        parent[node] = find_set(&parent[0], node)
+    return pieces[:node_count], joins.view(bool)
 
 
 cdef inline bint is_plain_label(label) noexcept:

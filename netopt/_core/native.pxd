@@ -90,6 +90,7 @@ cdef extern from "base/graph.h" nogil:
     int32_t first_terminal(const CGraph *graph)
     void reset_sets(int32_t *parent, int32_t count)
     int32_t find_set(int32_t *parent, int32_t member)
+    bint unite_sets(int32_t *parent, int32_t a, int32_t b)
 
 
 cdef extern from "base/causes.h" nogil:
@@ -219,6 +220,13 @@ cdef extern from "design/breach.h" nogil:
         double least
         double most
 
+    ctypedef struct SingleFailures:
+        int32_t count
+        int32_t cause
+        int32_t site
+
+    Status count_single_failures(Workspace *space, const CCatalog *catalog, const CGraph *by_site,
+                                 SingleFailures *found)
     Status find_breach(Workspace *space, const CCatalog *catalog, const CGraph *by_site,
                        int64_t work_limit, Breach *breach, double *hazards)
     Status find_port_breach(Workspace *space, const CCatalog *catalog, const CGraph *graph,

@@ -16,3 +16,6 @@ def score_population(
 def breach_of(
     catalog: Catalog, levels: NDArray[np.uint8], control: Control, work_limit: int
 ) -> tuple[float, float, float]: ...
+def first_single_failure(
+    catalog: Catalog, levels: NDArray[np.uint8], control: Control
+) -> tuple[int, int] | None: ...

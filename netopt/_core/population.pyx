@@ -17,10 +17,12 @@ from netopt._core.native cimport (
     Breach,
     CCatalog,
     CGraph,
+    SingleFailures,
     Status,
     Workspace,
     assess,
     bits_to_hold,
+    count_single_failures,
     design_cost,
     design_graph,
     find_breach,
@@ -173,3 +175,21 @@ def breach_of(Catalog catalog not None, const uint8_t[::1] levels not None,
         workspace_free(&space)
     control.check(status)
     return breach.least, breach.most, of_ports
+
+
+def first_single_failure(Catalog catalog not None, const uint8_t[::1] levels not None,
+                         Control control not None):
+    """(cause, site) as in breach.h, for the design's own graph by site; None if there is none."""
+    cdef const CCatalog *native = &catalog.native
+    cdef Workspace space
+    cdef CGraph graph
+    cdef SingleFailures found = SingleFailures(0, -1, -1)
+    cdef Status status
+    with nogil:
+        workspace_init(&space, &control.native, True)
+        status = design_graph(&space, native, native.by_site, &levels[0], &graph)
+        if status == STATUS_OK:
+            status = count_single_failures(&space, native, &graph, &found)
+        workspace_free(&space)
+    control.check(status)
+    return (found.cause, found.site) if found.count else None

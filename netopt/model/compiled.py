@@ -101,17 +101,19 @@ class CompiledProblem:
         self.has_promises = bool(
             self.site_floors.any() or self.no_single_failure or self.ports is not None
         )
+        # The network's numbers for the risks of the catalog's graph by site.
+        self.site_risks = by_site.shared_risks
         if self.has_promises or not is_plain:
-            self._tell_catalog(by_site.shared_risks)
+            self._tell_catalog()
 
-    def _tell_catalog(self, risks: list[int]) -> None:
+    def _tell_catalog(self) -> None:
         network, goal = self.network, self.goal
         is_source = np.zeros(len(network.nodes), np.uint8)
         is_source[node_numbers(network, network.sources)] = 1
         is_needed = self._wiring.is_terminal[: len(network.nodes)] > 0
         if not (goal.has_budget or goal.least_reliability or self.no_single_failure):
             is_needed &= (self.site_floors > 0) | (not self.site_floors.any())
-        held = [sorted(risk_members(network)[number].nodes) for number in risks]
+        held = [sorted(risk_members(network)[number].nodes) for number in self.site_risks]
         self.catalog.set_sites(
             is_needed.astype(np.uint8),
             is_source if network.sources else None,

@@ -1,23 +1,23 @@
 """Says in words what keeps a design, or every design, from meeting the goal."""
 
 import contextlib
-import itertools
 import math
-import time
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from netopt import wording
+from netopt._core.population import first_single_failure
 from netopt.analysis.cuts import cuts
+from netopt.analysis.resources import make_control
 from netopt.analysis.sites import site_reliability
 from netopt.errors import LimitError
 from netopt.model.checks import Label, Levels, shown
 from netopt.model.compiled import CompiledProblem
 from netopt.model.cut import part_names
 from netopt.model.goal import Goal, Standing
-from netopt.model.network import Network, node_numbers, own_p, risk_members
+from netopt.model.network import Network, node_numbers
+from netopt.model.risk import describe_risk
 from netopt.model.skeleton import describe_link
 
 # For each question. An explanation must not hold a result up.
@@ -90,43 +90,24 @@ def _missed_floors(problem: CompiledProblem, network: Network) -> Iterator[str]:
         yield f"site {shown(name)} comes to {reached}, short of its floor of {floor!r}{why}"
 
 
-def _single_failures(network: Network) -> Iterator[str]:
-    import networkx as nx
-
-    graph: Any = nx.MultiGraph()
-    graph.add_nodes_from(range(len(network.nodes)))
-    graph.add_edges_from((a, b, link) for link, (a, b) in enumerate(network.ends.tolist()))
-    terminals, sources = (
-        node_numbers(network, some) for some in (network.terminals, network.sources)
-    )
-    node_p = np.ones(len(network.nodes)) if network.node_p is None else network.node_p
-    failures: list[tuple[str, set[int], set[int]]] = [("", set(), set())]
-    for number, (risk, held) in enumerate(zip(network.risks, risk_members(network), strict=True)):
-        name = f"risk {shown(risk.name or number)}"
-        failures += [(name, *held)] * (risk.probability > 0)
-    failures += [
-        (f"site {shown(network.nodes[at])}", set(), {at})
-        for at in np.flatnonzero(node_p < 1).tolist()
-    ]
-    bridges: Any = nx.bridges(graph)
-    for a, b in bridges:
-        (link,) = graph[a][b]
-        failures += [(describe_link(network, link), {link}, set())] * bool(own_p(network)[link] < 1)
-    deadline = time.monotonic() + 3 * _SECONDS
-    for name, links, sites in itertools.takewhile(lambda _: time.monotonic() < deadline, failures):
-        left = nx.restricted_view(
-            graph, sites, [(*network.ends[link].tolist(), link) for link in links]
-        )
-        alive = [site for site in terminals if site not in sites]
-        starts = [site for site in sources or alive[:1] if site not in sites]
-        reached = set().union(*(nx.node_connected_component(left, site) for site in starts))
-        for site in (site for site in alive if site not in reached):
-            lost = shown(network.nodes[site])
-            yield (
-                f"{name} alone cuts {lost} off"
-                if name
-                else f"site {lost} is cut off with everything up"
-            )
+def _single_failure(problem: CompiledProblem, levels: Levels) -> Iterator[str]:
+    found = first_single_failure(problem.catalog, levels, make_control(3 * _SECONDS, 1, None))
+    if found is None:
+        return
+    network, built, (cause, site) = problem.network, np.flatnonzero(levels), found
+    # Causes are numbered through the built links, the feeds, the sites, the root and the risks.
+    node = cause - len(built) - len(network.sources)
+    risk = node - len(network.nodes) - bool(network.sources)
+    lost = shown(network.nodes[site])
+    if cause < 0:
+        yield f"site {lost} is cut off with everything up"
+    elif node < 0:
+        yield f"{describe_link(network, built[cause])} alone cuts {lost} off"
+    elif node < len(network.nodes):
+        yield f"site {shown(network.nodes[node])} alone cuts {lost} off"
+    else:
+        number = problem.site_risks[risk]
+        yield f"{describe_risk(number, network.risks[number])} alone cuts {lost} off"
 
 
 def _faults(problem: CompiledProblem, levels: Levels, standing: Standing) -> Iterator[str]:
@@ -134,7 +115,7 @@ def _faults(problem: CompiledProblem, levels: Levels, standing: Standing) -> Ite
         return
     network = problem.network_with(problem.reliabilities_of(levels))
     if problem.no_single_failure:
-        yield from _single_failures(network)
+        yield from _single_failure(problem, levels)
     yield from _missed_floors(problem, network)
     if problem.goal.spare(standing) < 0:
         yield f"the network misses the floor{_likeliest(network)}"
