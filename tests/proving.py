@@ -7,8 +7,14 @@ from shapes import close, every_design
 
 import netopt
 from netopt._core.branch import Prover
+from netopt.analysis.evaluate import score
 from netopt.analysis.resources import control_for_designs
 from netopt.model.compiled import compiled
+from netopt.model.goal import Standing
+from netopt.search.branch_and_bound import BranchAndBound
+from netopt.search.incumbent import checked
+from netopt.search.members import Members
+from netopt.search.strategy import Setting, Stage
 
 # "Optimal" means that no design is better by more than this share.
 LEAST_GAIN = 1.001e-10
@@ -43,6 +49,34 @@ def prove(problem, start=None, threshold=math.inf, most_nodes=2**62):
     assert found.feasible[0]
     assert prover.best == close([column[0] for column in found[:3]])
     return finished, bound, float(objective_of(problem, *prover.best))
+
+
+def assert_any_start_gives_the_truth(problem):
+    """Through `optimize`'s own provers, from a design of each kind: those that keep or miss each
+    of the budget, the floor and the other requirements."""
+    ready, designs = compiled(problem), every_design(problem)
+    control, goal = control_for_designs(None, 1), ready.goal
+    found, breaches, _ = score(ready, designs, control, "exact", 1, 0)
+    optimum = goal.objective(Standing(*found[:3]))[found.feasible].min(initial=math.inf)
+    misses = [found.cost > goal.most_cost, goal.spare(Standing(*found[:3])) < 0, breaches > 0]
+    kinds = np.packbits([*misses, found.reliability == 0], axis=0)[0]
+    for kind in np.unique(kinds):
+        rows = np.flatnonzero(kinds == kind)
+        # The most reliable and the cheapest are the ones that would cut off most.
+        for row in {rows[found.reliability[rows].argmax()], rows[found.cost[rows].argmin()]}:
+            stage = Stage(
+                checked(ready, designs[row], control, 0), 9, Members.unscored(designs[:0])
+            )
+            strategy = BranchAndBound(Setting(ready, control, 0))
+            while not stage.ends_with:
+                stage, _ = strategy.step(stage, designs[:0])
+                assert stage.lower_bound <= optimum * (1 + LEAST_GAIN)
+            standing = stage.best.standing
+            assert stage.ends_with == "proof"
+            assert (goal.objective(standing) if goal.is_met(standing) else math.inf) == close(
+                optimum, 1e-9
+            )
+    return len(np.unique(kinds))
 
 
 def assert_sound(problem):

@@ -14,6 +14,7 @@ from netopt.errors import InputError
 from netopt.files import FilePath, as_path, check_writable, writing
 from netopt.io.result_json import outcome_document
 from netopt.model.results import DesignResult
+from netopt.search.checkpoint import may_be_false_proof
 
 FORMAT = "netopt-batch/1"
 _LINE_START = json.dumps({"format": FORMAT}).encode()[:-1]
@@ -35,8 +36,16 @@ def run_key(name: str, fingerprint: str, seed: int, settings: dict[str, Any]) ->
     return hashlib.sha256(plain.encode()).hexdigest()[:32]
 
 
+def _may_be_false_verdict(record: dict[str, Any]) -> bool:
+    has_budget = record.get("budget") is not None
+    is_proved = (record["status"], record.get("method")) == ("infeasible", "branch-and-bound")
+    return is_proved and may_be_false_proof(record.get("version", ""), has_budget)
+
+
 def _entry(record: dict[str, Any]) -> Entry:
-    feasible = record["status"] in ("optimal", "feasible")
+    # Earlier releases called a design within the budget feasible even if it connected nothing.
+    is_apart = record.get("budget") is not None and record.get("reliability") == 0
+    feasible = record["status"] in ("optimal", "feasible") and not is_apart
     return Entry(feasible, *(float(record[key]) for key in ("cost", "unreliability", "seconds")))
 
 
@@ -132,7 +141,7 @@ class Journal:
             record = json.loads(line)
             if record["status"] == "error":
                 self._errors.add((record["key"], record["error"]))
-            else:
+            elif not _may_be_false_verdict(record):
                 self.finished[record["key"]] = _entry(record)
         except (ValueError, LookupError, TypeError, RecursionError, OverflowError):
             return False

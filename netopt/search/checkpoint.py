@@ -29,8 +29,13 @@ from netopt.search.strategy import Stage
 _KINDS = {"u1": 1, "f8": 8}
 FORMAT = "netopt-checkpoint/1"
 _SECONDS_BETWEEN_WRITES = 1.0
-# Its prover could cut off the optimum, so what it proved is proved again.
-_UNSOUND_VERSION = "0.1.0"
+# The counters that a proof's heuristic needs in order to go on.
+_OF_BREEDING = ("stalled", "agreed", "bred", "bred_gain", "seen_gain")
+
+
+def may_be_false_proof(version: str, has_budget: bool) -> bool:
+    """0.1.0 could cut off the optimum, and 0.2.0 could measure against a design over the budget."""
+    return version == "0.1.0" or (version == "0.2.0" and has_budget)
 
 
 def _digest(body: object) -> str:
@@ -196,14 +201,17 @@ class Checkpoint:
             arrays={name: _as_array(*packed) for name, packed in fields.get("arrays", {}).items()},
             admitted=tuple(fields.get("admitted", ())),
         )
-        if version == _UNSOUND_VERSION and "bound" in counters:
-            fields.update(counters={}, lower_bound=0.0, ends_with=None)
+        spare_bound = float(body.get("spare_bound", 0))
+        if "bound" in counters and may_be_false_proof(version, self._problem.goal.has_budget):
+            own = {key: counters[key] for key in _OF_BREEDING if key in counters}
+            fields.update(counters=own, arrays={}, lower_bound=0.0, ends_with=None)
+            spare_bound = 0.0
         self.seed = int(body["seed"])
         self.stage = Stage(**fields)
         self.history = [Generation(*row) for row in body["history"]]
         self.latest = self.stage._replace(
             best=_unpacked_incumbent(body["spare"], self._problem),
-            lower_bound=float(body.get("spare_bound", 0)),
+            lower_bound=spare_bound,
         )
 
 

@@ -15,11 +15,14 @@ Figures = tuple[float, float, float]
 
 
 def known_design(goal: Goal, best: Incumbent) -> Figures | None:
-    """What a proof has to beat. A sampled design cannot be the end of one."""
-    counts = (
-        best.found.exact and not best.breach and (goal.has_budget or goal.is_met(best.standing))
-    )
-    return best.standing[:3] if counts else None
+    """What a proof has to beat. A sampled design cannot be the end of one.
+
+    With a budget, the provers look for the most reliable design that keeps to it and to the
+    promises, and the floor is tested afterwards. So such a design counts even below the floor.
+    """
+    standing = best.standing
+    keeps_limit = standing.cost <= goal.most_cost if goal.has_budget else goal.is_met(standing)
+    return standing[:3] if best.found.exact and not best.breach and keeps_limit else None
 
 
 def objective_of(goal: Goal, design: Standing) -> float:

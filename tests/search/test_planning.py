@@ -2,12 +2,14 @@
 
 import math
 import re
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from proving import assert_sound
+from proving import assert_any_start_gives_the_truth, assert_sound
 from shapes import FIBRE_TYPES, close, complete, every_design, few_examples, grid, scattered
 
 import netopt
@@ -133,6 +135,34 @@ def test_tight_problems_are_solved_as_by_enumeration(first_seed):
         assert_searches_agree_with_enumeration(
             problem, ["memetic", ["branch-and-bound", "ga", "greedy"][seed % 3]]
         )
+
+
+@pytest.mark.parametrize("first_seed", [0, 60])
+def test_proofs_hold_from_poor_dear_and_infeasible_starts(first_seed):
+    kinds = 0
+    for seed in range(first_seed, first_seed + 60):
+        problem = tight_plan(seed)
+        if seed % 2 and problem.min_reliability is not None:
+            dearest = compiled(problem).catalog.dearest_cost()
+            budget = dearest * (0.3 + seed % 7 / 10)
+            problem = problem.replace(budget=budget, min_reliability=problem.min_reliability)
+        kinds += assert_any_start_gives_the_truth(problem)
+    assert kinds > 180
+
+
+@given(st.booleans().flatmap(lambda planning: problems(planning=planning, budget=True)))
+def test_odd_proofs_hold_from_any_start(problem):
+    assert_any_start_gives_the_truth(problem)
+
+
+def test_a_design_over_the_budget_is_not_the_one_to_beat(tmp_path):
+    faults = Path(__file__).with_name("faults")
+    problem = netopt.load_problem(faults / "budget-and-floors.json")
+    false_proof = shutil.copy(faults / "budget-and-floors-checkpoint.json", tmp_path)
+    for checkpoint in (None, false_proof):
+        result = netopt.optimize(problem, method="branch-and-bound", seed=1, checkpoint=checkpoint)
+        assert (result.status, round(result.cost, 2)) == ("optimal", 296.84)
+        assert brute_force_feasible(problem, result.levels)
 
 
 def hubs_and_ducts(sites=9, **goal):
