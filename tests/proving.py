@@ -46,6 +46,8 @@ def prove(problem, start=None, threshold=math.inf, most_nodes=2**62):
     if prover.best is None:
         return finished, bound, math.inf
     found = netopt.evaluate(problem, levels)
+    if problem.budget is not None and found.reliability[0] == 0:
+        return finished, bound, math.inf
     assert found.feasible[0]
     assert prover.best == close([column[0] for column in found[:3]])
     return finished, bound, float(objective_of(problem, *prover.best))

@@ -67,11 +67,7 @@ def run(flags: argparse.Namespace) -> int:
             progress=wants_progress(),
             **shared.search_keywords(flags),
         )
-        status = (
-            Exit.DONE
-            if result.feasible and (result.reliability or problem.budget is None)
-            else Exit.NO_DESIGN
-        )
+        status = Exit.DONE if result.feasible else Exit.NO_DESIGN
     except Interrupted as interrupt:
         tell("interrupted; this is the best design so far")
         result, status = interrupt.result, Exit.INTERRUPTED

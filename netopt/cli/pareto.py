@@ -105,8 +105,10 @@ def _save(front: Sequence[DesignResult], path: str, suffix: str) -> None:
 
 
 def _print_front(problem: Problem, front: Sequence[DesignResult]) -> None:
+    budget = problem.budget
+    within = "" if budget is None else f", within the budget of {wording.amount(budget)}"
     if not front:
-        show("No design was found at any of the floors.\n")
+        show(f"No design was found at any of the floors{within}.\n")
         return
     rows = (
         (
@@ -120,5 +122,5 @@ def _print_front(problem: Problem, front: Sequence[DesignResult]) -> None:
         for result in front
     )
     size = size_of(problem.network, "candidate links")
-    title = f"{problem.name or 'Front'}: {size}; seed {front[0].seed}"
+    title = f"{problem.name or 'Front'}: {size}{within}; seed {front[0].seed}"
     print_table(title, ("status", "cost", "reliability", "downtime a year", "links"), rows, left=1)

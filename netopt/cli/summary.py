@@ -46,9 +46,6 @@ _STOPS = {
 
 def _verdict(result: DesignResult) -> str:
     has_budget = result.problem.budget is not None
-    if result.feasible and has_budget and result.reliability == 0:
-        proved = "no design" if result.status == "optimal" else "no design found"
-        return f"{result.status}, but {proved} within the budget connects the terminals"
     if result.status == "optimal":
         return "optimal (proved)"
     if result.status == "feasible" and result.gap < math.inf:
@@ -58,7 +55,9 @@ def _verdict(result: DesignResult) -> str:
         return f"feasible, and {above} cheapest possible"
     if result.status == "feasible":
         return f"feasible (not proved to be the {'most reliable' if has_budget else 'cheapest'})"
-    if result.status == "infeasible" and result.problem.max_degree is not None:
+    if result.status == "infeasible" and not result.links:
+        return "infeasible (proved)"
+    if result.status == "infeasible" and (has_budget or result.problem.max_degree is not None):
         return "infeasible (proved); the design below does not meet the goal"
     if result.status == "infeasible":
         return "infeasible (proved); below is the most reliable design that can be had"

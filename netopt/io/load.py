@@ -249,7 +249,12 @@ def load_problem(
         )
         if LINK_TYPES not in assembly.readings and (has_menu or document is not None):
             _give_rates(arguments, supplied, assembly.km_per_length)
+        replaced = []
         if min_reliability is not None or budget is not None:
+            given_goal, other = ("budget", "min_reliability")[:: 1 if budget is not None else -1]
+            if None in (min_reliability, budget) and arguments.get(other) is not None:
+                flag = given_goal.replace("_", "-")
+                replaced.append(f"--{flag} takes the place of the file's {other}")
             arguments.update(
                 min_reliability=numeric(min_reliability, "min_reliability"), budget=budget
             )
@@ -259,7 +264,7 @@ def load_problem(
             "no_single_failure": no_single_failure,
         }
         given_limits = {key: value for key, value in limits.items() if value is not None}
-        replaced = [
+        replaced += [
             f"--{key.replace('_', '-')} takes the place of the sites' own limits"
             for key in given_limits
             if isinstance(arguments.get(key), dict)

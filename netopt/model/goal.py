@@ -58,8 +58,12 @@ class Goal:
         return design.reliability - margin - self.least_reliability
 
     def is_met(self, design: Standing) -> Any:
-        """A design must keep to all that is asked, even to both a budget and a floor."""
-        return (self.spare(design) >= 0) & (design.cost <= self.most_cost) & (design.breach == 0)
+        """A design must keep to all that is asked, even to both a budget and a floor.
+
+        Money that connects nothing buys no design, so a budget asks for a reliability above 0.
+        """
+        is_kept = (self.spare(design) >= 0) & (design.cost <= self.most_cost) & (design.breach == 0)
+        return is_kept & (design.reliability > 0) if self.has_budget else is_kept
 
     def objective(self, design: Standing) -> Any:
         return design.unreliability if self.has_budget else design.cost

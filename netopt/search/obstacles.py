@@ -17,8 +17,10 @@ from netopt.model.compiled import CompiledProblem
 from netopt.model.cut import part_names
 from netopt.model.goal import Goal, Standing
 from netopt.model.network import Network, node_numbers
+from netopt.model.pieces import pieces_of
 from netopt.model.risk import describe_risk
 from netopt.model.skeleton import describe_link
+from netopt.search.connection import cheapest_connection
 
 # For each question. An explanation must not hold a result up.
 _SECONDS = 0.3
@@ -117,13 +119,39 @@ def _faults(problem: CompiledProblem, levels: Levels, standing: Standing) -> Ite
     if problem.no_single_failure:
         yield from _single_failure(problem, levels)
     yield from _missed_floors(problem, network)
+    if problem.goal.has_budget and standing.reliability == 0:
+        yield str(pieces_of(network) or "the reliability is too near 0 to tell from it")
     if problem.goal.spare(standing) < 0:
         yield f"the network misses the floor{_likeliest(network)}"
+
+
+def _want_of_money(problem: CompiledProblem) -> str:
+    """Why nothing within the budget connects the terminals; empty if something does."""
+    least, cost, levels = cheapest_connection(problem)
+    if least == math.inf:
+        full = problem.network_with(
+            problem.reliabilities_of(problem.catalog.most_reliable_design())
+        )
+        return f"even with every candidate built, {pieces_of(full) or 'a terminal is never up'}"
+    keeps_ports = not any(_overfull(problem, levels, "link"))
+    if least <= problem.goal.most_cost and (cost <= problem.goal.most_cost or not keeps_ports):
+        return ""
+    price = wording.amount(least)
+    if not keeps_ports:
+        price = f"at least {price}"
+    elif least < cost:
+        price = f"between {price} and {wording.amount(cost)}"
+    within = "no design" if least > problem.goal.most_cost else "no design that was found"
+    return (
+        f"{within} within the budget connects the terminals; the cheapest connection costs {price}"
+    )
 
 
 def obstacle(problem: CompiledProblem, levels: Levels, standing: Standing, is_late: bool) -> str:
     """For a design that misses the goal. It may be empty, where finding out would take long."""
     if found := next(port_obstacles(problem), None):
+        return found
+    if problem.goal.has_budget and (found := _want_of_money(problem)):
         return found
     if is_late and np.array_equal(levels, problem.existing):
         return "the time ran out before a first design was built"

@@ -11,13 +11,15 @@ import numpy as np
 
 from netopt.analysis.resources import checked_seed
 from netopt.analysis.signals import interruptible
-from netopt.errors import InputError
+from netopt.errors import InputError, warn
 from netopt.model import checks
+from netopt.model.compiled import compiled
 from netopt.model.goal import Goal, Standing
 from netopt.model.problem import Problem, checked_problem
 from netopt.model.results import DesignResult, Interrupted
 from netopt.search.optimize import optimize
 from netopt.search.progress import progress_bar
+from netopt.wording import amount
 
 # Nearly any design that joins the terminals at all meets this, even a tree of 1,000 sites.
 _LOWEST_FLOOR = 1e-300
@@ -42,7 +44,8 @@ def pareto(
 
     It searches at each of `floors`. By default those are up to `points` floors, from that of the
     cheapest connected design to two nines past the problem's own, or as far as can be had.
-    What the problem asks of its sites holds for every design.
+    What the problem asks of its sites holds for every design, and so does its budget: by default
+    the front then ends with the most reliable design that the budget buys.
     `time_limit` is for the whole front. The other keywords go to `optimize`.
 
     >>> import netopt
@@ -58,9 +61,15 @@ def pareto(
     deadline, seed = time.monotonic() + seconds, checked_seed(seed)
     found: list[DesignResult] = []
 
-    def search(floor: float, searches_left: int, starts: list[DesignResult]) -> DesignResult:
-        """A share of the time that is too short for a first design is doubled until it is not."""
-        at_floor = problem.replace(min_reliability=floor)
+    most_cost = compiled(problem).goal.most_cost
+
+    def search(floor: float | None, searches_left: int, starts: list[DesignResult]) -> DesignResult:
+        """Within the budget where there is no floor.
+
+        A share of the time that is too short for a first design is doubled until it is not.
+        """
+        goal = {"budget": problem.budget} if floor is None else {"min_reliability": floor}
+        at_floor = problem.replace(**goal)
         share = (deadline - time.monotonic()) / searches_left
         while True:
             left = max(deadline - time.monotonic(), 1e-6)
@@ -75,10 +84,11 @@ def pareto(
     try:
         with progress_bar("pareto", progress) as update:
             if floors is None:
-                ladder = _ladder(problem, search(_LOWEST_FLOOR, points, []), points - 1)
+                below = [search(_LOWEST_FLOOR, points, [])]
+                dearest = None if problem.budget is None else search(None, points - 1, below)
+                ladder = _ladder(problem, below[0], dearest, points - 1)
             else:
-                ladder = sorted(checks.probability(floor, "a floor") for floor in floors)
-            below = found[-1:]
+                below, ladder = [], sorted(checks.probability(floor, "a floor") for floor in floors)
             # If time runs short, the problem's own floor is the one not to be without.
             own = problem.min_reliability
             early = (
@@ -94,32 +104,44 @@ def pareto(
                     continue
                 result = early.get(floor) or search(floor, len(ladder) - done, below)
                 below = [result]
+                if floors is not None and result.feasible and result.cost > most_cost:
+                    warn(
+                        f"the design for the floor {floor!r} costs {amount(result.cost)}, which is "
+                        "over the problem's budget, so the front ends below it"
+                    )
+                    break
                 if result.status == "infeasible" or result.stopped_by == "unreachable":
                     if floors is None and result.exact and result.reliability > 0:
                         search(result.reliability, 1, below)
                     break
     except Interrupted as interrupt:
-        raise Interrupted(
-            interrupt.result, tuple(_undominated([*found, interrupt.result]))
-        ) from None
-    return _undominated(found)
+        front = _undominated([*found, interrupt.result], most_cost)
+        raise Interrupted(interrupt.result, tuple(front)) from None
+    return _undominated(found, most_cost)
 
 
-def _ladder(problem: Problem, cheapest: DesignResult, count: int) -> list[float]:
-    """Floors evenly spaced in log(-log R), in which the front is nearly a straight line."""
+def _ladder(
+    problem: Problem, cheapest: DesignResult, dearest: DesignResult | None, count: int
+) -> list[float]:
+    """Floors evenly spaced in log(-log R), in which the front is nearly a straight line.
+
+    They lie between the two designs, or without the dearest end two nines past the problem's own.
+    """
     own = problem.min_reliability
     allowed = min(1 - USUAL_FLOOR, cheapest.unreliability) if own is None else 1 - own
-    top = max(allowed, 1e-12) / 100
+    top = max(allowed / 100 if dearest is None else dearest.unreliability, 1e-14)
     if not cheapest.feasible or cheapest.unreliability <= top:
         return []
-    first = -math.log(max(cheapest.reliability, _LOWEST_STEP))
+    first = -math.log(max(cheapest.reliability, min(_LOWEST_STEP, (1 - top) ** 2)))
     floors = np.exp(-np.geomspace(first, -math.log1p(-top), count + 1)[1:])
     if own is not None and count > 1 and own > cheapest.reliability:
         floors[np.argmin(np.abs(floors[:-1] - own))] = own
-    return sorted(floors.tolist())
+    return sorted(floors.tolist())[: None if dearest is None else -1]
 
 
-def _undominated(results: list[DesignResult]) -> list[DesignResult]:
+def _undominated(results: list[DesignResult], most_cost: float) -> list[DesignResult]:
+    results = [result for result in results if result.cost <= most_cost]
+
     def standing(result: DesignResult) -> Standing:
         return Standing(result.cost, result.reliability, result.unreliability)
 

@@ -12,6 +12,7 @@ from netopt.model.checks import Levels
 from netopt.model.results import Generation, ReliabilityResult
 from netopt.search.ceiling import full_network
 from netopt.search.checkpoint import Checkpoint
+from netopt.search.connection import cheapest_connection
 from netopt.search.incumbent import Incumbent, checked
 from netopt.search.members import Members
 from netopt.search.strategy import Setting, Stage, Strategy
@@ -56,7 +57,7 @@ class Run:
         if self.stage.members is None:
             self.stage = self.latest = Stage(self._check(self.stage.best.levels, _BEGINNING))
         initial = self._admit(initial)
-        if self.stage.members is None and (verdict := self._try_full_network()):
+        if self.stage.members is None and (verdict := self._try_extremes()):
             return verdict
         strategy = make_strategy()
         while not (reason := self._reason_to_stop(strategy, generations, gap)):
@@ -119,6 +120,15 @@ class Run:
         return np.array([design.levels for design in designs], np.uint8).reshape(
             -1, initial.shape[1]
         )
+
+    def _try_extremes(self) -> str | None:
+        """Why a search is pointless, if the dearest design or the cheapest shows that."""
+        if self._goal.has_budget and not self._goal.is_met(self.stage.best.standing):
+            least = cheapest_connection(self._setting.problem).least
+            # The allowance is for a design whose prices are summed in another order.
+            if least * (1 - 1e-12) > self._goal.most_cost:
+                return "proof"
+        return self._try_full_network()
 
     def _try_full_network(self) -> str | None:
         """It either shows that the floor is out of reach, or is a design to fall back on."""

@@ -192,6 +192,7 @@ def brute_force_feasible(problem: Problem, levels: Sequence[int], tolerance: flo
     """Whether a design meets every requirement of the problem.
 
     A floor or the budget may be missed by the share `tolerance`. A negative one asks for a margin.
+    With a budget, a design that can never connect the terminals is not feasible.
 
     >>> problem = Problem([("a", "b")] * 2, [(0.9, 1)], lengths=1, no_single_failure=True)
     >>> brute_force_feasible(problem, [1, 0]), brute_force_feasible(problem, [1, 1])
@@ -215,4 +216,6 @@ def brute_force_feasible(problem: Problem, levels: Sequence[int], tolerance: flo
         figures = zip(model.nodes, *brute_force_sites(model), strict=True)
         if not all(_meets(by_site.get(site), up, down, tolerance) for site, up, down in figures):
             return False
-    return _meets(problem.min_reliability, *brute_force(model), tolerance)
+    whole = brute_force(model)
+    is_connected = whole.value > 0 or problem.budget is None
+    return is_connected and _meets(problem.min_reliability, *whole, tolerance)

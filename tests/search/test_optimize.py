@@ -49,7 +49,7 @@ def test_the_default_search_finds_small_optima(problem):
     found = netopt.evaluate(problem, every_design(problem))
     result = netopt.optimize(problem, seed=1)
     assert result.feasible == found.feasible.any()
-    if problem.budget is not None:
+    if problem.budget is not None and result.feasible:
         assert result.unreliability == close(found.unreliability[found.feasible].min(), 1e-9)
     elif result.feasible:
         assert result.cost == close(found.cost[found.feasible].min())

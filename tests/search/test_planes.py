@@ -95,7 +95,7 @@ def prove(problem, start, garble=None):
         bounds.append(stage.lower_bound)
         if garble and stage.arrays:
             garble(stage.arrays["nodes"].view(prover._node))
-    counts = ready.goal.has_budget or ready.goal.is_met(stage.best.standing)
+    counts = ready.goal.is_met(stage.best.standing)
     return objective_of(ready.goal, stage.best.standing) if counts else math.inf, bounds
 
 

@@ -93,9 +93,7 @@ def assert_searches_agree_with_enumeration(problem, methods):
         assert result.status != "infeasible" or optimum == math.inf
         if method == "branch-and-bound":
             assert result.status == ("optimal" if optimum < math.inf else "infeasible")
-        # Among designs that are never connected, a search for reliability has nothing to steer by.
-        is_led = method == "memetic" and not (has_budget and optimum == 1)
-        if (method == "branch-and-bound" or is_led) and optimum < math.inf:
+        if method in ("branch-and-bound", "memetic") and optimum < math.inf:
             assert result.feasible
             assert objective == close(optimum, 1e-9)
 

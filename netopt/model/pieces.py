@@ -1,0 +1,57 @@
+"""The pieces that a network is in even with everything up."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netopt._core.graph import spanning_forest
+from netopt.model.checks import Label, shown
+from netopt.model.network import Network, node_numbers, risk_members
+
+_MOST_NAMED = 3
+
+
+class Pieces(NamedTuple):
+    """`total` counts those that hold a terminal or a source. `strays` has a terminal of each piece
+    that lacks a source or, without sources, of each but the largest; the smallest piece first."""
+
+    total: int
+    strays: list[Label]
+    has_sources: bool
+
+    def __str__(self) -> str:
+        named = ", ".join(map(shown, self.strays[:_MOST_NAMED]))
+        more = len(self.strays) - _MOST_NAMED
+        sites = named + f" and sites of {more:,} more" * (more > 0)
+        goal = "a source" if self.has_sources else "the largest"
+        return f"the network is in {self.total:,} pieces, and nothing joins {sites} to {goal}"
+
+
+def sometimes_up(network: Network) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """By link and by node, whether it ever works. A link needs both its ends for that."""
+    links = np.ones(len(network.ends), bool) if network.p is None else network.p > 0
+    nodes = np.ones(len(network.nodes), bool) if network.node_p is None else network.node_p > 0
+    for risk, held in zip(network.risks, risk_members(network), strict=True):
+        if risk.probability == 1:
+            links[list(held.links)] = nodes[list(held.nodes)] = False
+    return links if nodes.all() else links & nodes[network.ends].all(axis=1), nodes
+
+
+def pieces_of(network: Network) -> Pieces | None:
+    """None where every terminal can reach a source or, without sources, all the others."""
+    works = sometimes_up(network)[0]
+    ends = network.ends if works.all() else network.ends[works]
+    piece = spanning_forest(len(network.nodes), ends)[0]
+    if not piece.any():
+        return None
+    terminals = np.array(node_numbers(network, network.terminals), int)
+    fed = piece[node_numbers(network, network.sources)]
+    own, firsts, sizes = np.unique(piece[terminals], return_index=True, return_counts=True)
+    # Of pieces of one size, the earliest counts as the largest.
+    order = np.lexsort((-firsts, sizes))
+    strays = order[~np.isin(own[order], fed)] if network.sources else order[:-1]
+    if not len(strays):
+        return None
+    named = [network.nodes[node] for node in terminals[firsts[strays]].tolist()]
+    return Pieces(len(np.union1d(own, fed)), named, bool(network.sources))
