@@ -6,6 +6,11 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 _MOST_DECIMALS = 18
 _DURATIONS = (("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
 _SECONDS_A_YEAR = 365.25 * 86400
+# To go wherever SAIDI and SAIFI are named.
+INSTANT_SWITCHING = (
+    "switching to another route is instant; in a distribution grid it is not, and IEEE 1366's "
+    "SAIDI and SAIFI are then several times these"
+)
 
 
 def printable(text: object) -> str:

@@ -8,6 +8,7 @@ from netopt.analysis.ranking import RankedPart
 from netopt.cli.terminal import print_facts, print_table, show
 from netopt.model.cut import Cut, part_names
 from netopt.model.network import Network, counts_customers, usual_terminals
+from netopt.model.pieces import pieces_of
 from netopt.model.rates import HOURS_A_YEAR
 from netopt.model.results import DesignResult, ReliabilityResult
 from netopt.model.site_result import SiteResult, weighted_mean, worst_first
@@ -48,6 +49,12 @@ def reliability_facts(
         ("Unreliability", f"{about}{unreliability:.{6 if result.exact else 3}g}{nines}"),
         ("Downtime", f"{about}{wording.downtime(unreliability)} a year"),
     ]
+
+
+def piece_facts(network: Network) -> list[tuple[str, str]]:
+    """Why a reliability is 0, if that is why."""
+    pieces = pieces_of(network)
+    return [("In pieces", str(pieces))] if pieces else []
 
 
 def outage_facts(result: ReliabilityResult) -> list[tuple[str, str]]:
@@ -109,6 +116,8 @@ def _site_means(result: SiteResult) -> None:
         else "For the mean site"
     )
     show("\n")
+    if is_by_customer:
+        facts.append(("Assumed", wording.INSTANT_SWITCHING))
     print_facts(f"{whose} (this counts lost connection only)", facts)
 
 

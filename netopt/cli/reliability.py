@@ -19,7 +19,7 @@ from netopt.errors import InputError, located
 from netopt.files import checked_suffix, write_atomically
 from netopt.io.csv_text import records_to_csv, to_csv
 from netopt.io.given_rates import GivenRates
-from netopt.io.json_values import to_json
+from netopt.io.json_values import label_to_json, to_json
 from netopt.io.load import read_network
 from netopt.io.options import Options
 from netopt.io.result_json import (
@@ -32,6 +32,7 @@ from netopt.io.save import check_save_path, save
 from netopt.io.supplied import Supplied
 from netopt.model.cut import Cut, part_names
 from netopt.model.network import Network
+from netopt.model.pieces import pieces_of
 from netopt.model.results import ReliabilityResult
 from netopt.model.served import has_rates
 from netopt.model.site_result import SiteResult
@@ -154,6 +155,8 @@ class _Report:
 
     def document(self) -> dict[str, Any]:
         document = reliability_document(self.result)
+        if pieces := pieces_of(self.network):
+            document |= {"pieces": pieces.total, "cut_off": list(map(label_to_json, pieces.strays))}
         if self.sites:
             document["per_site"] = sites_document(self.sites)
         if self.cuts is not None:
@@ -218,11 +221,7 @@ def run(flags: argparse.Namespace) -> int:
     if report.result.outages_a_year is None and (has_rates(network) or flags.repair_hours):
         tell("note: outages are not counted, since not all that can fail has a rate")
     title = f"{network.name or Path(path).name}: {figures.size_of(network, 'links')}"
-    status = (
-        Exit.DONE
-        if flags.json
-        else deliver(Exit.DONE, partial(_print_result, title, report.result))
-    )
+    status = Exit.DONE if flags.json else deliver(Exit.DONE, partial(_print_result, title, report))
 
     is_mapped = flags.per_site or flags.cuts
     if flags.per_site:
@@ -239,7 +238,9 @@ def run(flags: argparse.Namespace) -> int:
     )
 
 
-def _print_result(title: str, result: ReliabilityResult) -> None:
+def _print_result(title: str, report: _Report) -> None:
+    result = report.result
     sampling = "" if result.guaranteed else f", {result.samples:,} samples, seed {result.seed}"
-    facts = [*figures.reliability_facts(result), *figures.outage_facts(result)]
+    facts = [*figures.reliability_facts(result), *figures.piece_facts(report.network)]
+    facts += figures.outage_facts(result)
     print_facts(title, [*facts, ("Method", result.method + sampling)])

@@ -13,6 +13,7 @@ from netopt.analysis.resources import make_control
 from netopt.analysis.sites import site_reliability
 from netopt.cli.figures import (
     outage_facts,
+    piece_facts,
     print_cuts,
     print_ranking,
     print_sites,
@@ -110,6 +111,7 @@ def _design_facts(result: DesignResult, network: Network) -> list[tuple[str, str
         facts.append(("Lower bound", bound))
     (label, figure), *others = reliability_facts(result, problem.min_reliability)
     facts += [(label, figure + ", of all terminals at once" * bool(network.sources)), *others]
+    facts += piece_facts(network) if result.feasible else []
     facts += _outage_facts(result, network)
     generations = max(len(result.history) - 1, 0)
     stop = _STOPS.get(result.stopped_by, result.stopped_by)

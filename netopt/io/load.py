@@ -25,6 +25,7 @@ from netopt.io.supplied import Supplied
 from netopt.model.checks import Label, shown
 from netopt.model.link_type import LinkType, LinkTypes, checked_menu
 from netopt.model.network import Network, NodeP, changed
+from netopt.model.pieces import pieces_of
 from netopt.model.problem import Problem
 from netopt.model.results import DesignResult
 from netopt.model.risk import Risk
@@ -137,6 +138,8 @@ def read_network(
         network = supplied.on_sites(supplied.on_links(network, assembly, is_table), assembly)
     network = assembly.with_risks(network, linked)
     supplied.refuse_idle_repairs(network)
+    if pieces := pieces_of(network):
+        assembly.decisions.append(str(pieces))
     return assembly.with_notes(network) if is_table else assembly.with_decisions(network)
 
 

@@ -19,6 +19,7 @@ from netopt.model.problem import Problem
 from netopt.model.rates import HOURS_A_YEAR
 from netopt.model.results import STATUSES, BuiltLink, DesignResult, Generation, ReliabilityResult
 from netopt.model.site_result import SiteResult
+from netopt.wording import INSTANT_SWITCHING
 
 FORMAT = "netopt-result/1"
 _CHANCES = (
@@ -88,6 +89,7 @@ def sites_document(result: SiteResult) -> dict[str, Any]:
     if counts_customers(result.network):
         minutes = result.mean_unreliability * HOURS_A_YEAR * 60
         document |= {"saidi_minutes": minutes, "saifi": result.mean_outages_a_year}
+        document["assumed"] = INSTANT_SWITCHING
     return document | {"sites": site_records(result)}
 
 

@@ -33,7 +33,7 @@ def files(tmp_path, monkeypatch):
 def test_the_planners_command_ends_with_a_picture(capsys):
     assert main(f"{COMMAND} --importance --plot map.png -o out.csv -o out.geojson".split()) == 0
     text = capsys.readouterr().out
-    for phrase in ("SAIDI", "SAIFI", "lost connection only", "Outages", "risk gate"):
+    for phrase in ("SAIDI", "SAIFI", "lost connection only", "IEEE 1366", "Outages", "risk gate"):
         assert phrase in text
     assert "Single points of failure: 1 link, 1 risk" in text
     assert text.index("Farm") < text.index("Mill")
@@ -142,3 +142,14 @@ def test_a_batch_tells_promises_apart(capsys):
     assert "None" not in capsys.readouterr().out
     cheap, dear = map(json.loads, Path("runs.jsonl").read_text().splitlines())
     assert cheap["cost"] < dear["cost"]
+
+
+def test_a_network_in_pieces_is_told_as_such(capsys):
+    Path("apart.csv").write_text("from,to\nA,B\nC,D\nD,E\nE,C\nF,G\nG,H\n")
+    assert main(["reliability", "apart.csv", "--p", "0.9"]) == 0
+    assert "in 3 pieces, and nothing joins 'A', 'F' to the largest" in capsys.readouterr().out
+    assert main(["reliability", "apart.csv", "--p", "0.9", "--sources", "A", "G", "--json"]) == 0
+    document = json.loads(capsys.readouterr().out)
+    assert (document["pieces"], document["cut_off"]) == (3, ["C"])
+    assert "3 pieces" in netopt.load_network("apart.csv").notes[0]
+    assert len(netopt.load_network("apart.csv", sources=["A", "C", "F"]).notes) == 1

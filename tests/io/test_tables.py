@@ -184,7 +184,8 @@ def test_links_with_their_own_prices_need_no_types(write):
 def test_doubtful_rows_get_a_note(write, text, links, note):
     network = netopt.load_network(write(text))
     assert len(network.links) == links
-    assert [given.startswith(note) for given in network.notes] == [True, False]
+    notes = [given for given in network.notes if "pieces" not in given]
+    assert [given.startswith(note) for given in notes] == [True, False]
 
 
 def test_a_code_page_is_noted_and_can_be_given(write):
