@@ -93,7 +93,8 @@ def site_reliability(
     """For every site at once, the chance that it is up and reaches a source that is up.
 
     weights:    for the mean, such as customers: a mapping, one for each node, or an attribute's
-                name. By default the network's own, or else a source counts 0 and another site 1.
+                name. By default the network's own, or else a terminal counts 1, and a source or
+                a relay 0.
     method:     "exact" or "elimination", "bounds", "monte-carlo", or "auto", which takes the first
                 of these that is quick enough.
     rel_error:  of each site's unreliability, or of 1e-6 for the sites below that. Bounds aim at

@@ -10,7 +10,7 @@ from netopt.errors import InputError
 from netopt.io.ends import Ends
 from netopt.io.reading import Reading
 from netopt.model.checks import Floats, shown
-from netopt.model.network import Network, changed, usual_terminals
+from netopt.model.network import Network, changed, names_terminals
 
 
 def _by_site(reading: Reading, sites: Network, ends: Ends, what: str) -> Floats | None:
@@ -54,7 +54,7 @@ def with_facts_of_ends(reading: Reading, sites: Network, ends: Ends) -> Network:
             changes.update(arguments)
 
     for name, what, has_own in (
-        ("terminals", "terminal", sites.terminals != usual_terminals(sites)),
+        ("terminals", "terminal", names_terminals(sites)),
         ("sources", "is_source", bool(sites.sources)),
     ):
         if (marks := fact(what)) is not None:

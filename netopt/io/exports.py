@@ -12,7 +12,7 @@ from netopt.errors import InputError
 from netopt.io.csv_text import records_to_csv
 from netopt.io.json_values import label_to_json, to_json
 from netopt.io.risk_names import risk_cells
-from netopt.model.network import Network, link_rates, site_data
+from netopt.model.network import Network, link_rates, names_terminals, site_data
 from netopt.model.rates import HOURS_A_YEAR
 from netopt.model.results import BuiltLink, DesignResult
 from netopt.model.site_result import SiteResult, worst_first
@@ -51,11 +51,11 @@ def design_csv(result: DesignResult) -> bytes:
     records += [
         BuiltLink(n, n, 0, 0, 0, 0, "", 0)._asdict() for n in network.nodes if n in unlinked
     ]
-    has_relays = len(network.terminals) < len(network.nodes)
+    lists_terminals = names_terminals(network)
     for record in records:
         for end in ("source", "target"):
             for key, value in by_name[record[end]].items():
-                if key != "terminal" or has_relays:
+                if key != "terminal" or lists_terminals:
                     record[f"{end}_{key}"] = (
                         ("no", "yes")[value] if isinstance(value, bool) else value
                     )
@@ -140,13 +140,16 @@ def _site_figures(result: SiteResult) -> list[Record]:
 
 
 def site_records(result: SiteResult) -> list[Record]:
-    """The worst first."""
+    """The worst first, and the relays last."""
     figures, sources = _site_figures(result), set(result.network.sources)
+    worst = worst_first(result)
+    relays = sorted({*range(len(figures))} - {*worst})
     return [
         {"site": label_to_json(node := result.nodes[at]), "is_source": node in sources}
         | {"weight": float(result.weights[at])}
         | figures[at]
-        for at in worst_first(result)
+        | {"is_relay": rank >= len(worst)}
+        for rank, at in enumerate(worst + relays)
     ]
 
 

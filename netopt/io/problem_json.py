@@ -19,9 +19,9 @@ from netopt.model.network import (
     Network,
     changed,
     has_all_pairs,
+    names_terminals,
     node_named,
     site_data,
-    usual_terminals,
 )
 from netopt.model.problem import Problem
 from netopt.model.rates import refuse_half_a_rate
@@ -251,7 +251,7 @@ def problem_document(problem: Problem) -> dict[str, Any]:
         "no_single_failure": problem.no_single_failure or None,
         "link_types": _type_documents(problem.link_types),
         "terminals": [label_to_json(node) for node in network.terminals]
-        if network.terminals != usual_terminals(network)
+        if names_terminals(network)
         else None,
         "sources": [label_to_json(node) for node in network.sources] or None,
         "nodes": nodes,

@@ -34,10 +34,14 @@ def members_of(
 
     def members(risk: Risk) -> Members:
         links: set[int] = set()
+        nodes = set(map(number_of, risk.nodes))
         if risk.centre is not None and risk.radius is not None:
             points = placed_points(network, ends, "a centre and a radius need")
-            is_near = come_near(points, ends, network.geographic, risk.centre, risk.radius)
-            links.update(np.flatnonzero(is_near).tolist())
+            # A site is a link from itself to itself.
+            sites = np.arange(len(points), dtype=np.int32).repeat(2).reshape(-1, 2)
+            for held, pairs in ((links, ends), (nodes, sites)):
+                is_near = come_near(points, pairs, network.geographic, risk.centre, risk.radius)
+                held.update(np.flatnonzero(is_near).tolist())
         for link in risk.links:
             if isinstance(link, int):
                 if link >= len(ends):
@@ -48,7 +52,7 @@ def members_of(
             if (pair := (a, b) if a < b else (b, a)) not in between:
                 raise InputError(f"there is no link between {shown(link[0])} and {shown(link[1])}")
             links.update(between[pair])
-        return Members(links, set(map(number_of, risk.nodes)))
+        return Members(links, nodes)
 
     found: list[Members] = []
     try:

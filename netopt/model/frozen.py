@@ -1,8 +1,10 @@
 """The base of values that hold arrays."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
+
+_Value = TypeVar("_Value", bound="Frozen")
 
 
 def _same(a: object, b: object) -> bool:
@@ -60,3 +62,10 @@ class Frozen:
 
 def fields_of(value: Frozen) -> dict[str, Any]:
     return {name: value.__dict__[name] for name in value._field_names}
+
+
+def replaced(value: _Value, **fields: object) -> _Value:
+    """A copy with other fields, which the caller has checked."""
+    copy = object.__new__(type(value))
+    copy._fill(**fields_of(value) | fields)
+    return copy

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -13,7 +14,7 @@ from netopt.errors import InputError, did_you_mean
 from netopt.model import checks
 from netopt.model.checks import MAX_NODES, Floats, Label, shown
 from netopt.model.exposure import Members, members_of
-from netopt.model.frozen import Frozen, fields_of
+from netopt.model.frozen import Frozen, fields_of, replaced
 from netopt.model.geometry import all_pairs, checked_coordinates
 from netopt.model.interchange import is_networkx, networkx_parts
 from netopt.model.numbering import NumberedLinks, checked_nodes, number_links
@@ -78,8 +79,10 @@ class Network(Frozen):
     node_repair_hours: Floats | None
     weights: Floats | None
     weight_name: str
+    # Terminals that were named stay so whatever the sources. The others are all sites but those.
+    _names_terminals: bool
 
-    _uncompared = ("notes",)
+    _uncompared = ("notes", "_names_terminals")
 
     def __init__(
         self,
@@ -135,12 +138,14 @@ class Network(Frozen):
         has_none = sources is None or (type(sources) is tuple and not sources)
         self._fill(sources=() if has_none else self._in_node_order(sources, "source"))
         self._fill(
-            terminals=usual_terminals(self) if terminals is None else self._terminals(terminals)
+            terminals=usual_terminals(self) if terminals is None else self._terminals(terminals),
+            _names_terminals=terminals is not None,
         )
         self._fill_links(p, failure_rate, unit_failure_rate, repair_hours)
         self._fill_nodes(node_p, node_failure_rate, node_repair_hours)
         self._fill_weights(weights, checks.text(weight_name, "weight_name"))
         if self.risks:
+            self._fill(risks=tuple(map(self._by_names, self.risks)))
             risk_members(self)
 
     def _fill_links(
@@ -195,6 +200,8 @@ class Network(Frozen):
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         self._fill(**(_ADDED_FIELDS | fields))
+        if "_names_terminals" not in fields:
+            self._fill(_names_terminals=self.terminals != usual_terminals(self))
         if "ends" not in fields:
             self._fill(ends=all_pairs(len(self.nodes)))
 
@@ -202,11 +209,36 @@ class Network(Frozen):
     def _numbers(self) -> dict[Label, int]:
         return {node: number for number, node in enumerate(self.nodes)}
 
+    @cached_property
+    def _by_id(self) -> dict[str, Label]:
+        """The nodes that have an attribute "id" of their own, by its spelling."""
+        ids = [
+            None if key is None else _spelling(key) for key in self.node_attributes.get("id", ())
+        ]
+        counts = Counter(ids)
+        pairs = zip(ids, self.nodes, strict=False)
+        return {key: node for key, node in pairs if key is not None and counts[key] == 1}
+
+    def _name_of(self, node: Label) -> Label:
+        """A node may go by its id wherever by its name. The name comes first."""
+        return node if node in self._numbers else self._by_id.get(_spelling(node), node)
+
     def _number_of(self, node: object, role: str) -> int:
-        number = self._numbers.get(checks.label(node, f"a {role}"))
+        number = self._numbers.get(self._name_of(checks.label(node, f"a {role}")))
         if number is None:
             raise InputError(f"unknown {role}: {shown(node)}{did_you_mean(node, self.nodes)}")
         return number
+
+    def _by_names(self, risk: Risk) -> Risk:
+        if not self._by_id:
+            return risk
+        links = [
+            link if isinstance(link, int) else tuple(map(self._name_of, link))
+            for link in risk.links
+        ]
+        nodes = tuple(map(self._name_of, risk.nodes))
+        is_same = (tuple(links), nodes) == (risk.links, risk.nodes)
+        return risk if is_same else replaced(risk, links=tuple(links), nodes=nodes)
 
     @cached_property
     def _by_spelling(self) -> dict[str, list[Label]]:
@@ -257,17 +289,21 @@ def changed(network: Network, **changes: Any) -> Network:
     """
     fields = fields_of(network)
     fields["links"] = NumberedLinks(fields.pop("ends"))
-    if not network.terminals or (
-        "sources" in changes and network.terminals == usual_terminals(network)
-    ):
-        fields["terminals"] = None
+    is_named = fields.pop("_names_terminals")
+    fields["terminals"] = network.terminals or None
     for prefix, rated in (("", link_rates(network)), ("node_", node_rates(network))):
         fields[prefix + "p"] = rated.own_p
         if prefix + "p" in changes:
             fields[prefix + "failure_rate"] = fields[prefix + "repair_hours"] = None
     if "weights" in changes:
         fields["weight_name"] = ""
-    return Network(**(fields | changes))
+    copy = Network(**(fields | changes))
+    if not is_named and "terminals" not in changes:
+        copy._fill(_names_terminals=False)
+        if copy.sources != network.sources:
+            sites = {*network.terminals, *network.sources} - {*copy.sources}
+            copy._fill(terminals=tuple(node for node in copy.nodes if node in sites))
+    return copy
 
 
 def overridden(
@@ -301,6 +337,11 @@ def usual_terminals(network: Network) -> tuple[Label, ...]:
     return tuple(node for node in network.nodes if node not in sources)
 
 
+def names_terminals(network: Network) -> bool:
+    """Whether a file that holds the network must list its terminals."""
+    return network._names_terminals or network.terminals != usual_terminals(network)
+
+
 def risk_members(network: Network) -> list[Members]:
     return network._risk_members
 
@@ -313,9 +354,12 @@ def risks_among(network: Network, kept: Sequence[int]) -> list[Risk]:
         zip(network.risks, risk_members(network), strict=True)
     ):
         links = sorted(position[link] for link in members.links & position.keys())
-        if links or risk.nodes:
-            name = risk_title(number, risk)
-            found.append(Risk(links=links, nodes=risk.nodes, name=name, **chance_arguments(risk)))
+        if links or members.nodes:
+            name, nodes = (
+                risk_title(number, risk),
+                [network.nodes[n] for n in sorted(members.nodes)],
+            )
+            found.append(Risk(links=links, nodes=nodes, name=name, **chance_arguments(risk)))
     return found
 
 
@@ -336,11 +380,13 @@ def node_amounts(network: Network, given: NodeP, what: str) -> Floats:
 
 
 def site_weights(network: Network) -> Floats:
-    """Without weights of its own, a source counts 0 and every other site 1."""
+    """Without weights of its own, a terminal counts 1, unless it is a source, and a relay 0."""
     if network.weights is not None:
         return network.weights
-    others = set(usual_terminals(network) or network.nodes)
-    return np.array([node in others for node in network.nodes], float)
+    counted = (
+        {*network.terminals} - {*network.sources} or {*network.terminals} or {*network.sources}
+    )
+    return np.array([node in counted for node in network.nodes], float)
 
 
 def has_all_pairs(network: Network) -> bool:

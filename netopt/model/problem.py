@@ -24,6 +24,7 @@ from netopt.model.network import (
     NodeP,
     as_network,
     changed,
+    node_numbers,
     overridden,
     risk_members,
 )
@@ -147,7 +148,7 @@ class Problem(Frozen):
         )
         for link in np.flatnonzero(self._top_levels == 0).tolist():
             raise InputError(f"there is no link type for {describe_link(given, link)}")
-        self._fill(existing=self._existing_levels(existing))
+        self._fill(existing=self._existing_levels(given, existing))
 
     @classmethod
     def from_coordinates(
@@ -287,10 +288,12 @@ class Problem(Frozen):
         tops[list(self.own_types)] = [len(menu) for menu in self.own_types.values()]
         return tops
 
-    def _existing_levels(self, existing: Mapping[Any, int] | ArrayLike | None) -> Levels:
+    def _existing_levels(
+        self, given: Network, existing: Mapping[Any, int] | ArrayLike | None
+    ) -> Levels:
         if existing is None or isinstance(existing, Mapping):
             levels = np.zeros(len(self.lengths), np.int64)
-            for link, level in positions_of(self.network, existing, "existing").items():
+            for link, level in positions_of(given, existing, "existing").items():
                 levels[link] = checks.whole_number(
                     level, f"the existing level of {describe_link(self.network, link)}"
                 )
@@ -301,8 +304,11 @@ class Problem(Frozen):
         return rows.reshape(-1)
 
 
-def fingerprint(problem: Problem) -> str:
-    """Changes with anything that could change a result, and so not with the name."""
+def fingerprint(problem: Problem, as_in_0_2_0: bool = False) -> str:
+    """Changes with anything that could change a result, and so not with the name.
+
+    In 0.2.0, a risk with a radius held only the sites that it named.
+    """
     import hashlib
 
     network = problem.network
@@ -322,8 +328,12 @@ def fingerprint(problem: Problem) -> str:
     added = (
         network.sources,
         [
-            (r.probability, *map(sorted, held))
-            for r, held in zip(network.risks, risk_members(network), strict=True)
+            (
+                r.probability,
+                sorted(links),
+                sorted({*node_numbers(network, r.nodes)} if as_in_0_2_0 else nodes),
+            )
+            for r, (links, nodes) in zip(network.risks, risk_members(network), strict=True)
         ],
         [
             (k, at, *rates)

@@ -21,8 +21,8 @@ class Risk(Frozen):
 
     In place of a probability it may have a `failure_rate` (a year) and `repair_hours`. A link is
     named by its two ends, which takes in all parallel links, or by its position. With a `centre`
-    and a `radius` (km on the globe), it also holds every link whose line comes that near. Risks
-    are independent of each other and of the parts' own failures, and may overlap.
+    and a `radius` (km on the globe), it also holds every site and every link that comes that near.
+    Risks are independent of each other and of the parts' own failures, and may overlap.
 
     >>> Risk(1e-4, links=[("a", "b"), ("a", "c")], name="north duct")
     <Risk 'north duct': 0.0001, 2 links, 0 nodes>
@@ -81,6 +81,11 @@ class Risk(Frozen):
             failure_rate=rate * has_rate,
             repair_hours=hours * has_rate,
         )
+
+    @property
+    def has_area(self) -> bool:
+        """Whether it holds whatever lies in some area, beside what it names."""
+        return self.centre is not None
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""

@@ -6,7 +6,7 @@ import numpy as np
 
 from netopt.model.checks import Floats, Label
 from netopt.model.frozen import Frozen
-from netopt.model.network import Network
+from netopt.model.network import Network, node_numbers
 
 
 class SiteResult(Frozen):
@@ -49,7 +49,7 @@ class SiteResult(Frozen):
 
     def __repr__(self) -> str:
         kind = "exact" if self.exact else "guaranteed" if self.guaranteed else "sampled"
-        worst = int(self.unreliability.argmax())
+        worst = worst_first(self)[0]
         return (
             f"<SiteResult, {kind}: {len(self.nodes)} sites, mean unreliability "
             f"{self.mean_unreliability:.3g}, worst {self.nodes[worst]!r} at "
@@ -62,5 +62,9 @@ def weighted_mean(result: SiteResult, by_site: Floats) -> float:
 
 
 def worst_first(result: SiteResult) -> list[int]:
-    order: list[int] = np.argsort(-result.unreliability, kind="stable").tolist()
-    return order
+    """Without the relays, which nobody depends on unless they are given a weight."""
+    network, counts = result.network, result.weights > 0
+    counts[node_numbers(network, (*network.terminals, *network.sources))] = True
+    order = np.argsort(-result.unreliability, kind="stable")
+    listed: list[int] = order[counts[order]].tolist()
+    return listed

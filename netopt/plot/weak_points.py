@@ -83,13 +83,13 @@ def _mark_cuts(ground: Ground, network: Network, cuts: Sequence[Cut]) -> None:
 def _colour_sites(ground: Ground, result: SiteResult, ax: Axes) -> None:
     from matplotlib import colormaps, colors, ticker
 
-    minutes = result.unreliability * HOURS_A_YEAR * 60
+    # The worst are the largest, and lie on top. Relays have no downtime that matters.
+    order = worst_first(result)[::-1]
+    minutes = result.unreliability[order] * HOURS_A_YEAR * 60
     most = minutes.max() or 1
     least = min(max(minutes[minutes > 0].min(initial=most), most / _COLOUR_RANGE), most / 2)
     scale = colors.LogNorm(least, most)
-    # The worst are the largest, and lie on top.
-    order = np.argsort(minutes, kind="stable")
-    shown = np.maximum(minutes[order], least)
+    shown = np.maximum(minutes, least)
     shades = colors.ListedColormap(colormaps["YlGnBu"](np.linspace(0.12, 1, 200)))
     growth = np.asarray(scale(shown)) ** (2 if len(order) <= MOST_LABELS else 6)
     dots = ground.draw_sites(

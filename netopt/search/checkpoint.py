@@ -11,6 +11,7 @@ import os
 import time
 import zlib
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from numpy.typing import NDArray
 from netopt._version import __version__
 from netopt.errors import InputError, warn
 from netopt.files import FilePath, as_path, check_writable, read_bytes, write_atomically
+from netopt.model.checks import Levels
 from netopt.model.compiled import CompiledProblem, compiled
 from netopt.model.problem import Problem, fingerprint
 from netopt.model.results import Generation, ReliabilityResult
@@ -94,7 +96,8 @@ class Checkpoint:
 
     `search` names the method and the settings that shape its course. `latest` has the design and
     the bound of a generation that was cut short, of which `stage` knows nothing. A file that does
-    not fit is refused and left alone.
+    not fit is refused and left alone. Where the problem meant something else to the release that
+    wrote the file, its scores are void, and only its designs are kept, as `salvaged`.
     """
 
     def __init__(
@@ -103,6 +106,7 @@ class Checkpoint:
         self._path = as_path(path)
         self._problem = compiled(problem)
         self._fingerprint = fingerprint(problem)
+        self._former_fingerprint = partial(fingerprint, problem, as_in_0_2_0=True)
         self._search = search
         self._next_write = -math.inf
         self._is_failing = False
@@ -110,6 +114,7 @@ class Checkpoint:
         self.stage: Stage | None = None
         self.latest: Stage | None = None
         self.history: list[Generation] = []
+        self.salvaged: Levels = np.empty((0, len(problem.existing)), np.uint8)
         if os.path.exists(self._path):  # noqa: PTH110, since Path.exists can raise
             self._read()
         try:
@@ -183,7 +188,7 @@ class Checkpoint:
         )
 
     def _check_origin(self, body: dict[str, Any]) -> None:
-        if body["problem"] != self._fingerprint:
+        if body["problem"] != self._fingerprint and body["problem"] != self._former_fingerprint():
             raise self._refusal("it is from another problem")
         theirs = body["search"] | {"seed": body["seed"]}
         ours = self._search | ({} if self.seed is None else {"seed": self.seed})
@@ -207,6 +212,10 @@ class Checkpoint:
             fields.update(counters=own, arrays={}, lower_bound=0.0, ends_with=None)
             spare_bound = 0.0
         self.seed = int(body["seed"])
+        if body["problem"] != self._fingerprint:
+            best = _unpacked_incumbent(body["spare"], self._problem).levels
+            self.salvaged = np.vstack((best, fields["members"].levels))
+            return
         self.stage = Stage(**fields)
         self.history = [Generation(*row) for row in body["history"]]
         self.latest = self.stage._replace(

@@ -86,6 +86,7 @@ def optimize(
     if checkpoint is not None:
         search = {"method": method, "params": settings["params"]}
         store = Checkpoint(checkpoint, problem, search, given_seed)
+        designs = np.concatenate((designs, store.salvaged))
     setting = Setting(compiled(problem), control, checked_seed(store.seed if store else given_seed))
     run = Run(setting, store)
 

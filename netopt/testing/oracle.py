@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,19 @@ import numpy as np
 from netopt.errors import InputError, LimitError
 from netopt.model.checks import Floats, Label
 from netopt.model.compiled import compiled
+from netopt.model.exposure import Members
+from netopt.model.frozen import replaced
 from netopt.model.link_type import LinkType
-from netopt.model.network import LinkP, Network, NetworkLike, NodeP, as_network, overridden, own_p
+from netopt.model.network import (
+    LinkP,
+    Network,
+    NetworkLike,
+    NodeP,
+    as_network,
+    overridden,
+    own_p,
+    risk_members,
+)
 from netopt.model.problem import Problem
 from netopt.model.risk import Risk
 
@@ -59,6 +71,13 @@ def _outcomes(chances: Iterable[tuple[float, float]]) -> list[list[tuple[bool, f
     ]
 
 
+def _listed(model: Network, risk: Risk, held: Members) -> Risk:
+    """What lies in a risk's area is taken from the model. What it names is looked up here."""
+    if not risk.has_area:
+        return risk
+    return replaced(risk, links=tuple(held.links), nodes=tuple(model.nodes[n] for n in held.nodes))
+
+
 def _states(model: Network) -> Iterator[_State]:
     node_p = [1] * len(model.nodes) if model.node_p is None else model.node_p.tolist()
     links, nodes = (
@@ -68,12 +87,11 @@ def _states(model: Network) -> Iterator[_State]:
     parts = sum(len(outcomes) > 1 for outcomes in links + nodes + risks)
     if parts > _MOST_PARTS:
         raise LimitError(f"{parts} parts can fail, and brute force takes {_MOST_PARTS} at most")
+    listed = list(map(partial(_listed, model), model.risks, risk_members(model)))
     for risk_state, node_state in itertools.product(
         *(itertools.product(*o) for o in (risks, nodes))
     ):
-        struck = [
-            risk for risk, (spared, _) in zip(model.risks, risk_state, strict=True) if not spared
-        ]
+        struck = [risk for risk, (spared, _) in zip(listed, risk_state, strict=True) if not spared]
         up = {node for node, (is_up, _) in zip(model.nodes, node_state, strict=True) if is_up}
         up.difference_update(*(risk.nodes for risk in struck))
         hit = {name for risk in struck for name in risk.links}
