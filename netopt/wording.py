@@ -1,6 +1,7 @@
 """Numbers and names as people read them, on a terminal or in a picture."""
 
 import math
+import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 _MOST_DECIMALS = 18
@@ -13,9 +14,16 @@ INSTANT_SWITCHING = (
 )
 
 
+# Controls, line breaks, what turns the direction of the text that follows, and what is no
+# character. Joiners, marks and other spaces belong to the spelling of many scripts, and stay.
+_UNSAFE = re.compile(
+    "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]"
+)
+
+
 def printable(text: object) -> str:
     """With control characters spelt out, so that a name cannot drive a terminal or break XML."""
-    return "".join(c if c.isprintable() or c == "\xa0" else ascii(c)[1:-1] for c in str(text))
+    return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], str(text))
 
 
 def amount(value: float) -> str:

@@ -13,7 +13,7 @@ import netopt
 PACKAGE = Path(netopt.__file__).parent
 FLOORS = [
     {"_version", "errors"},
-    {"_core", "files", "wording"},
+    {"_core", "console", "files", "wording"},
     {"model"},
     {"analysis"},
     {"search"},
@@ -48,6 +48,13 @@ def floor_of(module):
 def test_no_floor_imports_from_above():
     upward = [(a, b) for a, used in imports().items() for b in used if floor_of(b) > floor_of(a)]
     assert upward == []
+
+
+def test_only_one_module_makes_a_console():
+    users = [
+        path.name for path in PACKAGE.rglob("*.py") if "rich.console" in path.read_text("utf-8")
+    ]
+    assert users == ["console.py"]
 
 
 def test_no_import_cycle():

@@ -6,15 +6,23 @@ import sys
 import traceback
 import warnings
 from collections.abc import Sequence
+from typing import NoReturn
 
 from netopt._version import __version__
 from netopt.cli import batch, design, pareto, reliability
 from netopt.cli.terminal import Exit, show, tell
 from netopt.errors import NetoptError, NetoptWarning
+from netopt.wording import printable
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """It quotes what was typed."""
+        super().error(printable(message))
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="netopt",
         description="Network reliability, and the cheapest network that meets a target.",
         epilog="Exit status: 0 done, 1 no design meets the goal, 2 bad input or a failed write, "

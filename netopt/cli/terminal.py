@@ -5,8 +5,9 @@ import enum
 import os
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any, TextIO
+from typing import Any, Literal, TextIO
 
+from netopt.console import plain_console
 from netopt.files import writing
 from netopt.io.json_values import to_json
 from netopt.wording import printable
@@ -24,7 +25,7 @@ def _write(stream: TextIO | None, text: str) -> None:
     if stream is None:
         return
     try:
-        stream.write(text)
+        stream.write("\n".join(map(printable, text.split("\n"))))
         stream.flush()
     except OSError:
         # What is left in the buffer would fail again at exit, and change the exit status.
@@ -68,17 +69,16 @@ def print_table(
 ) -> None:
     """The first `left` columns are words, and the others numbers."""
     from rich import box
-    from rich.console import Console
     from rich.table import Table
-    from rich.text import Text
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False)
     for column, heading in enumerate(header):
-        table.add_column(heading, justify="left" if column < left else "right", overflow="fold")
+        side: Literal["left", "right"] = "left" if column < left else "right"
+        table.add_column(printable(heading), justify=side, overflow="fold")
     for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
+        table.add_row(*map(printable, row))
     # In a file or a pipe, no row is folded.
-    console = Console(width=None if sys.stdout and sys.stdout.isatty() else 10_000)
+    console = plain_console(width=None if sys.stdout and sys.stdout.isatty() else 10_000)
     with writing("to standard output"), console.capture() as capture:
         console.print(table)
     show(f"\n{printable(title)}\n{capture.get()}")

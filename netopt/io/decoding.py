@@ -89,4 +89,5 @@ def tidy(cell: str) -> str:
     """Without padding or invisible characters, and with one spelling for each accented letter."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", re.sub("[\u200b\u2060\ufeff]", "", cell))
-    return " ".join(cell.split())
+    # Excel spells a line end in a cell so, and programs that convert workbooks pass it on.
+    return " ".join(cell.replace("_x000D_", " ").replace("_x000A_", " ").split())

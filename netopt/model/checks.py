@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 from collections.abc import Callable, Collection, Hashable
 from typing import Any
 
@@ -28,6 +29,9 @@ def shown(value: object) -> str:
         text = repr(value.item() if isinstance(value, np.generic) else value)
     except (ValueError, RecursionError):
         return "a value too large to show"
+    if "\\u200" in text:
+        # Persian and Sinhala, among others, are spelt with the joiners that `repr` escapes.
+        text = re.sub(r"\\\\|\\u(200[cd])", lambda m: chr(int(m[1], 16)) if m[1] else m[0], text)
     return text if len(text) <= 60 else text[:57] + "..."
 
 

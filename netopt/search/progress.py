@@ -7,6 +7,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 
+from netopt.console import plain_console
 from netopt.model.results import Generation
 from netopt.wording import percent_up
 
@@ -19,11 +20,10 @@ def progress_bar(title: str, shown: bool) -> Iterator[Update]:
     if not shown:
         yield lambda share, remark: None
         return
-    from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    columns = TextColumn(title), BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
-    console = Console(stderr=True)
+    name, remarks = (TextColumn(text, markup=False) for text in (title, "{task.description}"))
+    columns, console = (name, BarColumn(), TimeElapsedColumn(), remarks), plain_console(stderr=True)
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=None)
 

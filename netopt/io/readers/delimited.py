@@ -86,13 +86,17 @@ def _first_lines(text: str) -> list[str]:
     return list(itertools.islice(lines, 60))
 
 
-def _regularity(lines: list[str], delimiter: str) -> float:
-    """The share of these rows that split into two cells at least."""
+def _widths(lines: list[str], delimiter: str) -> list[int]:
     try:
         blocks = _blocks("\n".join(lines), delimiter, strict=False)
-        widths = [len(row) for block in blocks for row in block.rows if "".join(row).strip()]
+        return [len(row) for block in blocks for row in block.rows if "".join(row).strip()]
     except InputError:
-        return 0
+        return []
+
+
+def _regularity(lines: list[str], delimiter: str) -> float:
+    """The share of these rows that split into two cells at least."""
+    widths = _widths(lines, delimiter)
     return sum(width > 1 for width in widths) / max(len(widths), 1)
 
 
@@ -105,6 +109,10 @@ def _delimiter_of(text: str) -> str:
         return " "
     good_enough = min(best, 0.8 * best + 0.01)
     chosen = next(delimiter for delimiter, score in scores.items() if score >= good_enough)
+    if chosen != "," and lines and chosen not in lines[0]:
+        # Under a header of commas that fits every row, the other mark is only in the cells.
+        widths = _widths(lines, ",")
+        chosen = "," if len(set(widths)) == 1 and widths[0] > 2 else chosen
     is_spaced = "," in text and all(map(_SPACED_LIST_ROW.fullmatch, lines))
     return " " if chosen == "," and is_spaced else chosen
 

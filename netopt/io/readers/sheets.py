@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from netopt.errors import InputError, LimitError
 from netopt.io.contents import Column, Table, TextColumn
+from netopt.io.csv_text import unguarded
 from netopt.io.decoding import tidy
 from netopt.io.values import ERROR_CELL
 
@@ -20,8 +21,6 @@ _MOST_CELLS = 40_000_000
 # Enough for the titles, the header and a sample of the body.
 _LEAST_HEAD = 64
 _SEPARATOR = TextColumn.SEPARATOR
-# The apostrophe that marks a cell as text, and not a formula or a comment.
-_GUARD = re.compile(r"'(?=['=+\-@#])")
 # "#12" is more likely a name than a comment.
 _COMMENT = re.compile(r"#(?!\d+$)")
 _ODD_SPACE = re.compile(r"[^\S ]|[\u200b\u2060\ufeff]")
@@ -51,7 +50,7 @@ def filled(cells: list[str]) -> list[str]:
 
 
 def _is_tidy(joined: str) -> bool:
-    if any(odd in joined for odd in "\t\n\v\f'"):
+    if any(odd in joined for odd in "\t\n\v\f\r'") or "_x000" in joined:
         return False
     padded = f"{_SEPARATOR}{joined}{_SEPARATOR}"
     if " " in joined and any(odd in padded for odd in ("  ", " " + _SEPARATOR, _SEPARATOR + " ")):
@@ -92,9 +91,7 @@ class Sheet:
         if _is_tidy(joined):
             return joined
         tidied = map(tidy, cells)
-        if self.delimiter:
-            return _SEPARATOR.join(cell[1:] if _GUARD.match(cell) else cell for cell in tidied)
-        return _SEPARATOR.join(tidied)
+        return _SEPARATOR.join(map(unguarded, tidied) if self.delimiter else tidied)
 
     def _tidy_rows(self, block: Block) -> list[Row]:
         rows = []
