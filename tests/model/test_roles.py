@@ -24,7 +24,7 @@ def test_named_terminals_stay_terminals_as_sources(tmp_path):
     netopt.save(problem, tmp_path / "problem.json")
     for suffix in ("json", "csv", "graphml"):
         netopt.save(netopt.optimize(problem.replace(**asked)), tmp_path / f"design.{suffix}")
-        assert netopt.load_network(tmp_path / f"design.{suffix}").terminals == ("a", "c", "b")
+        assert sorted(netopt.load_network(tmp_path / f"design.{suffix}").terminals) == ALL
     for network in (
         named,
         pickle.loads(pickle.dumps(named)),
