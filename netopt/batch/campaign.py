@@ -17,6 +17,7 @@ from netopt.batch.runner import run_jobs
 from netopt.errors import NetoptError
 from netopt.model.problem import Problem, fingerprint
 from netopt.search.optimize import checked_settings
+from netopt.wording import amount
 
 # Runs whose objectives differ by less than this share have found the same design.
 _SAME = 1e-9
@@ -29,6 +30,7 @@ class Row:
     problem: str
     min_reliability: float | None = None
     budget: float | None = None
+    goal: str = ""
     entries: list[Entry] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
 
@@ -42,6 +44,7 @@ class Row:
             "problem": self.problem,
             "min_reliability": self.min_reliability,
             "budget": self.budget,
+            "goal": self.goal,
             "runs": len(self.entries),
             "feasible": len(found),
             "best": best,
@@ -51,6 +54,16 @@ class Row:
             "seconds": statistics.fmean(e.seconds for e in self.entries) if self.entries else None,
             "errors": list(dict.fromkeys(self.errors)),
         }
+
+
+def _goal_in_brief(problem: Problem) -> str:
+    parts = {
+        repr(problem.min_reliability): problem.min_reliability is not None,
+        f"budget {amount(problem.budget or 0)}": problem.budget is not None,
+        "by site": problem.min_site_reliability is not None,
+        "no single failure": problem.no_single_failure,
+    }
+    return ", ".join(words for words, is_asked in parts.items() if is_asked)
 
 
 def _message(error: Exception) -> str:
@@ -116,7 +129,7 @@ class Campaign:
                 self.done += len(self._seeds)
                 continue
             row.min_reliability, row.budget = problem.min_reliability, problem.budget
-            content = fingerprint(problem)
+            row.goal, content = _goal_in_brief(problem), fingerprint(problem)
             for seed in self._seeds:
                 key = run_key(Path(path).name, content, seed, self._settings)
                 if key in journal.finished:

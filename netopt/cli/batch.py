@@ -200,13 +200,6 @@ def _cells(row: dict[str, Any]) -> list[str]:
     if not row["runs"]:
         return [name, "error" if row["errors"] else "not run"]
     has_budget = row["budget"] is not None
-    goal = (
-        f"budget {wording.amount(row['budget'])}"
-        if has_budget
-        else "by site"
-        if row["min_reliability"] is None
-        else repr(row["min_reliability"])
-    )
     found = ["", "", "", ""]
     if row["feasible"]:
         found = [
@@ -214,4 +207,4 @@ def _cells(row: dict[str, Any]) -> list[str]:
             for key in ("best", "mean")
         ]
         found += [f"{row['variation']:.4f}", str(row["hits"])]
-    return [name, goal, *found, f"{row['feasible']}/{row['runs']}", f"{row['seconds']:.2f}"]
+    return [name, row["goal"], *found, f"{row['feasible']}/{row['runs']}", f"{row['seconds']:.2f}"]

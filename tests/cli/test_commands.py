@@ -267,3 +267,10 @@ def test_a_gap_is_told_in_words(run):
     summary = run("design", "--example", "europe", "--method", "branch-and-bound", "--gap", "9%")
     assert re.search(r"feasible, and at most [\d.]+% above the cheapest possible", summary)
     assert "optimal" not in summary
+
+
+def test_a_batch_names_every_goal(run):
+    flags = ["--no-single-failure", "--seeds", 1, "--generations", 0, "-o", "runs.jsonl"]
+    table = run("batch", "sites.csv", *TYPES, *flags)
+    assert ("no single failure" in table, "by site" in table) == (True, False)
+    assert "0.5, no single failure" in run("batch", "sites.csv", *TYPES, *flags, "--floors", 0.5)
