@@ -29,7 +29,7 @@ def test_topohub_networks(name, value):
 
 def test_against_graphillion():
     graph_set = pytest.importorskip("graphillion").GraphSet
-    for seed in range(16):
+    for seed in range(40):
         network = random_network(seed, 24, 44)
         p = {
             tuple(sorted(link)): p

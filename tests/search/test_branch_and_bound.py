@@ -49,7 +49,7 @@ def tight_problem(seed):
     return problem.replace(min_reliability=design.reliability[0])
 
 
-@pytest.mark.parametrize("first_seed", range(0, 200, 100))
+@pytest.mark.parametrize("first_seed", range(0, 400, 100))
 def test_goals_that_are_met_with_nothing_to_spare(first_seed):
     for seed in range(first_seed, first_seed + 100):
         assert_sound(tight_problem(seed))
@@ -77,7 +77,7 @@ def extreme_problem(seed):
     return problem.replace(**goals[rng.integers(3)])
 
 
-@pytest.mark.parametrize("first_seed", range(0, 200, 100))
+@pytest.mark.parametrize("first_seed", range(0, 300, 100))
 def test_extreme_chances_prices_and_floors(first_seed):
     for seed in range(first_seed, first_seed + 100):
         assert_sound(extreme_problem(seed))

@@ -156,7 +156,7 @@ def hard_problem(seed):
     return problem.replace(min_reliability=design.reliability[pick])
 
 
-@pytest.mark.parametrize("first_seed", range(0, 200, 100))
+@pytest.mark.parametrize("first_seed", range(0, 400, 100))
 def test_equals_enumeration_from_any_design(first_seed):
     assert (
         sum(assert_sound(hard_problem(seed)) for seed in range(first_seed, first_seed + 100)) > 200
@@ -176,7 +176,7 @@ def test_a_poor_solver_weakens_the_bounds_and_cuts_off_nothing(monkeypatch, step
 
     rng = np.random.default_rng(0)
     monkeypatch.setattr(planes, "_NEWTON_STEPS", steps)
-    assert sum(assert_sound(hard_problem(seed), garble) for seed in range(30)) > 60
+    assert sum(assert_sound(hard_problem(seed), garble) for seed in range(60)) > 120
 
 
 def test_a_crowded_tree_is_finished_depth_first(monkeypatch):
