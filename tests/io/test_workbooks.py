@@ -102,3 +102,15 @@ def test_a_sheet_of_links_is_never_passed_over(write):
 def test_a_small_workbook_cannot_claim_a_huge_sheet(write, old, new, message):
     with pytest.raises(netopt.LimitError, match=message):
         netopt.load_network(write(edited(workbook(links=LINKS), old, new)))
+
+
+def test_strict_open_xml_is_refused_by_name(write):
+    usual = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    strict = "http://purl.oclc.org/ooxml/spreadsheetml/main"
+    with pytest.raises(netopt.InputError, match="Strict Open XML"):
+        netopt.load_network(write(edited(workbook(links=LINKS), usual, strict, "xl/workbook.xml")))
+
+
+def test_an_escaped_line_end_is_no_part_of_a_name(write):
+    rows = [["from_x000D_\n", "to"], ["Old_x000D_\nMill", "B_x000D_"], ["B", "Old Mill"]]
+    assert netopt.load_network(write(saved(workbook(links=rows)))).nodes == ("Old Mill", "B")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import datetime
 import io
 import itertools
 import re
@@ -23,6 +24,10 @@ _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
 _MOST_CELLS = 40_000_000
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d{1,12})")
 _LITERAL = re.compile(r'"[^"]*"|\\.')
+# The format spells control characters so, of which only line ends and tabs are met.
+_ESCAPE = re.compile(r"_x00[01][0-9A-F]_")
+_LAST_YEAR_OF_DURATIONS = 1903
+_STRICT = b"http://purl.oclc.org/ooxml/"
 _OTHER_ARCHIVES = {
     "content.xml": "an OpenDocument file; save it as xlsx or CSV",
     "xl/workbook.bin": "a binary Excel workbook; save it as xlsx or CSV",
@@ -98,10 +103,25 @@ class _Survey:
             self.uncalculated.add((self._row, self._column))
 
 
+def _time_text(value: datetime.timedelta | datetime.time | datetime.datetime, shape: str) -> str:
+    """A duration as h:mm:ss. One of a day or more comes as a date unless its format has [h]."""
+    if isinstance(value, datetime.time):
+        return value.isoformat()
+    if isinstance(value, datetime.datetime):
+        if value.year > _LAST_YEAR_OF_DURATIONS or re.search("y", _LITERAL.sub("", shape), re.I):
+            return str(value)
+        dates = require("openpyxl.utils.datetime", "xlsx", "reading a workbook")
+        value = datetime.timedelta(days=dates.to_excel(value))
+    minutes, seconds = divmod(round(value.total_seconds()), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
 def _cell_text(cell: Any) -> str:
     value = cell.value
+    if isinstance(value, datetime.timedelta | datetime.time | datetime.datetime):
+        return _time_text(value, cell.number_format or "")
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else str(value).replace("\0", "")
+        return "" if value is None else _ESCAPE.sub(" ", str(value)).replace("\0", "")
     shape = cell.number_format or ""
     if "%" in _LITERAL.sub("", shape):
         return f"{Decimal(repr(value)).scaleb(2):f}%"
@@ -166,8 +186,14 @@ def _checked_archive(data: bytes) -> zipfile.ZipFile:
     check_size(sum(item.file_size for item in archive.infolist()), "the unpacked workbook")
     for name in names:
         with archive.open(name) as part:
-            if b"<!ENTITY" in part.read(65536).replace(b"\0", b""):
-                raise InputError("the workbook declares XML entities, which are refused")
+            start = part.read(65536).replace(b"\0", b"")
+        if b"<!ENTITY" in start:
+            raise InputError("the workbook declares XML entities, which are refused")
+        if name.endswith(("workbook.xml", ".rels")) and _STRICT in start:
+            raise InputError(
+                "this is a Strict Open XML (OOXML) workbook, which netopt does not read; save it "
+                "as an ordinary Excel workbook, or as CSV"
+            )
     return archive
 
 
