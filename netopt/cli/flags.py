@@ -133,6 +133,12 @@ def add_reading(parser: argparse.ArgumentParser) -> Any:
         help="where a heading leaves it open, such as mtbf=years or length=miles; may be repeated",
     )
     group.add_argument(
+        "--in-service",
+        nargs="+",
+        metavar="VALUE",
+        help="the statuses of the links and sites to keep, such as operational planned",
+    )
+    group.add_argument(
         "--no-link", metavar="VALUE", help="the entry that stands for no link, such as 999, or none"
     )
     group.add_argument("--matrix", choices=MATRIX_KINDS, help="the file is a matrix of this")

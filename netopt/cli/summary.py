@@ -22,6 +22,7 @@ from netopt.cli.figures import (
 )
 from netopt.cli.terminal import print_facts, print_table
 from netopt.errors import LimitError
+from netopt.io.units import length_unit
 from netopt.model.checks import Label
 from netopt.model.link_type import LinkType
 from netopt.model.network import Network
@@ -129,7 +130,8 @@ def _kind(link: BuiltLink, kind: LinkType) -> str:
 
 
 def _print_links(result: DesignResult) -> None:
-    links = result.links
+    links, unit = result.links, length_unit(result.problem.network)
+    length = f"length ({unit})" if unit else "length"
     by_kind: dict[str, list[BuiltLink]] = {}
     for link, kind in sorted(
         zip(links, built_types(result), strict=True), key=lambda pair: pair[0].reliability
@@ -151,7 +153,7 @@ def _print_links(result: DesignResult) -> None:
         )
         for link, kind in listed
     )
-    print_table(f"Links{more}", ("from", "to", "type", "length", "cost"), rows, left=3)
+    print_table(f"Links{more}", ("from", "to", "type", length, "cost"), rows, left=3)
     groups = [*(by_kind.items() if len(by_kind) <= 20 else ()), ("total", list(links))]
     totals = (
         (
@@ -162,7 +164,7 @@ def _print_links(result: DesignResult) -> None:
         )
         for kind, group in groups
     )
-    print_table("By type", ("type", "links", "length", "cost"), totals, left=1)
+    print_table("By type", ("type", "links", length, "cost"), totals, left=1)
 
 
 def print_design(result: DesignResult) -> None:

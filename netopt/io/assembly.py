@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,18 +10,17 @@ from netopt.errors import InputError, located
 from netopt.io.columns import with_roles
 from netopt.io.contents import LINK_TYPES, LINKS, RISKS, SITES, Contents
 from netopt.io.given_rates import GivenRates
+from netopt.io.link_types import Menu, read_link_types
 from netopt.io.links import Linked, read_links
 from netopt.io.options import Options
-from netopt.io.rates import own_reliabilities, read_rates
 from netopt.io.reading import Reading
 from netopt.io.risk_json import risk_drafts
 from netopt.io.risks import with_risks
 from netopt.io.roles import AXES, CHANCES
 from netopt.io.sites import near_twins, read_sites
-from netopt.io.units import RATE_ROLES
-from netopt.model import checks
-from netopt.model.checks import Floats, shown
-from netopt.model.link_type import LinkType
+from netopt.io.status import read_status
+from netopt.io.units import RATE_ROLES, unit_in
+from netopt.model.checks import shown
 from netopt.model.network import Network, changed
 
 _MOST_LISTED = 6
@@ -37,6 +35,8 @@ class Assembly:
         self._name = files[0].name
         self._risk_file = next((file for file in files if file.risks is not None), None)
         self.readings: dict[str, Reading] = {}
+        # As their own table has them, once that is read.
+        self.sites: Network | None = None
         if any(file.document is not None for file in files[1:]):
             raise InputError("a problem or a result must be the main file, and not one beside it")
         tables = [table for file in files for table in file.tables]
@@ -45,10 +45,15 @@ class Assembly:
                 raise InputError(f"{other.table.origin} and {table.origin} both hold {table.kind}")
             self.readings[table.kind] = Reading(table, options, self.decisions)
         roles = {role for reading in self.readings.values() for role in reading.table.roles}
+        roles |= {"length"} if "x" in roles or files[0].document is not None else set()
+        roles |= {"unit_cost"} if "cost" in roles else set()
         for role in options.unit:
             if not any(role.endswith(own) for own in roles):
                 raise InputError(f"--unit {role}: no column has that role")
         heeded = {"column", "unit"}.union(*(file.heeded for file in files))
+        self._given_km = unit_in(options.unit.get("length", "")).km
+        if "status" in roles:
+            heeded.add("in_service")
         if links := self.readings.get(LINKS):
             heeded |= {"undirected", "parallel"}
             if links.table.roles.keys() & {"length", "reliability", "cost"}:
@@ -76,22 +81,31 @@ class Assembly:
     def with_risks(self, network: Network, linked: Linked | None) -> Network:
         listed = None
         if self._risk_file:
-            listed = risk_drafts(self._risk_file.risks, network, self._risk_file.name)
+            listed = risk_drafts(
+                self._risk_file.risks, network, self._risk_file.name, linked and linked.left_out
+            )
         if network.risks and (listed is not None or RISKS in self.readings):
             self.decisions.append("--risks takes the place of the file's own risks")
-        return with_risks(network, self.readings, linked, listed, self.decisions)
+        if self._given_km and not network.km_per_length:
+            network = changed(network, km_per_length=self._given_km)
+        plane_km = (self.sites and self.sites.km_per_length) or network.km_per_length
+        return with_risks(network, self.readings, linked, listed, plane_km, self.decisions)
 
     def linked(self) -> Linked:
         """Its notes are still to be added, by `with_notes`."""
-        sites = None
+        status = None
         if reading := self.readings.get(SITES):
             with located(reading.table.origin):
-                sites = read_sites(reading)
+                status = read_status(reading)
+                self.sites = read_sites(reading)
+            has_lengths = LINKS in self.readings and "length" in self.readings[LINKS].table
+            if self._given_km and "x" in reading.table and not has_lengths:
+                self.sites = changed(self.sites, km_per_length=self._given_km)
         if reading := self.readings.get(LINKS):
             with located(reading.table.origin):
-                linked = read_links(reading, sites)
-        elif sites:
-            linked = Linked(sites, {}, no_rows := np.empty(0, np.intp), (no_rows, no_rows))
+                linked = read_links(reading, self.sites, status)
+        elif self.sites:
+            linked = Linked.without_links(self.sites)
         else:
             table = next(iter(self.readings.values())).table
             raise InputError(
@@ -100,50 +114,11 @@ class Assembly:
         self.decisions += near_twins(linked.network.nodes)
         return linked
 
-    def link_types(self) -> list[LinkType] | None:
-        """A column called plain `cost` is the cost for each unit of length."""
+    def menu(self) -> Menu | None:
         if not (reading := self.readings.get(LINK_TYPES)):
             return None
-        table, values = reading.table, reading.values
-        if "unit_cost" in table:
-            table.roles.pop("cost", None)
-        if "type" in table:
-            table.roles.pop("name", None)
-        with located(table.origin):
-            checks.within_limit(table.size, checks.MAX_LINK_TYPES, "link types")
-            chances = values.reliabilities(self.decisions)
-            by_type = {
-                "unit_cost": self._prices(reading, "unit_cost" if "unit_cost" in table else "cost"),
-                "fixed_cost": np.nan_to_num(self._prices(reading, "fixed_cost")),
-            }
-            if rates := read_rates(reading):
-                fixed = np.where(rates.unit_failure_rate > 0, 0, rates.failure_rate)
-                rows = np.arange(table.size)
-                chances = own_reliabilities(reading, chances, fixed, rates.repair_hours, rows)
-                by_type["failure_rate"] = np.nan_to_num(rates.failure_rate)
-                by_type["unit_failure_rate"] = rates.per_length(self.km_per_length)
-                by_type["repair_hours"] = rates.repair_hours * rates.fails
-            if chances is None:
-                raise InputError("the link types have no reliability")
-            names = next((table[r] for r in ("type", "name") if r in table), [""] * table.size)
-            types = []
-            for row, (chance, name) in enumerate(zip(chances.tolist(), names, strict=True)):
-                given = {key: float(column[row]) for key, column in by_type.items()}
-                if math.isnan(chance) or math.isnan(given["unit_cost"]):
-                    lacking = "reliability" if math.isnan(chance) else "cost"
-                    raise table.error(row, f"the link type has no {lacking}")
-                types.append(LinkType(chance, name=name, **given))
-        return types
-
-    @staticmethod
-    def _prices(reading: Reading, role: str) -> Floats:
-        return (
-            reading.values.amounts(role) if role in reading.table else np.zeros(reading.table.size)
-        )
-
-    @property
-    def km_per_length(self) -> float | None:
-        return self.readings[LINKS].km_per_length() if LINKS in self.readings else None
+        with located(reading.table.origin):
+            return read_link_types(reading)
 
     def with_decisions(self, network: Network) -> Network:
         """For a network that has its notes, if any, from elsewhere."""

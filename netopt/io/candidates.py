@@ -9,10 +9,12 @@ import numpy as np
 from netopt.errors import InputError, located
 from netopt.io.assembly import Assembly
 from netopt.io.contents import LINKS, SITES
+from netopt.io.length_units import coordinate_unit, with_gaps_measured
 from netopt.io.links import Linked
 from netopt.io.problem_json import existing_level
 from netopt.io.roles import CHANCES
 from netopt.io.sites import site_limits
+from netopt.io.status_words import Status
 from netopt.io.units import RATE_ROLES
 from netopt.io.values import with_gaps
 from netopt.model.candidates import every_pair
@@ -37,7 +39,13 @@ def arguments_of(
         if len(network.ends):
             assembly.decisions.append("--all-pairs takes the place of the file's links")
         assembly.readings.pop(LINKS, None)
-        every = changed(network, links=every_pair(len(network.nodes)), p=None, link_attributes=None)
+        every = changed(
+            network,
+            links=every_pair(len(network.nodes)),
+            p=None,
+            link_attributes=None,
+            km_per_length=coordinate_unit(assembly.sites or network),
+        )
         return limits | {
             "network": assembly.with_notes(assembly.with_risks(every, None), " (every pair)"),
             "link_types": types,
@@ -54,7 +62,7 @@ def _offer(chance: dict[str, Any], price: float) -> LinkType:
 
 
 def _priced(assembly: Assembly, linked: Linked, types: list[LinkType] | None) -> dict[str, Any]:
-    network, by_role, rows, _ = linked
+    network, by_role, rows, *_ = linked
     table, decisions = assembly.readings[LINKS].table, assembly.decisions
     arguments: dict[str, Any] = {
         "link_types": types or [],
@@ -100,9 +108,15 @@ def _priced(assembly: Assembly, linked: Linked, types: list[LinkType] | None) ->
                 "--column length=HEADING names the lengths",
             )
         decisions.append(f"{len(unstated):,} link(s) take their lengths from the coordinates")
+        lengths = with_gaps_measured(
+            assembly.sites or network, network.ends, lengths, network.km_per_length
+        )
     existing = network.link_attributes["existing"] if "existing" in table else ()
     arguments["existing"] = {}
     for link, value in enumerate(existing):
+        # What is not in service must be paid for, whatever was there.
+        if linked.status[link] > Status.IN_SERVICE:
+            continue
         try:
             arguments["existing"][link] = existing_level(value, menus[link])
         except InputError as error:

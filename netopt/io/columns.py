@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from netopt.errors import InputError, did_you_mean, located
 from netopt.io.contents import LINKS, SITES, Table
 from netopt.io.options import Options
 from netopt.io.roles import (
+    CHANCES,
     ROLES_OF,
     choices_for,
     column_called,
@@ -16,8 +20,16 @@ from netopt.io.roles import (
     spelt_roles,
     with_choices,
 )
-from netopt.io.values import is_missing
+from netopt.io.units import in_brackets, share_in
+from netopt.io.values import Values, is_missing
 from netopt.model.checks import shown
+
+# What may stand in brackets after a probability.
+_OF_CHANCES = re.compile(
+    r"|-|%|pct|per ?cent|0 ?(-|to|\.\.|,) ?1|fraction|up|down|work\w*|fail\w*|prob\w*|avail\w*|"
+    r"reliab\w*|link|node|site",
+    re.I,
+)
 
 
 def with_roles(tables: Sequence[Table], options: Options, decisions: list[str]) -> list[Table]:
@@ -71,6 +83,13 @@ def _settled(
         for role, column in spelt_roles(open_headings, table.kind).items()
         if role in ROLES_OF[table.kind] and not (table.is_graph and role in ("name", "id"))
     }
+    for role in _powers(table, spelt):
+        if role not in chosen and spelt[role] not in chosen.values():
+            decisions.append(
+                f"{shown(table.headings[spelt[role]])} was taken as a physical quantity, such as a "
+                f"power, and is not used; --column {role}=HEADING makes it a probability"
+            )
+        del spelt[role]
     roles = with_choices(spelt | table.roles, chosen)
     spellings = [spelling(heading) for heading in open_headings]
     for role, column in list(roles.items()):
@@ -86,6 +105,33 @@ def _settled(
             with located(table.origin):
                 roles |= _one_of(table, role, twins, options, decisions)
     return roles
+
+
+def _powers(table: Table, spelt: dict[str, int]) -> list[str]:
+    """The roles of P and Q, where those are a grid's active and reactive power."""
+    letters = [
+        r for r in CHANCES if r in spelt and spelling(table.headings[spelt[r]]) in ("p", "q")
+    ]
+    if not letters or table.kind not in (SITES, LINKS):
+        return []
+    titled = replace(table, roles=spelt)
+    for role in letters:
+        unit = in_brackets(titled.heading_with_unit(role))
+        if not (_OF_CHANCES.fullmatch(unit) or share_in(unit)):
+            return letters
+    is_of_buses = any("bus" in heading.casefold() for heading in table.headings)
+    if not (is_of_buses or all(titled.heading(role)[0].isupper() for role in letters)):
+        return []
+    values = Values(titled, None)
+    p, q = (values.if_numeric(titled[role]) for role in (letters[0], letters[-1]))
+    if p is None or q is None:
+        return []
+    if len(letters) == 2:
+        return letters if (np.abs(p + q - 1) > 1e-3).any() else []
+    # A bus that is mostly down, or a chance past 1, is likelier a load.
+    chances = p if letters == ["reliability"] else 1 - p
+    is_load = np.nanmedian(chances) < 0.5 or np.nanmax(np.abs(p - 0.5)) > 0.5
+    return letters * bool(table.kind == SITES and is_load and "%" not in titled.heading(letters[0]))
 
 
 def _one_of(

@@ -12,6 +12,7 @@ from netopt.errors import InputError
 from netopt.io.csv_text import records_to_csv
 from netopt.io.json_values import label_to_json, to_json
 from netopt.io.risk_names import risk_cells
+from netopt.io.units import length_unit
 from netopt.model.network import Network, link_rates, names_terminals, site_data
 from netopt.model.rates import HOURS_A_YEAR
 from netopt.model.results import BuiltLink, DesignResult
@@ -40,11 +41,18 @@ def _records(network: Network) -> tuple[list[Record], list[Record]]:
     return sites, links
 
 
+def _unit_of(network: Network) -> Record:
+    return {"length_unit": unit} if (unit := length_unit(network)) else {}
+
+
 def design_csv(result: DesignResult) -> bytes:
     network = result.to_network()
     sites, links = _records(network)
     by_name = dict(zip(network.nodes, sites, strict=True))
-    records = [link._asdict() | own for link, own in zip(result.links, links, strict=True)]
+    records = [
+        link._asdict() | _unit_of(network) | own
+        for link, own in zip(result.links, links, strict=True)
+    ]
     unlinked = {*network.terminals, *network.sources} - {
         end for pair in network.links for end in pair
     }
@@ -79,7 +87,11 @@ def design_graphml(result: DesignResult) -> bytes:
     for (node, data), site in zip(own.nodes(data=True), sites, strict=True):
         graph.add_node(names[node], **as_text(data | site))
     for link, record in zip(result.links, links, strict=True):
-        data = dict(zip(link._fields[2:], link[2:], strict=True)) | record
+        data = (
+            dict(zip(link._fields[2:], link[2:], strict=True))
+            | _unit_of(result.problem.network)
+            | record
+        )
         graph.add_edge(names[link.source], names[link.target], **as_text(data))
     buffer = io.BytesIO()
     nx.write_graphml(graph, buffer, named_key_ids=False)
@@ -121,7 +133,11 @@ def _geojson(network: Network, of_sites: Sequence[Record], of_links: Sequence[Re
 
 def design_geojson(result: DesignResult) -> bytes:
     network = result.to_network()
-    return _geojson(network, [{}] * len(network.nodes), [link._asdict() for link in result.links])
+    return _geojson(
+        network,
+        [{}] * len(network.nodes),
+        [link._asdict() | _unit_of(network) for link in result.links],
+    )
 
 
 def _site_figures(result: SiteResult) -> list[Record]:

@@ -38,7 +38,8 @@ class GivenRates(NamedTuple):
             number, unit = quantity(value, prefix + name)
             if unit.km and name != "unit_failure_rate":
                 raise InputError(f"{prefix}{name} cannot be for a length, but is {shown(value)}")
-            found[name] = number * ((unit.hours or 1) if name == "repair_hours" else unit.a_year)
+            is_time = name == "repair_hours"
+            found[name] = number * ((unit.hours or 1) * unit.scale if is_time else unit.a_year)
             found["km"] = found.get("km") or unit.km
         return cls(**found)
 
@@ -47,6 +48,7 @@ class GivenRates(NamedTuple):
         return self.failure_rate is not None or self.unit_failure_rate is not None
 
     def per_length(self, km_per_length: float | None) -> float | None:
+        """`km_per_length` is that of a network whose unit has been settled."""
         if self.unit_failure_rate is None or self.km is None:
             return self.unit_failure_rate
         return self.unit_failure_rate * (km_per_length or 1) / self.km

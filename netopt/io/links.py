@@ -8,15 +8,23 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from netopt.errors import InputError
 from netopt.io.directions import Rows, pair_keys, second_directions
 from netopt.io.end_facts import with_facts_of_ends
 from netopt.io.ends import Ends, find_ends
+from netopt.io.length_units import (
+    assumed_unit,
+    note_bare_figure,
+    unit_of_lengths,
+    with_gaps_measured,
+)
 from netopt.io.numbers import same_value
 from netopt.io.rates import Rates, own_reliabilities, read_rates
 from netopt.io.reading import Reading
+from netopt.io.status import read_status
+from netopt.io.status_words import Status
 from netopt.io.values import with_gaps
-from netopt.model.checks import Floats, shown
-from netopt.model.geometry import distances
+from netopt.model.checks import Floats
 from netopt.model.network import Network, changed
 from netopt.model.numbering import NumberedLinks
 
@@ -26,13 +34,22 @@ _AMOUNTS = ("length", "cost", "fixed_cost")
 class Linked(NamedTuple):
     """`by_role` holds the links' numbers, with NaN for none. `rows` are theirs in the table.
 
-    `repeated` pairs some of those with the rows that give the same links backwards.
+    `repeated` pairs some of those with the rows that give the same links backwards. `is_idle`
+    marks the sites to leave out, and `left_out` has the ends of the links that are not in service.
     """
 
     network: Network
     by_role: dict[str, Floats]
     rows: Rows
     repeated: tuple[Rows, Rows]
+    status: NDArray[np.int8]
+    is_idle: NDArray[np.bool_]
+    left_out: Ends
+
+    @classmethod
+    def without_links(cls, sites: Network) -> Linked:
+        none, is_idle = np.empty(0, np.intp), np.zeros(len(sites.nodes), bool)
+        return cls(sites, {}, none, (none, none), none.astype(np.int8), is_idle, sites.ends)
 
     def link_of_row(self, size: int) -> Rows:
         """-1 for a row that is no link."""
@@ -42,11 +59,43 @@ class Linked(NamedTuple):
         return links
 
 
-def read_links(reading: Reading, sites: Network | None) -> Linked:
+def _out_of_service(
+    reading: Reading,
+    status: NDArray[np.int8],
+    ends: Ends,
+    count: int,
+    site_status: NDArray[np.int8] | None,
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """By row and by site. Where only links name the sites, one that no real link names is none."""
+    is_idle = np.zeros(count, bool)
+    if reading.options.for_design:
+        return np.zeros(len(ends), bool), is_idle
+    if site_status is not None:
+        is_idle[: len(site_status)] = site_status > Status.IN_SERVICE
+    elif (is_absent := status == Status.ABSENT).any():
+        is_idle[ends[is_absent]] = True
+        is_idle[ends[~is_absent]] = False
+        if is_idle.any():
+            reading.decisions.append(
+                f"left out {is_idle.sum():,} site(s) that only such links name"
+            )
+    is_out = status > Status.IN_SERVICE
+    if is_idle.any():
+        is_out |= is_idle[ends].any(axis=1)
+    if len(ends) and is_out.all():
+        raise InputError("no link is in service; --column status= keeps them all")
+    return is_out, is_idle
+
+
+def read_links(
+    reading: Reading, sites: Network | None, site_status: NDArray[np.int8] | None
+) -> Linked:
     table, decisions = reading.table, reading.decisions
+    status = read_status(reading)
     sites, ends = find_ends(reading, sites)
     sites = with_facts_of_ends(reading, sites, ends)
-    is_link = _are_links(reading)
+    is_out, is_idle = _out_of_service(reading, status, ends, len(sites.nodes), site_status)
+    is_link, left_out = _are_links(reading) & ~is_out, ends[is_out]
     by_role = _numbers(reading, is_link)
     is_loop = is_link & (ends[:, 0] == ends[:, 1])
     if is_loop.any():
@@ -67,8 +116,10 @@ def read_links(reading: Reading, sites: Network | None) -> Linked:
 
     by_role = {role: values[rows] for role, values in by_role.items()}
     p, rated = by_role.get("reliability"), {}
+    km = unit_of_lengths(reading, sites, ends, by_role.get("length"))
     if rates:
-        yearly = rates.failure_rate[rows] + _by_length(reading, rates, sites, ends, by_role, rows)
+        by_length, km = _by_length(reading, rates, sites, ends, by_role.get("length"), rows, km)
+        yearly = rates.failure_rate[rows] + by_length
         p = own_reliabilities(reading, p, yearly, rates.repair_hours[rows], rows)
         rated = {"failure_rate": yearly, "repair_hours": rates.repair_hours[rows]}
     if (p := _whole(reading, p, rows, bool(rated))) is None:
@@ -86,8 +137,10 @@ def read_links(reading: Reading, sites: Network | None) -> Linked:
         columns[role] = tuple(with_gaps(values))
         if role in table and (table.is_graph or role == "reliability"):
             columns[table.heading(role)] = columns[role]
-    network = changed(sites, links=NumberedLinks(ends), p=p, link_attributes=columns, **rated)
-    return Linked(network, by_role, rows, repeated)
+    network = changed(
+        sites, links=NumberedLinks(ends), p=p, link_attributes=columns, km_per_length=km, **rated
+    )
+    return Linked(network, by_role, rows, repeated, status[rows], is_idle, left_out)
 
 
 def _by_length(
@@ -95,27 +148,20 @@ def _by_length(
     rates: Rates,
     sites: Network,
     ends: Ends,
-    by_role: dict[str, Floats],
+    stated: Floats | None,
     rows: Rows,
-) -> Floats:
-    """The failures a year that grow with the links' lengths."""
-    stated, km = by_role.get("length", np.full(len(rows), np.nan)), reading.km_per_length()
+    km: float | None,
+) -> tuple[Floats, float | None]:
+    """The failures a year that grow with the links' lengths, and the unit of those."""
     is_needed = rates.unit_failure_rate[rows] > 0
     if not is_needed.any():
-        return np.zeros(len(rows))
-    if "length" in reading.table and (km not in (None, 1)) == (rates.km is None):
-        heading = shown(reading.table.heading_with_unit("length"))
-        if km != 1:
-            reading.decisions.append(
-                f"the failure rate was taken to be for each unit of {heading}, not for each km"
-                if km
-                else f"{heading} was taken as km; --unit length=UNIT changes this"
-            )
-    lengths = stated.copy()
-    if (unstated := is_needed & np.isnan(stated)).any():
-        if sites.coordinates is not None:
-            measured = distances(sites.coordinates, ends[unstated], sites.geographic)
-            lengths[unstated] = measured / ((km or 1) if sites.geographic else 1)
+        return np.zeros(len(rows)), km
+    if rates.km is None:
+        note_bare_figure("the failure rate", km, reading.decisions)
+    km = km or (rates.km and assumed_unit(None, rates.km, reading.decisions))
+    lengths = np.full(len(rows), np.nan) if stated is None else stated
+    if (unstated := is_needed & np.isnan(lengths)).any():
+        lengths = with_gaps_measured(sites, ends, lengths, km)
         for link in np.flatnonzero(is_needed & np.isnan(lengths))[:1].tolist():
             raise reading.table.error(
                 rows[link],
@@ -125,7 +171,7 @@ def _by_length(
         reading.decisions.append(
             f"{unstated.sum():,} link(s) take their lengths from the coordinates"
         )
-    return rates.per_length(km)[rows] * np.nan_to_num(lengths)
+    return rates.per_length(km)[rows] * np.nan_to_num(lengths), km
 
 
 def _node_order(ends: Ends) -> Rows:
@@ -153,7 +199,9 @@ def _are_links(reading: Reading) -> NDArray[np.bool_]:
 
 def _numbers(reading: Reading, is_link: NDArray[np.bool_]) -> dict[str, Floats]:
     found = {
-        role: reading.if_readable(partial(reading.values.amounts, role), role)
+        role: reading.if_readable(
+            partial(reading.lengths if role == "length" else reading.values.amounts, role), role
+        )
         for role in _AMOUNTS
         if role in reading.table
     }

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import os
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -17,15 +16,16 @@ from netopt.io.candidates import arguments_of
 from netopt.io.contents import LINK_TYPES, LINKS, SITES
 from netopt.io.given_rates import GivenRates
 from netopt.io.json_values import numeric
-from netopt.io.numbers import parse_number
+from netopt.io.length_units import note_bare_figure, with_unit
+from netopt.io.link_types import Menu, parse_link_type
 from netopt.io.options import Columns, Options
-from netopt.io.problem_json import problem_arguments, type_from
+from netopt.io.problem_json import problem_arguments
 from netopt.io.sources import open_source
 from netopt.io.supplied import Supplied
-from netopt.model.checks import Label, shown
+from netopt.model.checks import Label
 from netopt.model.link_type import LinkType, LinkTypes, checked_menu
 from netopt.model.network import Network, NodeP, changed
-from netopt.model.pieces import pieces_of
+from netopt.model.pieces import pieces_of, without_sites
 from netopt.model.problem import Problem
 from netopt.model.results import DesignResult
 from netopt.model.risk import Risk
@@ -73,6 +73,7 @@ def load_network(
     repair_hours: float | str | None = None,
     node_failure_rate: float | str | None = None,
     node_repair_hours: float | str | None = None,
+    in_service: str | Iterable[str] | None = None,
 ) -> Network:
     """Reads links, a matrix, a graph file, a map, a saved design, or a problem's candidates.
 
@@ -89,6 +90,7 @@ def load_network(
     matrix:      the file is a matrix, of "adjacency", "reliability" or "length".
     part:        the sheets of a workbook, or the graph of a GraphML file, by name or number.
     unit:        {role: unit}, or texts "ROLE=UNIT", where a heading leaves it open.
+    in_service:  the values of a column of statuses that mean in service, such as "open" for pipes.
     sources:     in place of those that the table of sites marks.
     risks:       a table or a JSON list of them, or Risk values.
     failure_rate, unit_failure_rate, repair_hours:  for every link, and with `node_` before them for
@@ -109,6 +111,7 @@ def load_network(
         matrix=matrix,
         part=part,
         unit=unit,
+        in_service=in_service,
     )
     supplied = Supplied(
         sources=sources,
@@ -134,19 +137,21 @@ def read_network(
         assembly.readings.pop(LINK_TYPES, None)
         linked = assembly.linked()
     with located(path):
-        network = linked.network if linked else _documented_network(contents.document)
+        network = linked.network if linked else _documented_network(contents.document, supplied)
         network = supplied.on_sites(supplied.on_links(network, assembly, is_table), assembly)
     network = assembly.with_risks(network, linked)
+    if linked and linked.is_idle.any():
+        network = without_sites(network, linked.is_idle)
     supplied.refuse_idle_repairs(network)
     if pieces := pieces_of(network):
         assembly.decisions.append(str(pieces))
     return assembly.with_notes(network) if is_table else assembly.with_decisions(network)
 
 
-def _documented_network(document: object) -> Network:
+def _documented_network(document: object, supplied: Supplied) -> Network:
     if _is_result(document):
         return result_json.result_from(document).to_network()
-    arguments = problem_arguments(document)
+    arguments = problem_arguments(document, None, supplied.link_rates.repair_hours)
     return changed(arguments["network"], name=arguments["name"])
 
 
@@ -180,6 +185,7 @@ def load_problem(
     min_site_reliability: float | str | Mapping[Any, float] | None = None,
     max_degree: int | Mapping[Any, int] | None = None,
     no_single_failure: bool | None = None,
+    in_service: str | Iterable[str] | None = None,
 ) -> Problem:
     """Reads a problem file, a table of sites or links, a matrix, a workbook, a graph file or a map.
 
@@ -208,6 +214,7 @@ def load_problem(
         matrix=matrix,
         part=part,
         unit=unit,
+        in_service=in_service,
     )
     supplied = Supplied(
         None,
@@ -221,7 +228,7 @@ def load_problem(
     files = [open_source(path, options, None if links is None else SITES)]
     if links is not None:
         files.append(open_source(links, options, LINKS))
-    document, types = files[0].document, None
+    document, types, hours = files[0].document, None, supplied.link_rates.repair_hours
     if link_types is not None:
         for file in files:
             file.tables = [table for table in file.tables if table.kind != LINK_TYPES]
@@ -229,7 +236,6 @@ def load_problem(
         files.append(open_source(link_types, options, LINK_TYPES))
     elif link_types is not None:
         given = link_types if np.iterable(link_types) else [link_types]
-        hours = supplied.link_rates.repair_hours
         parsed = [parse_link_type(kind, hours) if isinstance(kind, str) else kind for kind in given]
         types = list(checked_menu(parsed, "link_types"))
     if document is not None and (links is not None or all_pairs):
@@ -237,21 +243,22 @@ def load_problem(
 
     has_menu = types or any(table.kind == LINK_TYPES for file in files for table in file.tables)
     assembly = supplied.assembly(files, options, LINK_TYPES if has_menu else LINKS)
-    types = assembly.link_types() or types
+    menu = assembly.menu()
+    types = menu.types if menu else types
     if document is None:
         arguments = arguments_of(assembly, types, all_pairs)
         arguments["name"] = arguments["network"].name or as_path(path).stem
     else:
         with located(path):
             own = document.get("problem") if _is_result(document) else document
-            arguments = problem_arguments(own, types)
+            arguments = problem_arguments(own, types, hours)
         arguments["network"] = assembly.with_risks(arguments["network"], None)
     with located(path):
+        if has_menu or document is not None:
+            _fit_types(arguments, menu, supplied, assembly.decisions, is_own=types is None)
         arguments["network"] = assembly.with_decisions(
             supplied.on_sites(arguments["network"], assembly)
         )
-        if LINK_TYPES not in assembly.readings and (has_menu or document is not None):
-            _give_rates(arguments, supplied, assembly.km_per_length)
         replaced = []
         if min_reliability is not None or budget is not None:
             given_goal, other = ("budget", "min_reliability")[:: 1 if budget is not None else -1]
@@ -277,13 +284,35 @@ def load_problem(
         return _problem_of(arguments, supplied)
 
 
-def _give_rates(arguments: dict[str, Any], supplied: Supplied, km_per_length: float | None) -> None:
-    def rated(menu: Iterable[LinkType]) -> list[LinkType]:
-        return [supplied.on_type(kind, km_per_length) for kind in menu]
+def _fit_types(
+    arguments: dict[str, Any],
+    menu: Menu | None,
+    supplied: Supplied,
+    decisions: list[str],
+    is_own: bool,
+) -> None:
+    """Brings the link types to the unit of the lengths, with the rates that were given.
+
+    A table of types has taken those rates already. A problem file's own types suit its lengths.
+    """
+    price_km, rate_km = (menu.price_km, menu.rate_km) if menu else (None, supplied.link_rates.km)
+    arguments["network"] = network = with_unit(arguments["network"], price_km, rate_km, decisions)
+    km_per_length, types = network.km_per_length, arguments["link_types"] or []
+    if not (is_own or price_km) and any(kind.unit_cost for kind in types):
+        note_bare_figure("the unit cost", km_per_length, decisions)
+    has_rate = not is_own and any(kind.unit_failure_rate for kind in types)
+    if not rate_km and (has_rate or supplied.link_rates.unit_failure_rate):
+        note_bare_figure("the failure rate", km_per_length, decisions)
+    if menu:
+        arguments["link_types"] = menu.for_lengths_of(km_per_length)
+        return
+
+    def rated(kinds: Iterable[LinkType]) -> list[LinkType]:
+        return [supplied.on_type(kind, km_per_length) for kind in kinds]
 
     arguments["link_types"] = rated(arguments["link_types"])
     arguments["own_types"] = {
-        at: rated(menu) for at, menu in arguments.get("own_types", {}).items()
+        at: rated(kinds) for at, kinds in arguments.get("own_types", {}).items()
     }
 
 
@@ -304,26 +333,6 @@ def _problem_of(arguments: dict[str, Any], supplied: Supplied) -> Problem:
             "min_site_reliability or budget"
         )
     return Problem(**arguments)
-
-
-def parse_link_type(text: str, repair_hours: float | None = None) -> LinkType:
-    """RELIABILITY:UNIT_COST[:FIXED_COST[:NAME]], or LinkType's arguments as KEY=VALUE,KEY=VALUE."""
-    with located(f"link type {shown(text)}"):
-        if re.match(r"\s*[\w-]+\s*=", text):
-            pairs = (part.partition("=") for part in re.split(r",(?=\s*[\w-]+\s*=)", text))
-            given: dict[str, object] = {key.replace("-", "_"): v.strip() for key, _, v in pairs}
-            if repair_hours is not None and given.keys() & {"failure_rate", "unit_failure_rate"}:
-                given.setdefault("repair_hours", repair_hours)
-            return type_from(given)
-        parts = [part.strip() for part in text.split(":", 3)]
-        if len(parts) < 2:
-            raise InputError("write it as RELIABILITY:UNIT_COST, for example 0.96:333")
-        names = ("the reliability", "the unit cost", "the fixed cost")
-        numbers = [
-            parse_number(part or "0", None if "," in part else ".", name)
-            for part, name in zip(parts, names, strict=False)
-        ]
-        return LinkType(*numbers, *parts[3:])  # type: ignore[arg-type]
 
 
 def _is_result(document: Any) -> bool:

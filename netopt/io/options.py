@@ -33,6 +33,7 @@ class Options:
     matrix: str | None = None
     part: tuple[str, ...] = ()
     unit: dict[str, str] = field(default_factory=dict)
+    in_service: tuple[str, ...] = ()
     # Roles that the answer depends on this time, though it usually does not.
     needed: tuple[str, ...] = ()
 
@@ -50,7 +51,8 @@ class Options:
             )
         if given.get("no_link") is not None:
             given["no_link"] = str(given["no_link"]).strip()
-        given["part"] = tuple(map(str, _listed(given.get("part"))))
+        for name in ("part", "in_service"):
+            given[name] = tuple(map(str, _listed(given.get(name))))
         given["column"] = _by_role(given.get("column"), "column", "HEADING", ROLES)
         given["unit"] = _by_role(given.get("unit"), "unit", "UNIT", ROLES_WITH_UNITS)
         for unit in given["unit"].values():
@@ -87,6 +89,7 @@ class Options:
             "part",
             "undirected",
             "parallel",
+            "in_service",
         ):
             if getattr(self, name) != getattr(_NONE, name) and name not in heeded:
                 raise InputError(f"--{name.replace('_', '-')} does not apply to this kind of file")

@@ -10,10 +10,10 @@ from netopt.errors import InputError, did_you_mean, located
 from netopt.io.json_values import fields, items, label_from_json, label_to_json, numeric
 from netopt.io.risk_drafts import finished
 from netopt.io.risk_json import risk_document, risk_drafts
+from netopt.io.units import Unit, length_unit, unit_in
 from netopt.model import checks
 from netopt.model.candidates import every_pair
 from netopt.model.checks import shown
-from netopt.model.geometry import distances
 from netopt.model.link_type import RATE_FIELDS, LinkType, type_arguments
 from netopt.model.network import (
     Network,
@@ -25,12 +25,13 @@ from netopt.model.network import (
 )
 from netopt.model.problem import Problem
 from netopt.model.rates import refuse_half_a_rate
+from netopt.model.skeleton import measured_lengths
 
 FORMAT = "netopt-problem/1"
 _GOALS = ("min_reliability", "budget", "min_site_reliability", "max_degree")
 _KEYS = (
     *("format", "name", *_GOALS, "no_single_failure"),
-    *("link_types", "terminals", "sources", "links", "risks"),
+    *("link_types", "terminals", "sources", "links", "risks", "length_unit"),
 )
 # A node's key, and the problem's that it takes the place of.
 _OWN_LIMITS = {"min_reliability": "min_site_reliability", "max_degree": "max_degree"}
@@ -46,17 +47,20 @@ def check_format(found: object, expected: str) -> None:
         raise InputError(f"the format is {shown(found)}, not {expected!r}{hint}")
 
 
-def type_from(item: object) -> LinkType:
+def type_from(item: object, repair_hours: float | None = None) -> LinkType:
+    """`repair_hours` serves a type that has a rate and no time of its own."""
     given = fields(item, (), ("reliability", "unit_cost", "fixed_cost", "name", *RATE_FIELDS))
     name = given.pop("name", "")
+    if repair_hours is not None and given.keys() & RATE_FIELDS:
+        given.setdefault("repair_hours", repair_hours)
     return LinkType(name=name, **{key: numeric(given[key], key) for key in given})
 
 
-def _types(value: object) -> list[LinkType]:
+def _types(value: object, repair_hours: float | None) -> list[LinkType]:
     types = []
     for index, item in enumerate(items(value, "link_types")):
         with located(f"link_types[{index}]"):
-            types.append(type_from(item))
+            types.append(type_from(item, repair_hours))
     return types
 
 
@@ -111,6 +115,15 @@ def _sites(nodes: list[dict[str, Any]]) -> dict[str, Any]:
     }
 
 
+def _length_unit(value: object) -> float | None:
+    if value is None:
+        return None
+    unit = unit_in(checks.text(value, "length_unit"))
+    if unit != Unit(km=unit.km or 1):
+        raise InputError(f"length_unit must be such as 'km', 'm' or 'mi', not {shown(value)}")
+    return unit.km
+
+
 def _with_own_limits(arguments: dict[str, Any], nodes: list[dict[str, Any]]) -> None:
     sites = arguments["network"]
     for key, goal in _OWN_LIMITS.items():
@@ -149,7 +162,9 @@ def existing_level(value: object, types: Sequence[LinkType]) -> int:
     )
 
 
-def _candidates(value: object, sites: Network, types: list[LinkType]) -> dict[str, Any]:
+def _candidates(
+    value: object, sites: Network, types: list[LinkType], repair_hours: float | None
+) -> dict[str, Any]:
     pairs, lengths, fixed_costs, own_types, existing = [], [], [], {}, {}
     checks.within_limit(len(items(value, "links")), checks.MAX_LINKS, "links")
     index = 0
@@ -168,7 +183,7 @@ def _candidates(value: object, sites: Network, types: list[LinkType]) -> dict[st
                 checks.amount(numeric(link.get("fixed_cost", 0), "fixed_cost"), "fixed_cost")
             )
             if "link_types" in link:
-                own_types[index] = _types(link["link_types"])
+                own_types[index] = _types(link["link_types"], repair_hours)
             if "existing" in link:
                 existing[index] = existing_level(link["existing"], own_types.get(index, types))
     except InputError as error:
@@ -182,17 +197,22 @@ def _candidates(value: object, sites: Network, types: list[LinkType]) -> dict[st
     }
 
 
-def problem_arguments(document: object, link_types: list[LinkType] | None = None) -> dict[str, Any]:
-    """The arguments of the Problem that a document describes. `link_types` replaces its own."""
+def problem_arguments(
+    document: object, link_types: list[LinkType] | None = None, repair_hours: float | None = None
+) -> dict[str, Any]:
+    """The arguments of the Problem that a document describes.
+
+    `link_types` replaces its own, and `repair_hours` is as for `type_from`.
+    """
     given = fields(document, ("nodes",), _KEYS)
     check_format(given.get("format", FORMAT), FORMAT)
     nodes = _nodes(given["nodes"])
-    sites = Network([], **_sites(nodes))
+    sites = Network([], **_sites(nodes), km_per_length=_length_unit(given.get("length_unit")))
     for key in ("sources", "terminals"):
         if key in given and (given[key] or key == "terminals"):
             named = map(label_from_json, items(given[key], key))
             sites = changed(sites, **{key: [node_named(sites, node, key[:-1]) for node in named]})
-    own_menu = _types(given.get("link_types", []))
+    own_menu = _types(given.get("link_types", []), repair_hours)
     types = own_menu if link_types is None else link_types
     arguments: dict[str, Any] = {"link_types": types, "name": given.get("name", "")}
     arguments |= {goal: numeric(given.get(goal), goal) for goal in _GOALS}
@@ -203,7 +223,7 @@ def problem_arguments(document: object, link_types: list[LinkType] | None = None
                 node_named(sites, site, "site"): numeric(v, goal) for site, v in by_site.items()
             }
     if "links" in given:
-        arguments |= _candidates(given["links"], sites, types)
+        arguments |= _candidates(given["links"], sites, types, repair_hours)
     else:
         arguments["network"] = changed(sites, links=every_pair(len(sites.nodes)))
     _with_own_limits(arguments, nodes)
@@ -230,7 +250,7 @@ def _has_implied_links(problem: Problem) -> bool:
         return False
     # Great-circle lengths could differ in their last digit on another system, which does no harm.
     return has_all_pairs(network) and np.array_equal(
-        problem.lengths, distances(network.coordinates, network.ends, network.geographic)
+        problem.lengths, measured_lengths(network, network.ends)
     )
 
 
@@ -249,6 +269,7 @@ def problem_document(problem: Problem) -> dict[str, Any]:
         "name": problem.name or None,
         **goals,
         "no_single_failure": problem.no_single_failure or None,
+        "length_unit": length_unit(network),
         "link_types": _type_documents(problem.link_types),
         "terminals": [label_to_json(node) for node in network.terminals]
         if names_terminals(network)

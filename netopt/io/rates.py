@@ -51,7 +51,8 @@ def _unclear(reading: Reading, role: str, example: str) -> InputError:
 def _unit(reading: Reading, role: str, example: str) -> Unit:
     """A heading that the user chose may hold any words, but not in its brackets."""
     unit, heading = reading.unit_of(role), reading.table.heading_with_unit(role)
-    if unit.unknown and ("(" in heading or "[" in heading or unit.hours or unit.km):
+    is_stated = "(" in heading or "[" in heading or unit.hours or unit.km
+    if (unit.unknown and is_stated) or (unit.scale != 1 and not unit.hours):
         raise _unclear(reading, role, example)
     return unit
 
@@ -66,8 +67,9 @@ def _assume(reading: Reading, role: str, unit: str) -> None:
 
 
 def _hours(reading: Reading, role: str) -> Floats:
-    numbers, own_hours = reading.values.durations(role)
-    unit, bare = _unit(reading, role, "hours"), numbers[np.isnan(own_hours) & ~np.isnan(numbers)]
+    numbers, own_hours = reading.values.quantities(role, "hours")
+    bare = numbers[np.isnan(own_hours) & ~np.isnan(numbers)]
+    unit = _unit(reading, role, "hours") if bare.size else reading.unit_of(role)
     if unit.km and role == "repair_hours":
         raise _unclear(reading, role, "hours")
     if bare.size and not unit.hours:
@@ -76,7 +78,7 @@ def _hours(reading: Reading, role: str) -> Floats:
         if beside not in (None, 1) or (role == "mtbf" and np.median(bare) < _LEAST_USUAL_MTBF):
             raise _unclear(reading, role, "years" if role == "mtbf" else "hours")
         _assume(reading, role, "hours")
-    return numbers * np.nan_to_num(own_hours, nan=unit.hours or 1)
+    return numbers * np.nan_to_num(own_hours, nan=(unit.hours or 1) * unit.scale)
 
 
 def _yearly(reading: Reading, role: str) -> tuple[Floats, Unit]:

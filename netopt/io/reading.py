@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from netopt.errors import InputError
-from netopt.io.contents import Table, TextColumn
+import numpy as np
+
+from netopt.errors import InputError, located
+from netopt.io.contents import LINK_TYPES, Table, TextColumn
 from netopt.io.given_rates import GivenRates
 from netopt.io.options import Options
 from netopt.io.roles import choices_for
-from netopt.io.units import RATE_ROLES, Unit, unit_in
+from netopt.io.unit_columns import take_unit_columns, unit_for
+from netopt.io.units import RATE_ROLES, Unit
 from netopt.io.values import Values, is_missing, with_gaps
-from netopt.model.checks import shown
+from netopt.model.checks import Floats, shown
 
 _Read = TypeVar("_Read")
 
@@ -27,7 +30,16 @@ class Reading:
         # The flag that gives the reliabilities, where the table's are not wanted.
         self.replaced_by = ""
         self.given = GivenRates()
-        self.values = Values(table, options.decimal)
+        self._given_units = choices_for(table.kind, options.unit)
+        if "unit_cost" in self._given_units and table.kind == LINK_TYPES:
+            self._given_units["cost"] = self._given_units["unit_cost"]
+        measured = tuple(role for role in table.roles if role not in self._given_units)
+        with located(table.origin):
+            by_row = take_unit_columns(table, measured)
+        self._units = {role: found.unit for role, found in by_row.items()}
+        self.values = Values(
+            table, options.decimal, {role: found.factors for role, found in by_row.items()}
+        )
 
     def if_readable(self, read: Callable[[], _Read], *roles: str) -> _Read | None:
         """A fault in what is not needed this time is noted, and stops nothing."""
@@ -40,9 +52,26 @@ class Reading:
             return None
 
     def unit_of(self, role: str) -> Unit:
-        """What the user says it is, or else the heading."""
-        given = choices_for(self.table.kind, self.options.unit).get(role)
-        return unit_in(given or self.table.heading_with_unit(role))
+        """What the user says it is, or else a column of units, or else the heading."""
+        if role in self._units:
+            return self._units[role]
+        return unit_for(role, self._given_units.get(role) or self.table.heading_with_unit(role))
+
+    def lengths(self, role: str) -> Floats:
+        """In the unit of `km_per_length`, which becomes the km if only the cells have units."""
+        numbers, own_km = self.values.quantities(role, "km")
+        if np.isnan(own_km).all():
+            return numbers
+        if (km := self.km_per_length(role)) is None:
+            bare = np.isnan(own_km) & (numbers > 0)
+            if bare.any() and np.nanmin(own_km) == np.nanmax(own_km):
+                own_km[bare] = np.nanmin(own_km)
+            for row in np.flatnonzero(bare & np.isnan(own_km))[:1].tolist():
+                raise self.table.error(
+                    row, f"the {role} has no unit, and the other rows have several"
+                )
+            self._units[role] = Unit(km=(km := 1))
+        return numbers * np.nan_to_num(own_km / km, nan=1)
 
     @property
     def _fails_by_length(self) -> bool:
@@ -52,7 +81,10 @@ class Reading:
         return has_column or self.given.unit_failure_rate is not None
 
     def km_per_length(self, role: str = "length") -> float | None:
-        return self.unit_of(role).km if role in self.table else None
+        if role not in self.table:
+            return None
+        unit = self.unit_of(role)
+        return unit.km and unit.km * unit.scale
 
     def drop(self, *roles: str) -> list[str]:
         """Returns the headings of those that the table had, as a note quotes them."""

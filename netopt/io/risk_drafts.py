@@ -40,7 +40,12 @@ class Draft:
 class Names:
     """Finds a network's sites and links by the names that people give them."""
 
-    def __init__(self, network: Network, link_ids: Mapping[str, list[int]]) -> None:
+    def __init__(
+        self, network: Network, link_ids: Mapping[str, list[int]], left_out: Any = None
+    ) -> None:
+        """`left_out` has the ends of links that are not in service. A risk may still name them."""
+        pairs = [] if left_out is None else left_out.tolist()
+        self._left_out = {frozenset(network.nodes[end] for end in pair) for pair in pairs}
         self.network, self.link_ids = network, link_ids
         ids = network.node_attributes.get("id", ())
         self.sites = {key_of(key): node for key, node in zip(ids, network.nodes, strict=False)}
@@ -55,12 +60,14 @@ class Names:
                 raise
             return self.sites[key_of(name)]
 
-    def pair(self, a: object, b: object) -> tuple[Label, Label]:
+    def between(self, a: object, b: object) -> list[tuple[Label, Label]]:
         ends = self.site(a), self.site(b)
         self._pairs = self._pairs or set(map(frozenset, self.network.links))
-        if frozenset(ends) not in self._pairs:
+        if frozenset(ends) in self._pairs:
+            return [ends]
+        if frozenset(ends) not in self._left_out:
             raise InputError(f"there is no link between {shown(ends[0])} and {shown(ends[1])}")
-        return ends
+        return []
 
     def links(self, text: str) -> list[Any]:
         """From a link's id, or its two ends with a dash between. Names may hold dashes too."""
@@ -76,7 +83,7 @@ class Names:
                 did_you_mean(text, self.link_ids) or "; write a link as its two ends, such as A-B"
             )
             raise InputError(f"unknown link {shown(text)}{hint}")
-        return [self.pair(*(known or half_known)[0])]
+        return self.between(*(known or half_known)[0])
 
     def centre(self, name: object) -> tuple[float, ...]:
         points, (node,) = self.network.coordinates, node_numbers(self.network, [self.site(name)])
@@ -85,7 +92,9 @@ class Names:
         return tuple(points[node].tolist())
 
 
-def finished(network: Network, drafts: list[Draft], decisions: list[str]) -> Network:
+def finished(
+    network: Network, drafts: list[Draft], decisions: list[str], has_left_out: bool = False
+) -> Network:
     risks, idle = [], []
     for draft in drafts:
         if not (draft.links or draft.nodes or draft.facts.keys() & {"centre", "radius"}):
@@ -93,7 +102,7 @@ def finished(network: Network, drafts: list[Draft], decisions: list[str]) -> Net
             continue
         with located(draft.place):
             risks.append(Risk(links=draft.links, nodes=draft.nodes, name=draft.name, **draft.facts))
-    if idle and not risks:
+    if idle and not risks and not has_left_out:
         raise InputError(
             f"{idle[0].place}: no risk holds anything; name them in a column 'risks' of the links, "
             "or give them the columns 'links', 'from' and 'to', or 'lat', 'lon' and 'radius'"

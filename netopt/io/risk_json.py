@@ -21,7 +21,7 @@ def _link(item: object, names: Names) -> list[Any]:
         ends = fields(item, ("source", "target"), ())
         item = [ends["source"], ends["target"]]
     if isinstance(item, list) and len(item) == 2:
-        return [names.pair(*map(label_from_json, item))]
+        return names.between(*map(label_from_json, item))
     if isinstance(item, list):
         raise InputError(f"a link must be a pair of sites, not {checks.shown(item)}")
     return [checks.whole_number(item, "a link's position", most=len(names.network.ends) - 1)]
@@ -43,8 +43,10 @@ def _centre(given: dict[str, Any], names: Names) -> Any:
     return [numeric(found[axis], axis) for axis in axes]
 
 
-def risk_drafts(value: object, network: Network, origin: str = "") -> list[Draft]:
-    names, drafts = Names(network, {}), []
+def risk_drafts(
+    value: object, network: Network, origin: str = "", left_out: Any = None
+) -> list[Draft]:
+    names, drafts = Names(network, {}, left_out), []
     for index, item in enumerate(items(value, "risks")):
         place = f"{origin}: " * bool(origin) + f"risks[{index}]"
         with located(place):

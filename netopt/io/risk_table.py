@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from netopt.errors import InputError, located
+from netopt.io.length_units import assumed_unit, note_bare_figure
 from netopt.io.rates import own_reliabilities, read_rates
 from netopt.io.reading import Reading
 from netopt.io.risk_drafts import Draft, Names
 from netopt.io.risk_names import key_of, listed_in
 from netopt.io.roles import AXES
+from netopt.io.units import length_name
 from netopt.io.values import is_missing
 from netopt.model.checks import shown
 from netopt.model.network import Network
@@ -31,7 +33,11 @@ def _figures(reading: Reading) -> list[dict[str, Any]]:
         if rates.unit_failure_rate.any():
             if "length" not in table:
                 raise InputError("the failure rate is by length, but the risks have no lengths")
-            by_length = rates.per_length(reading.km_per_length()) * values.amounts("length")
+            lengths, km = reading.lengths("length"), reading.km_per_length()
+            if rates.km is None:
+                note_bare_figure("the risks' failure rate", km, reading.decisions)
+            km = km or (rates.km and assumed_unit(None, rates.km, reading.decisions))
+            by_length = rates.per_length(km) * lengths
             yearly = yearly + np.where(rates.unit_failure_rate > 0, by_length, 0)
         own = own_reliabilities(reading, spared, yearly, rates.repair_hours, np.arange(table.size))
         spared = np.where((own == 1) & ~np.isnan(yearly), np.nan, own)
@@ -56,15 +62,20 @@ def _figures(reading: Reading) -> list[dict[str, Any]]:
     ]
 
 
-def _circles(reading: Reading, network: Network) -> list[dict[str, Any]]:
+def _circles(reading: Reading, network: Network, plane_km: float | None) -> list[dict[str, Any]]:
     table, values = reading.table, reading.values
     circles: list[dict[str, Any]] = [{} for _ in range(table.size)]
     if "radius" not in table:
         reading.drop(*AXES[0], *AXES[1], "centre")
         return circles
-    radii = values.amounts("radius")
-    if network.geographic:
-        radii *= reading.km_per_length("radius") or 1
+    radii, km = reading.lengths("radius"), reading.km_per_length("radius")
+    if km and (network.geographic or plane_km):
+        radii *= km / (1 if network.geographic else plane_km or 1)
+    elif km:
+        reading.decisions.append(
+            f"x and y have no unit, and were taken as {length_name(km)}, like the risks' radii; "
+            "--unit length=UNIT changes this"
+        )
     axes = next((pair for pair in AXES if all(axis in table for axis in pair)), ())
     if axes and network.coordinates is not None and (axes == AXES[0]) != network.geographic:
         theirs = " and ".join(AXES[not network.geographic])
@@ -77,14 +88,14 @@ def _circles(reading: Reading, network: Network) -> list[dict[str, Any]]:
     return circles
 
 
-def read_risk_table(reading: Reading, names: Names) -> dict[str, Draft]:
+def read_risk_table(reading: Reading, names: Names, plane_km: float | None) -> dict[str, Draft]:
     """A risk may take several rows, one for each member."""
     table = reading.table
     drafts: dict[str, Draft] = {}
     roles = [
         role for role in ("name", "source", "target", "links", "sites", "centre") if role in table
     ]
-    facts = zip(_figures(reading), _circles(reading, names.network), strict=True)
+    facts = zip(_figures(reading), _circles(reading, names.network, plane_km), strict=True)
     cells = zip(*(table[role] for role in roles), range(table.size), strict=True)
     for (figures, circle), (*texts, row) in zip(facts, cells, strict=True):
         given = {
@@ -103,7 +114,7 @@ def read_risk_table(reading: Reading, names: Names) -> dict[str, Draft]:
             if len(given.keys() & {"source", "target"}) == 1:
                 raise InputError("the link has only one end")
             if "source" in given:
-                draft.links.append(names.pair(given["source"], given["target"]))
+                draft.links += names.between(given["source"], given["target"])
             for text in listed_in(given.get("links"), names.link_ids):
                 draft.links += names.links(text)
             draft.nodes += map(names.site, listed_in(given.get("sites"), names.sites))

@@ -39,8 +39,8 @@ def _link_ids(links: Reading, link_of_row: Rows) -> dict[str, list[int]]:
     for column, heading in enumerate(table.headings):
         if spelling(heading) in _LINK_IDS and column not in table.roles.values():
             for cell, link in zip(table.columns[column], link_of_row.tolist(), strict=True):
-                if link >= 0 and not is_missing(cell):
-                    found.setdefault(key_of(cell), []).append(link)
+                if not is_missing(cell):
+                    found.setdefault(key_of(cell), []).extend([link] * (link >= 0))
     return found
 
 
@@ -70,23 +70,31 @@ def with_risks(
     readings: Mapping[str, Reading],
     linked: Linked | None,
     listed: list[Draft] | None,
+    plane_km: float | None,
     decisions: list[str],
 ) -> Network:
-    """`linked` is what the table of links gave, if any. `listed` are risks that came as JSON."""
+    """`linked` is what the table of links gave, if any. `listed` are risks that came as JSON.
+
+    `plane_km` is the unit of the sites' x and y, where it is known.
+    """
     table = readings.get(RISKS)
     is_named = any(role.endswith("risks") for r in readings.values() for role in r.table.roles)
     if not (table or listed or is_named):
         return network
     links = readings.get(LINKS)
     link_of_row = linked.link_of_row(links.table.size) if links and linked else np.empty(0, np.intp)
-    names = Names(network, _link_ids(links, link_of_row) if table and links else {})
+    names = Names(
+        network,
+        _link_ids(links, link_of_row) if table and links else {},
+        linked and linked.left_out,
+    )
     drafts = {key_of(draft.name or draft.place): draft for draft in listed or ()}
     for draft in listed or ():
         if drafts[key_of(draft.name or draft.place)] is not draft:
             drafts[draft.place] = draft
     if table:
         with located(table.table.origin):
-            drafts |= read_risk_table(table, names)
+            drafts |= read_risk_table(table, names, plane_km)
     unpriced: dict[str, None] = {}
     for reading, row, cell, members, member in _mentions(readings, network, link_of_row, names):
         place = f"{reading.table.origin}: {reading.table.place(row)}"
@@ -107,4 +115,6 @@ def with_risks(
             f"{len(unpriced):,} risk(s) are named, such as {shown(next(iter(unpriced)))}, but are "
             "not counted; --risks FILE gives their probabilities or rates"
         )
-    return finished(network, list(drafts.values()), decisions)
+    return finished(
+        network, list(drafts.values()), decisions, bool(linked and len(linked.left_out))
+    )

@@ -5,14 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 
-from netopt.io.units import RATE_ROLES, rate_role
+from netopt.io.status_words import STATUS_HEADINGS
+from netopt.io.units import RATE_ROLES, in_brackets, price_unit, rate_role, share_in
 from netopt.model.geometry import LATITUDE_NAMES, LONGITUDE_NAMES
 
 _ENDS = (
     "source/target from/to u/v a/b src/dst src/dest origin/destination start/end "
     "source/destination tail/head"
 )
-_END_NOUNS = "node site city end endpoint location station bus junction vertex id nodeid busid name"
+_END_NOUNS = (
+    "node site city town end endpoint side point pop location station substation bus junction "
+    "vertex device id nodeid busid siteid name sitename nodename"
+)
 _END_PAIRS = [tuple(pair.split("/")) for pair in _ENDS.split()]
 _END_PAIRS += [
     (form.format(noun, first), form.format(noun, second))
@@ -35,7 +39,7 @@ _SPELLINGS = {
     "lon": " ".join(LONGITUDE_NAMES),
     "lat": " ".join(LATITUDE_NAMES),
     "terminal": "terminal isterminal",
-    "length": "length distance dist len km miles lengthkm distancekm",
+    "length": "length distance dist len km miles metres meters feet lengthkm distancekm",
     "cost": "cost price linkcost",
     "reliability": "reliability availability p prob probability uptime rel avail linkreliability "
     "linkavailability nodereliability nodeavailability sitereliability siteavailability",
@@ -44,6 +48,7 @@ _SPELLINGS = {
     "unitprice priceperkm costkm",
     "fixed_cost": "fixedcost fixed setupcost",
     "existing": "existing built exists",
+    "status": " ".join(STATUS_HEADINGS),
     "type": "type linktype typename",
     "is_source": "issource ishub hub source",
     "weight": "customers subscribers consumers numcustomers ncustomers numberofcustomers "
@@ -84,11 +89,23 @@ _OWN_RATES = ("failure_rate", "mtbf", "repair_hours")
 SITE_LIMITS = ("min_reliability", "max_degree")
 ROLES_OF = {
     "sites": (
-        *("name", "id", "lon", "lat", "x", "y", "terminal", "is_source", "weight", "risks"),
+        *(
+            "name",
+            "id",
+            "lon",
+            "lat",
+            "x",
+            "y",
+            "terminal",
+            "is_source",
+            "weight",
+            "risks",
+            "status",
+        ),
         *(*CHANCES, *_OWN_RATES, *SITE_LIMITS),
     ),
     "links": (
-        *("source", "target", "length", "cost", "fixed_cost", "existing", "risks"),
+        *("source", "target", "length", "cost", "fixed_cost", "existing", "risks", "status"),
         *(*CHANCES, *RATE_ROLES, *OF_ENDS),
     ),
     "link types": ("type", "name", *CHANCES, *RATE_ROLES, "unit_cost", "cost", "fixed_cost"),
@@ -108,7 +125,7 @@ ROLES = (
 ROLES_WITH_UNITS = tuple(
     role
     for role in ROLES
-    if role.endswith((*RATE_ROLES, "length", "radius")) and role not in OF_ENDS
+    if role.endswith((*RATE_ROLES, "length", "radius", "unit_cost")) and role not in OF_ENDS
 )
 # Giving one of these a column takes it from the others.
 _RIVALS = (
@@ -117,17 +134,27 @@ _RIVALS = (
     ({"failure_rate"}, {"mtbf"}),
 )
 _UNIT = re.compile(
-    r"[(\[].*?[)\]]|[ _](?:in[ _])?(?:km|m|mi|miles|deg|degrees|eur|usd|gbp|pct|percent)$"
+    r"[(\[].*?[)\]]|[ _](?:in[ _])?"
+    r"(?:km|m|mi|miles|ft|feet|kft|yd|(?:kilo)?met(?:re|er)s|deg|degrees|eur|usd|gbp|pct|percent)$"
 )
+# What follows another column's heading, in that of a column which holds its units.
+UNITS_OF = re.compile(r"(?<!per)(?<!per[ _])(?<!/)(?:[ _.-]|(?<=[a-z])(?=U))(?i:units?|uom)$")
 
 
 def spelling(heading: str) -> str:
     """A heading without its case, punctuation or unit."""
+    if (measured := UNITS_OF.sub("", heading[:200])) != heading[:200]:
+        return spelling(measured) + "unit"
     if role := rate_role(heading):
         return role.replace("_", "")
     lowered = heading[:200].casefold()
-    bare = _UNIT.sub("", lowered) if "per" not in re.split(r"[\W_]", lowered) else lowered
-    if re.search(r"(per|/) ?(km|unit|mile)\b", lowered) and re.match(r"\W*(cost|price)", lowered):
+    # "Cost (per year)" is no cost, but "unavailability (hours per year)" is an unavailability.
+    is_per = "per" in re.split(r"[\W_]", lowered) and not share_in(in_brackets(lowered))
+    bare = lowered if is_per else _UNIT.sub("", lowered)
+    if re.match(r"\W*(unit\W?_?)?(cost|price)|\W*([$€£]|eur|usd|gbp) ?(/|per)", lowered) and (
+        re.search(r"(per|/) ?unit\b", lowered)
+        or (re.search("per|/", lowered) and price_unit(heading).km)
+    ):
         return "unitcost"
     return re.sub(r"[\W_]", "", bare)
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from netopt.errors import InputError
+from netopt.io.length_units import plane_unit
 from netopt.io.rates import own_reliabilities, read_rates
 from netopt.io.reading import Reading
 from netopt.io.roles import AXES, SITE_LIMITS, spelling
@@ -195,6 +196,8 @@ def _placement(reading: Reading, names: Sequence[Label]) -> dict[str, Any]:
             raise table.error(outside[0], f"{fact}; for a plane, call the columns x and y")
         reading.decisions.append(f"{fact}, so the coordinates were taken as points on a plane")
         return {"coordinates": points}
+    if not geographic and (km := plane_unit(reading)):
+        return {"coordinates": points, "km_per_length": km}
     if not geographic and _look_like_degrees(points):
         x, y = (table.heading(axis) for axis in axes)
         reading.decisions.append(

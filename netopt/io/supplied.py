@@ -13,6 +13,7 @@ from netopt.errors import InputError
 from netopt.io.assembly import Assembly
 from netopt.io.contents import RISKS, SITES, Contents
 from netopt.io.given_rates import GivenRates
+from netopt.io.length_units import note_bare_figure, with_unit
 from netopt.io.options import Options
 from netopt.io.sources import open_source
 from netopt.model.link_type import LinkType, type_arguments
@@ -58,6 +59,9 @@ class Supplied:
         network = overridden(network, p)
         if is_read or not (rates.has_rate or network.failure_rate is not None):
             return network
+        network = with_unit(network, None, rates.km, assembly.decisions)
+        if rates.unit_failure_rate and not rates.km:
+            note_bare_figure("the failure rate", network.km_per_length, assembly.decisions)
         own = link_rates(network).own_p
         if p is None and rates.has_rate and own is not None and (own < 1).any():
             assembly.decisions.append(_MULTIPLIES.format("links", "--p"))
@@ -65,7 +69,7 @@ class Supplied:
             network,
             p=own,
             failure_rate=rates.failure_rate if rates.has_rate else network.failure_rate,
-            unit_failure_rate=rates.per_length(None),
+            unit_failure_rate=rates.per_length(network.km_per_length),
             repair_hours=network.repair_hours if rates.repair_hours is None else rates.repair_hours,
         )
 

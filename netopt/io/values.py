@@ -6,8 +6,8 @@ import contextlib
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ from netopt._core.cells import floats_in
 from netopt.errors import InputError
 from netopt.io.contents import Column, Table, TextColumn
 from netopt.io.numbers import decimal_mark, looks_like_number, parse_degrees, parse_number
-from netopt.io.units import Unit, split_quantity
+from netopt.io.units import clock_hours, in_brackets, share_in, split_quantity
 from netopt.model import checks
 from netopt.model.checks import Floats, shown
 
@@ -34,6 +34,7 @@ _TEXT_ROLES = (
     "target",
     "type",
     "existing",
+    "status",
     "risks",
     "links",
     "sites",
@@ -119,10 +120,16 @@ def _checked(
 
 
 class Values:
-    """Reads one table, whose roles are settled. `decimal` is the mark that the user gave."""
+    """Reads one table, whose roles are settled. `decimal` is the mark that the user gave.
 
-    def __init__(self, table: Table, decimal: str | None) -> None:
+    `factors` bring the rows of a role to one unit.
+    """
+
+    def __init__(
+        self, table: Table, decimal: str | None, factors: Mapping[str, Floats] | None = None
+    ) -> None:
         self._table = table
+        self._factors = factors or {}
         self._decimal = decimal or self._mark_in_use()
 
     def _mark_in_use(self) -> str | None:
@@ -161,15 +168,28 @@ class Values:
 
     def amounts(self, role: str) -> Floats:
         what = role.replace("_", " ")
-        return _checked(self._table, self.numbers(role), what, checks.amount, checks.MAX_AMOUNT)
+        numbers = self.numbers(role) * self._factors.get(role, 1)
+        return _checked(self._table, numbers, what, checks.amount, checks.MAX_AMOUNT)
 
-    def durations(self, role: str) -> tuple[Floats, Floats]:
-        """The numbers, and the hours in each cell's own unit: NaN unless it reads like "2 days"."""
+    def quantities(self, role: str, span: Literal["hours", "km"]) -> tuple[Floats, Floats]:
+        """The numbers, and the size of each cell's own unit: NaN unless it reads like "2 days"."""
         table, what = self._table, role.replace("_", " ")
+        has_units = False
 
-        def parts(cell: object) -> tuple[object, Unit]:
-            digits, unit = split_quantity(cell) if isinstance(cell, str) else (cell, Unit())
-            return (cell, Unit()) if unit.km else (digits, unit)
+        def parts(cell: object) -> tuple[object, float]:
+            nonlocal has_units
+            if not isinstance(cell, str):
+                return cell, math.nan
+            if (
+                span == "hours"
+                and (hours := clock_hours(cell, table.heading_with_unit(role))) is not None
+            ):
+                has_units = True
+                return hours, 1
+            digits, unit = split_quantity(cell)
+            size, other = (unit.hours, unit.km) if span == "hours" else (unit.km, unit.hours)
+            has_units |= bool(size and not other)
+            return (digits, size * unit.scale) if size and not other else (cell, math.nan)
 
         def quickly(block: str) -> Floats | None:
             return plain_floats(block, self.mark_for(block))
@@ -180,8 +200,12 @@ class Values:
         numbers = _parsed(
             table, table[role], what, lambda c: self.number_in(parts(c)[0], what), quickly
         )
-        hours = _parsed(table, table[role], what, lambda c: parts(c)[1].hours or math.nan, no_units)
-        return _checked(table, numbers, what, checks.amount, checks.MAX_AMOUNT), hours
+        sizes = np.full(table.size, math.nan)
+        if has_units:
+            sizes = _parsed(table, table[role], what, lambda cell: parts(cell)[1], no_units)
+        if role in self._factors:
+            numbers *= np.where(np.isnan(sizes), self._factors[role], 1)
+        return _checked(table, numbers, what, checks.amount, checks.MAX_AMOUNT), sizes
 
     def degrees(self, role: str) -> Floats:
         def parse(cell: object) -> float:
@@ -212,6 +236,8 @@ class Values:
                     f"no value under {shown(heading)} is above 1, so they were taken as fractions; "
                     "for per cent, write the sign in each cell"
                 )
+        elif share := share_in(in_brackets(heading)):
+            values = self.numbers(role) * share
         return _checked(table, values, role, checks.probability, 1)
 
     def reliabilities(self, decisions: list[str]) -> Floats | None:

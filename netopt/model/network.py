@@ -38,9 +38,16 @@ NodeP: TypeAlias = float | str | Mapping[Any, float] | ArrayLike
 Attributes: TypeAlias = Mapping[str, Sequence[object]]
 
 
-# What pickles of 0.1.0 lack.
+# What pickles of earlier releases lack.
 _ADDED_FIELDS: dict[str, Any] = {"sources": (), "risks": (), "weight_name": ""} | dict.fromkeys(
-    ("failure_rate", "repair_hours", "node_failure_rate", "node_repair_hours", "weights")
+    (
+        "failure_rate",
+        "repair_hours",
+        "node_failure_rate",
+        "node_repair_hours",
+        "weights",
+        "km_per_length",
+    )
 )
 
 
@@ -50,7 +57,7 @@ class Network(Frozen):
     `nodes` is needed only to fix the order or to add nodes without links. Without it, whole numbers
     are sorted and other labels come in order of appearance. `p`, `terminals`, `node_p`, `sources`,
     `risks` and `weights` are the defaults for the functions that take a network. `notes` tells what
-    a file reader had to decide.
+    a file reader had to decide. `km_per_length` is the unit of the lengths: 0.001 for metres.
 
     A link fails `unit_failure_rate * length + failure_rate` times a year while it is up, and is
     then down for `repair_hours`. That gives `p`, and `node_failure_rate` and `node_repair_hours`
@@ -79,10 +86,11 @@ class Network(Frozen):
     node_repair_hours: Floats | None
     weights: Floats | None
     weight_name: str
+    km_per_length: float | None
     # Terminals that were named stay so whatever the sources. The others are all sites but those.
     _names_terminals: bool
 
-    _uncompared = ("notes", "_names_terminals")
+    _uncompared = ("notes", "km_per_length", "_names_terminals")
 
     def __init__(
         self,
@@ -107,6 +115,7 @@ class Network(Frozen):
         node_repair_hours: NodeP | None = None,
         weights: NodeP | None = None,
         weight_name: str = "",
+        km_per_length: float | None = None,
     ) -> None:
         if is_networkx(links):
             if nodes is not None:
@@ -132,6 +141,9 @@ class Network(Frozen):
             else checked_coordinates(coordinates, labels, bool(geographic)),
             name=checks.text(name, "name"),
             notes=tuple(notes),
+            km_per_length=None
+            if km_per_length is None
+            else checks.amount(checks.positive(km_per_length, "km_per_length"), "km_per_length"),
             risks=checked_risks(risks),
         )
         # The empty tuple is what a network without sources has. An empty list is likelier a slip.

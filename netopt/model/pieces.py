@@ -1,4 +1,4 @@
-"""The pieces that a network is in even with everything up."""
+"""The pieces that a network is in even with everything up, and a network less some sites."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netopt._core.graph import spanning_forest
+from netopt.errors import InputError
 from netopt.model.checks import Label, shown
-from netopt.model.network import Network, node_numbers, risk_members
+from netopt.model.frozen import replaced
+from netopt.model.network import Network, changed, node_numbers, node_rates, risk_members
+from netopt.model.numbering import NumberedLinks
 
 _MOST_NAMED = 3
 
@@ -55,3 +58,38 @@ def pieces_of(network: Network) -> Pieces | None:
         return None
     named = [network.nodes[node] for node in terminals[firsts[strays]].tolist()]
     return Pieces(len(np.union1d(own, fed)), named, bool(network.sources))
+
+
+def without_sites(network: Network, is_gone: NDArray[np.bool_]) -> Network:
+    """For sites that have no links."""
+    kept = np.flatnonzero(~is_gone)
+    nodes = [network.nodes[at] for at in kept.tolist()]
+    staying = set(nodes)
+    roles = {}
+    for role in ("sources", "terminals"):
+        roles[role] = tuple(node for node in getattr(network, role) if node in staying)
+        if getattr(network, role) and not roles[role]:
+            raise InputError(f"none of the {role} is in service")
+    risks = [
+        replaced(risk, nodes=tuple(node for node in risk.nodes if node in staying))
+        for risk in network.risks
+    ]
+    by_node = {"node_p": node_rates(network).own_p} | {
+        key: getattr(network, key)
+        for key in ("coordinates", "node_failure_rate", "node_repair_hours", "weights")
+    }
+    smaller = changed(
+        network,
+        links=NumberedLinks((np.cumsum(~is_gone) - 1).astype(np.int32)[network.ends]),
+        nodes=nodes,
+        sources=roles["sources"],
+        terminals=roles["terminals"] or None,
+        risks=risks,
+        weight_name=network.weight_name,
+        node_attributes={
+            name: [values[at] for at in kept.tolist()]
+            for name, values in network.node_attributes.items()
+        },
+        **{key: None if values is None else values[kept] for key, values in by_node.items()},
+    )
+    return replaced(smaller, _names_terminals=network._names_terminals)

@@ -20,6 +20,7 @@ class Skeleton(Protocol):
     ends: NDArray[np.int32]
     coordinates: Floats | None
     geographic: bool
+    km_per_length: float | None
     link_attributes: dict[str, tuple[object, ...]]
 
 
@@ -71,6 +72,13 @@ def placed_points(network: Skeleton, ends: NDArray[np.int32], purpose: str) -> F
     return points
 
 
+def measured_lengths(network: Skeleton, ends: NDArray[np.int32]) -> Floats:
+    """In the network's unit. A plane's coordinates are in that already."""
+    assert network.coordinates is not None
+    straight = distances(network.coordinates, ends, network.geographic)
+    return straight / (network.km_per_length or 1) if network.geographic else straight
+
+
 def _stated_or_measured(network: Skeleton) -> Any:
     stated = next(filter(None, map(network.link_attributes.get, _LENGTH_NAMES)), None)
     unstated = np.array([value is None for value in stated or [None] * len(network.ends)], bool)
@@ -79,8 +87,8 @@ def _stated_or_measured(network: Skeleton) -> Any:
     if network.coordinates is None:
         link = describe_link(network, int(np.argmax(unstated)))
         raise InputError(f"{link} has no length, and the sites have no coordinates")
-    points = placed_points(network, network.ends[unstated], "link lengths need")
-    measured = distances(points, network.ends, network.geographic)
+    placed_points(network, network.ends[unstated], "link lengths need")
+    measured = measured_lengths(network, network.ends)
     if stated is None:
         return measured
     return [own if value is None else value for value, own in zip(stated, measured, strict=True)]

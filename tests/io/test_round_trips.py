@@ -82,18 +82,19 @@ def test_a_damaged_file_is_read_or_refused_cleanly(tmp_path_factory, form, data)
         assert netopt.load_problem(path, link_types=["0.9:1"], min_reliability=0.5).links
 
 
-def test_files_from_other_programs(shared, monkeypatch, capsys):
-    monkeypatch.chdir(shared / "inputs")
-    with (shared / "inputs" / "expected.csv").open() as file:
+@pytest.mark.parametrize("folder", ["inputs", "tables"])
+def test_files_from_other_programs(shared, folder, monkeypatch, capsys):
+    monkeypatch.chdir(shared / folder)
+    with (shared / folder / "expected.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert rows
     for row in rows:
-        status = main([*row["command"].split(), "--json"])
+        status = main([*row["command"].split(), *["--json"] * (row["key"] != "text")])
         printed = capsys.readouterr()
         allowed = {"read": [0], "ask": [0, 2], "refuse": [2]}[row["outcome"]]
         assert status in allowed, row["command"]
-        if status == 0:
-            expected = pytest.approx(
-                float(row["right"]), rel=1e-4 if row["key"] == "cost" else 1e-9
-            )
+        assert row.get("says", "") in printed.out + printed.err, row["command"]
+        if status == 0 and row["key"] != "text":
+            tolerance = row.get("tolerance") or (1e-4 if row["key"] == "cost" else 1e-9)
+            expected = pytest.approx(float(row["right"]), rel=float(tolerance))
             assert json.loads(printed.out)[row["key"]] == expected, row["command"]

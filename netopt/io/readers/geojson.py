@@ -173,7 +173,7 @@ def _links(shapes: list[_Feature], geographic: bool) -> Table:
     _as_labels(table, "source", "target")
     if "length" not in spelt_roles(table.headings):
         table.roles["length"] = len(table.columns)
-        table.headings.append("the line itself")
+        table.headings.append("the line itself" + " (km)" * geographic)
         table.columns.append(_lengths(lines, geographic))
     table.line_ends = np.array([(line[0], line[-1]) for line in lines])
     table.is_geographic = geographic

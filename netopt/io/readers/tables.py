@@ -21,7 +21,7 @@ from netopt.model import checks
 
 # A row of these under the header gives the units.
 _UNIT_CELL = re.compile(
-    r"[(\[].*[)\]]|km|m|mi|kg|deg|degrees|°|[$€£%-]|(?:eur|usd|gbp|[$€£])(?:/km)?|", re.I
+    r"[(\[].*[)\]]|km|m|mi|kg|deg|degrees|°|[$€£%-]|(?:eur|usd|gbp|[$€£])(?:/ ?\w+)?|", re.I
 )
 _FIGURES = {*CHANCES, *RATE_ROLES[:-1]}
 _TOTALS = ("total", "totals", "sum", "grand total")
