@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 
 from netopt.errors import InputError
 from netopt.files import FilePath, as_path, check_writable, writing
-from netopt.io.result_json import outcome_document
+from netopt.io.documents.result import outcome_document
 from netopt.model.results import DesignResult
 from netopt.search.checkpoint import may_be_false_proof
 

@@ -8,8 +8,8 @@ from netopt.cli import flags as shared
 from netopt.cli.outputs import deliver, picture, refuse_overwriting
 from netopt.cli.summary import print_design
 from netopt.cli.terminal import Exit, print_json, tell, tell_notes, wants_progress
+from netopt.io.documents.result import result_document
 from netopt.io.load import load_result
-from netopt.io.result_json import result_document
 from netopt.io.save import check_save_path, save
 from netopt.model.results import DesignResult, Interrupted
 from netopt.plot.canvas import check_picture_path

@@ -8,10 +8,10 @@ from typing import Any
 
 from netopt import examples
 from netopt.errors import InputError
+from netopt.io.cells.numbers import looks_like_number, parse_number
+from netopt.io.cells.units import quantity
 from netopt.io.load import load_problem
-from netopt.io.numbers import looks_like_number, parse_number
 from netopt.io.options import MATRIX_KINDS, Options
-from netopt.io.units import quantity
 from netopt.model import checks
 from netopt.model.problem import Problem
 from netopt.search.optimize import METHODS

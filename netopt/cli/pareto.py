@@ -18,10 +18,10 @@ from netopt.cli.terminal import (
     wants_progress,
 )
 from netopt.files import checked_suffix, write_atomically
-from netopt.io.csv_text import to_csv
-from netopt.io.json_values import to_json
+from netopt.io.documents.json_values import to_json
+from netopt.io.documents.result import front_document
 from netopt.io.load import NoGoalError
-from netopt.io.result_json import front_document
+from netopt.io.writers.csv_text import to_csv
 from netopt.model.problem import Problem
 from netopt.model.results import DesignResult, Interrupted
 from netopt.plot.canvas import check_picture_path

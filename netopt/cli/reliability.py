@@ -17,19 +17,19 @@ from netopt.cli.outputs import deliver, picture, refuse_overwriting
 from netopt.cli.terminal import Exit, print_facts, print_json, tell, tell_notes
 from netopt.errors import InputError, located
 from netopt.files import checked_suffix, write_atomically
-from netopt.io.csv_text import records_to_csv, to_csv
-from netopt.io.given_rates import GivenRates
-from netopt.io.json_values import label_to_json, to_json
-from netopt.io.load import read_network
-from netopt.io.options import Options
-from netopt.io.result_json import (
+from netopt.io.assembly.supplied import Supplied
+from netopt.io.cells.given_rates import GivenRates
+from netopt.io.documents.json_values import label_to_json, to_json
+from netopt.io.documents.result import (
     cut_document,
     ranking_documents,
     reliability_document,
     sites_document,
 )
+from netopt.io.load import read_network
+from netopt.io.options import Options
 from netopt.io.save import check_save_path, save
-from netopt.io.supplied import Supplied
+from netopt.io.writers.csv_text import records_to_csv, to_csv
 from netopt.model.cut import Cut, part_names
 from netopt.model.network import Network
 from netopt.model.pieces import pieces_of

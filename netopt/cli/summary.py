@@ -22,7 +22,7 @@ from netopt.cli.figures import (
 )
 from netopt.cli.terminal import print_facts, print_table
 from netopt.errors import LimitError
-from netopt.io.units import length_unit
+from netopt.io.cells.units import length_unit
 from netopt.model.checks import Label
 from netopt.model.link_type import LinkType
 from netopt.model.network import Network

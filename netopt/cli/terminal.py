@@ -9,7 +9,7 @@ from typing import Any, Literal, TextIO
 
 from netopt.console import plain_console
 from netopt.files import writing
-from netopt.io.json_values import to_json
+from netopt.io.documents.json_values import to_json
 from netopt.wording import printable
 
 

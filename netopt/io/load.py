@@ -11,17 +11,17 @@ import numpy as np
 
 from netopt.errors import InputError, located
 from netopt.files import FilePath, as_path
-from netopt.io import result_json
-from netopt.io.candidates import arguments_of
+from netopt.io.assembly.candidates import arguments_of
+from netopt.io.assembly.length_units import note_bare_figure, with_unit
+from netopt.io.assembly.link_types import Menu, parse_link_type
+from netopt.io.assembly.supplied import Supplied
+from netopt.io.cells.given_rates import GivenRates
 from netopt.io.contents import LINK_TYPES, LINKS, SITES
-from netopt.io.given_rates import GivenRates
-from netopt.io.json_values import numeric
-from netopt.io.length_units import note_bare_figure, with_unit
-from netopt.io.link_types import Menu, parse_link_type
+from netopt.io.documents import result as result_json
+from netopt.io.documents.json_values import numeric
+from netopt.io.documents.problem import problem_arguments
 from netopt.io.options import Columns, Options
-from netopt.io.problem_json import problem_arguments
-from netopt.io.sources import open_source
-from netopt.io.supplied import Supplied
+from netopt.io.readers.opening import open_source
 from netopt.model.checks import Label
 from netopt.model.link_type import LinkType, LinkTypes, checked_menu
 from netopt.model.network import Network, NodeP, changed

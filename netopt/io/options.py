@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from netopt.errors import InputError, did_you_mean
-from netopt.io.roles import ROLES, ROLES_WITH_UNITS
-from netopt.io.units import checked_unit
+from netopt.io.cells.roles import ROLES, ROLES_WITH_UNITS
+from netopt.io.cells.units import checked_unit
 from netopt.model import checks
 
 MATRIX_KINDS = ("adjacency", "reliability", "length")

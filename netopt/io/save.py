@@ -6,10 +6,10 @@ from typing import Any
 
 from netopt.errors import InputError
 from netopt.files import FilePath, checked_suffix, write_atomically
-from netopt.io import exports
-from netopt.io.json_values import to_json
-from netopt.io.problem_json import problem_document
-from netopt.io.result_json import result_document, sites_document
+from netopt.io.documents.json_values import to_json
+from netopt.io.documents.problem import problem_document
+from netopt.io.documents.result import result_document, sites_document
+from netopt.io.writers import exports
 from netopt.model.checks import shown
 from netopt.model.network import Network
 from netopt.model.problem import Problem

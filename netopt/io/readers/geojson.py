@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from netopt.errors import InputError
+from netopt.io.cells.numbers import parse_number
+from netopt.io.cells.roles import spelt_roles
 from netopt.io.contents import LINKS, SITES, Contents, Table, table_of
-from netopt.io.json_values import items, label_from_json
-from netopt.io.numbers import parse_number
+from netopt.io.documents.json_values import items, label_from_json
 from netopt.io.options import Options
 from netopt.io.readers.graphs import Record, check_count
 from netopt.io.readers.tables import mark_directions
-from netopt.io.roles import spelt_roles
 from netopt.model import checks
 from netopt.model.checks import Floats, shown
 from netopt.model.geometry import are_degrees, distances

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from netopt.errors import InputError, LimitError
+from netopt.io.cells.roles import AXES, spelt_roles
 from netopt.io.contents import LINKS, SITES, Contents, Table, table_of
 from netopt.io.options import Options
 from netopt.io.readers.tables import mark_directions
-from netopt.io.roles import AXES, spelt_roles
 from netopt.model import checks
 from netopt.model.checks import shown
 

@@ -9,12 +9,12 @@ from collections import Counter
 import numpy as np
 
 from netopt.errors import InputError
+from netopt.io.cells.numbers import parse_number, same_value
+from netopt.io.cells.values import Values, is_missing, plain_floats, refuse_error_cell
 from netopt.io.contents import LINKS, Column, Contents, Table, TextColumn
-from netopt.io.numbers import parse_number, same_value
 from netopt.io.options import Options
 from netopt.io.readers.matrix_layout import NO_LINK_WORDS, Layout
 from netopt.io.readers.sheets import Sheet, filled
-from netopt.io.values import Values, is_missing, plain_floats, refuse_error_cell
 from netopt.model import checks
 from netopt.model.checks import Floats, Label, shown
 

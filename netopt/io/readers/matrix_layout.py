@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from netopt.errors import InputError
-from netopt.io.numbers import looks_like_number
+from netopt.io.cells.numbers import looks_like_number
+from netopt.io.cells.values import ERROR_CELL, is_missing
 from netopt.io.options import Options
 from netopt.io.readers.plain_list import is_running
 from netopt.io.readers.sheets import Row, filled
-from netopt.io.values import ERROR_CELL, is_missing
 
 NO_LINK_WORDS = ("inf", "+inf", "infinity", "∞", "x")
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from netopt.errors import InputError, located
+from netopt.io.cells.roles import spelt_roles
 from netopt.io.contents import LINKS, SITES, Contents
-from netopt.io.json_values import items, label_from_json
+from netopt.io.documents.json_values import items, label_from_json
 from netopt.io.options import Options
 from netopt.io.readers.graphs import Record, check_count, graph_tables
-from netopt.io.roles import spelt_roles
 from netopt.model.checks import shown
 
 

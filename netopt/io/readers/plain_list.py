@@ -9,11 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from netopt.errors import InputError
+from netopt.io.cells.numbers import looks_like_number
+from netopt.io.cells.values import Values
 from netopt.io.contents import LINKS, SITES, Contents, Table
-from netopt.io.numbers import looks_like_number
 from netopt.io.options import Options
 from netopt.io.readers.sheets import Row, Sheet, filled
-from netopt.io.values import Values
 from netopt.model import checks
 from netopt.model.checks import shown
 

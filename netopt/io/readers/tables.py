@@ -7,16 +7,16 @@ import math
 import re
 
 from netopt.errors import InputError
+from netopt.io.cells.numbers import looks_like_number
+from netopt.io.cells.roles import AXES, CHANCES, choices_for, column_called, spelt_roles
+from netopt.io.cells.units import RATE_ROLES, is_unit
+from netopt.io.cells.values import Values
 from netopt.io.contents import LINK_TYPES, LINKS, RISKS, SITES, Contents, Table, TextColumn
-from netopt.io.numbers import looks_like_number
 from netopt.io.options import Options
 from netopt.io.readers.matrix import matrix_table
 from netopt.io.readers.matrix_layout import find_layout
 from netopt.io.readers.plain_list import has_row_names, plain_list
 from netopt.io.readers.sheets import Row, Sheet, filled
-from netopt.io.roles import AXES, CHANCES, choices_for, column_called, spelt_roles
-from netopt.io.units import RATE_ROLES, is_unit
-from netopt.io.values import Values
 from netopt.model import checks
 
 # A row of these under the header gives the units.

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from netopt.errors import InputError
+from netopt.io.cells.numbers import same_value
 from netopt.io.contents import SITES, Contents, table_of
-from netopt.io.numbers import same_value
 from netopt.io.options import Options
 from netopt.io.readers.matrix import links_of_matrix
 from netopt.model import checks

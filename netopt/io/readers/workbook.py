@@ -16,8 +16,8 @@ from xml.parsers import expat
 
 from netopt.errors import InputError, LimitError, NetoptError, require
 from netopt.files import check_size
+from netopt.io.cells.values import UNCALCULATED
 from netopt.io.readers.sheets import BLOCK_ROWS, MOST_COLUMNS, Block, Sheet
-from netopt.io.values import UNCALCULATED
 
 # Those of the format itself.
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384

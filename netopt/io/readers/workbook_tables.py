@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 
 from netopt.errors import InputError, located
+from netopt.io.cells.roles import spelt_roles
 from netopt.io.contents import LINK_TYPES, LINKS, RISKS, SITES, Contents, Table
 from netopt.io.options import Options
 from netopt.io.readers.sheets import Sheet
 from netopt.io.readers.tables import find_table, headed_table
 from netopt.io.readers.workbook import worksheets
-from netopt.io.roles import spelt_roles
 
 _NAMED_FOR_LINKS = re.compile(
     r"(?!.*type).*(link|edge|line|branch|arc|cable|span|route|connection|distance|matrix)", re.I

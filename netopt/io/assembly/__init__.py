@@ -1,0 +1,1 @@
+"""Tables in; a network or a problem out, with notes on what was decided."""

@@ -1,0 +1,1 @@
+"""The JSON formats of netopt itself, both ways."""
