@@ -70,7 +70,7 @@ if TYPE_CHECKING:
     from netopt.search.params import GAParams
     from netopt.search.pareto import pareto
 else:
-    # The upper floors load on first use, which keeps `import netopt` close to `import numpy`.
+    # The upper layers load on first use, which keeps `import netopt` close to `import numpy`.
     _HOMES = {
         "Cut": "model.cut",
         "GAParams": "search.params",

@@ -1,4 +1,4 @@
-"""The floors of the package, and what importing it costs."""
+"""The layers of the package, and what importing it costs."""
 
 import ast
 import graphlib
@@ -11,7 +11,7 @@ from shapes import run_python
 import netopt
 
 PACKAGE = Path(netopt.__file__).parent
-FLOORS = [
+LAYERS = [
     {"_version", "errors"},
     {"_core", "console", "files", "wording"},
     {"model"},
@@ -40,14 +40,32 @@ def imports():
     return found
 
 
-def floor_of(module):
-    (floor,) = (number for number, names in enumerate(FLOORS) if module.partition(".")[0] in names)
-    return floor
+def layer_of(module):
+    (layer,) = (number for number, names in enumerate(LAYERS) if module.partition(".")[0] in names)
+    return layer
 
 
-def test_no_floor_imports_from_above():
-    upward = [(a, b) for a, used in imports().items() for b in used if floor_of(b) > floor_of(a)]
+def test_no_layer_imports_from_above():
+    upward = [(a, b) for a, used in imports().items() for b in used if layer_of(b) > layer_of(a)]
     assert upward == []
+
+
+def test_data_walks_through_io_once():
+    order = [
+        {"contents", "options", "keywords", "cells"},
+        {"documents"},
+        {"readers"},
+        {"assembly"},
+        {"writers"},
+    ]
+    rank = {name: at for at, names in enumerate(order) for name in names}
+
+    def rank_of(module):
+        return rank.get([*module.split("."), ""][1], len(order))
+
+    pairs = [(a, b) for a, used in imports().items() for b in used if a[:3] == b[:3] == "io."]
+    assert pairs
+    assert [(a, b) for a, b in pairs if rank_of(b) > rank_of(a)] == []
 
 
 def test_only_one_module_makes_a_console():

@@ -61,7 +61,7 @@ def compile_with(
 
 
 class CompiledProblem:
-    """A problem as the floors above `model` work with it. `compiled` makes one for each problem."""
+    """A problem as the layers above `model` work with it. `compiled` makes one for each problem."""
 
     def __init__(self, problem: Problem) -> None:
         self.network = network = problem.network

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 import netopt
 from netopt.cli import main
-from netopt.io.writers.csv_text import to_csv, unguarded
+from netopt.io.cells.formula_guards import unguarded
+from netopt.io.writers.csv_text import to_csv
 from netopt.model.checks import shown
 
 PERSIAN, SINHALA = "\u0645\u06cc\u200c\u0631\u0648\u062f", "\u0dc1\u0dca\u200d\u0dbb\u0dd3"

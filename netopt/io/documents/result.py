@@ -10,7 +10,6 @@ from netopt.analysis.ranking import RankedPart
 from netopt.errors import InputError, located
 from netopt.io.documents.json_values import fields, items, label_to_json
 from netopt.io.documents.problem import check_format, problem_arguments, problem_document
-from netopt.io.writers.exports import site_records
 from netopt.model import checks
 from netopt.model.compiled import compiled
 from netopt.model.cut import Cut, risk_names
@@ -18,7 +17,7 @@ from netopt.model.network import Network, counts_customers
 from netopt.model.problem import Problem
 from netopt.model.rates import HOURS_A_YEAR
 from netopt.model.results import STATUSES, BuiltLink, DesignResult, Generation, ReliabilityResult
-from netopt.model.site_result import SiteResult
+from netopt.model.site_result import SiteResult, worst_first
 from netopt.wording import INSTANT_SWITCHING
 
 FORMAT = "netopt-result/1"
@@ -78,6 +77,35 @@ def front_document(front: Sequence[DesignResult]) -> dict[str, Any]:
 def reliability_document(result: ReliabilityResult) -> dict[str, Any]:
     head = {"format": "netopt-reliability/1", "version": __version__}
     return head | dataclasses.asdict(result) | {"mean_outage_hours": result.mean_outage_hours}
+
+
+def site_figures(result: SiteResult) -> list[dict[str, Any]]:
+    columns = {
+        "availability": result.value,
+        "unreliability": result.unreliability,
+        "unreliability_low": result.unreliability_low,
+        "unreliability_high": result.unreliability_high,
+        "downtime_minutes_a_year": result.unreliability * HOURS_A_YEAR * 60,
+    }
+    if result.outages_a_year is not None:
+        columns["outages_a_year"] = result.outages_a_year
+    kind = {"exact": result.exact, "guaranteed": result.guaranteed}
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [dict(zip(columns, row, strict=True)) | kind for row in rows]
+
+
+def site_records(result: SiteResult) -> list[dict[str, Any]]:
+    """The worst first, and the relays last."""
+    figures, sources = site_figures(result), set(result.network.sources)
+    worst = worst_first(result)
+    relays = sorted({*range(len(figures))} - {*worst})
+    return [
+        {"site": label_to_json(node := result.nodes[at]), "is_source": node in sources}
+        | {"weight": float(result.weights[at])}
+        | figures[at]
+        | {"is_relay": rank >= len(worst)}
+        for rank, at in enumerate(worst + relays)
+    ]
 
 
 def sites_document(result: SiteResult) -> dict[str, Any]:

@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from netopt.errors import InputError, LimitError
+from netopt.io.cells.formula_guards import unguarded
 from netopt.io.cells.values import ERROR_CELL
 from netopt.io.contents import Column, Table, TextColumn
 from netopt.io.readers.decoding import tidy
-from netopt.io.writers.csv_text import unguarded
 
 BLOCK_ROWS = 512
 MOST_COLUMNS = 3000

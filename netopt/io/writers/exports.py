@@ -12,11 +12,11 @@ from netopt.errors import InputError
 from netopt.io.cells.risk_lists import risk_cells
 from netopt.io.cells.units import length_unit
 from netopt.io.documents.json_values import label_to_json, to_json
+from netopt.io.documents.result import site_figures, site_records
 from netopt.io.writers.csv_text import records_to_csv
 from netopt.model.network import Network, link_rates, names_terminals, site_data
-from netopt.model.rates import HOURS_A_YEAR
 from netopt.model.results import BuiltLink, DesignResult
-from netopt.model.site_result import SiteResult, worst_first
+from netopt.model.site_result import SiteResult
 from netopt.wording import printable
 
 Record = dict[str, Any]
@@ -140,35 +140,6 @@ def design_geojson(result: DesignResult) -> bytes:
     )
 
 
-def _site_figures(result: SiteResult) -> list[Record]:
-    columns = {
-        "availability": result.value,
-        "unreliability": result.unreliability,
-        "unreliability_low": result.unreliability_low,
-        "unreliability_high": result.unreliability_high,
-        "downtime_minutes_a_year": result.unreliability * HOURS_A_YEAR * 60,
-    }
-    if result.outages_a_year is not None:
-        columns["outages_a_year"] = result.outages_a_year
-    kind = {"exact": result.exact, "guaranteed": result.guaranteed}
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return [dict(zip(columns, row, strict=True)) | kind for row in rows]
-
-
-def site_records(result: SiteResult) -> list[Record]:
-    """The worst first, and the relays last."""
-    figures, sources = _site_figures(result), set(result.network.sources)
-    worst = worst_first(result)
-    relays = sorted({*range(len(figures))} - {*worst})
-    return [
-        {"site": label_to_json(node := result.nodes[at]), "is_source": node in sources}
-        | {"weight": float(result.weights[at])}
-        | figures[at]
-        | {"is_relay": rank >= len(worst)}
-        for rank, at in enumerate(worst + relays)
-    ]
-
-
 def sites_csv(result: SiteResult) -> bytes:
     return records_to_csv(
         [
@@ -181,6 +152,6 @@ def sites_csv(result: SiteResult) -> bytes:
 def sites_geojson(result: SiteResult) -> bytes:
     """The figures get a prefix, so that no reader takes them for a site's own chance or rate."""
     figures = [
-        {f"served_{key}": value for key, value in row.items()} for row in _site_figures(result)
+        {f"served_{key}": value for key, value in row.items()} for row in site_figures(result)
     ]
     return _geojson(result.network, figures, [{}] * len(result.network.ends))
