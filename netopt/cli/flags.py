@@ -9,26 +9,23 @@ from typing import Any
 from netopt import examples
 from netopt.errors import InputError
 from netopt.io.cells.numbers import looks_like_number, parse_number
-from netopt.io.cells.units import quantity
+from netopt.io.keywords import KEYWORDS, Keyword
 from netopt.io.load import load_problem
-from netopt.io.options import MATRIX_KINDS, Options
 from netopt.model import checks
 from netopt.model.problem import Problem
 from netopt.search.optimize import METHODS
 from netopt.search.params import GAParams
 
 _BYTE_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
-_NO_FLAGS = ("for_design", "needed")
 _PROMISES = ("min_site_reliability", "max_degree", "no_single_failure")
-_RATES = {
-    "unit_failure_rate": (
-        "RATE",
-        "a link's failures a year for each unit of length, such as 0.003",
-    ),
-    "failure_rate": ("RATE", "a link's failures a year, whatever its length, or such as '500 FIT'"),
-    "repair_hours": ("HOURS", "the mean time to repair a link, such as 14 or '2 days'"),
-    "node_failure_rate": ("RATE", "a site's failures a year"),
-    "node_repair_hours": ("HOURS", "the mean time to repair a site"),
+# A fault in these is told beside the flag's own name.
+_CHECKED_AT_ONCE = ("RATE", "HOURS", "MARK", "KIND", "DISTANCE")
+_ACTIONS: dict[str, dict[str, Any]] = {
+    "one": {},
+    "several": {"nargs": "+"},
+    "repeated": {"action": "append"},
+    "none": {"action": "store_true"},
+    "negative": {"action": argparse.BooleanOptionalAction},
 }
 
 
@@ -75,10 +72,18 @@ def byte_count(text: str) -> float:
     return float(number(found[1]) * _BYTE_UNITS[found[2].lower()])
 
 
-@_flag_type
-def _rate(text: str) -> str:
-    quantity(text, "the value")
-    return text
+def _add_keyword(group: Any, name: str, keyword: Keyword) -> None:
+    @_flag_type
+    def checked(text: str) -> str:
+        keyword.check(text, "the value")
+        return text
+
+    shape = _ACTIONS[keyword.takes] | ({"metavar": keyword.metavar} if keyword.metavar else {})
+    group.add_argument(
+        f"--{name.replace('_', '-')}",
+        help=keyword.meaning + "; may be repeated" * (keyword.takes == "repeated"),
+        **shape | ({"type": checked} if keyword.metavar in _CHECKED_AT_ONCE else {}),
+    )
 
 
 def add_file(parser: argparse.ArgumentParser, what: str) -> None:
@@ -107,68 +112,13 @@ def add_reading(parser: argparse.ArgumentParser) -> Any:
         metavar="P",
         help="the chance that a site is up, or an attribute that holds it",
     )
-    group.add_argument(
-        "--sources", nargs="+", metavar="SITE", help="hubs: each terminal must reach one of them"
-    )
-    group.add_argument(
-        "--risks", metavar="FILE", help="a table of ducts or hazards that take links down together"
-    )
-    group.add_argument("--encoding", help="of a text file that is not Unicode, such as cp1250")
-    group.add_argument(
-        "--decimal",
-        choices=(".", ","),
-        metavar="MARK",
-        help="the decimal mark, where a table leaves it open",
-    )
-    group.add_argument(
-        "--column",
-        action="append",
-        metavar="ROLE=HEADING",
-        help="a column by heading or number, such as length=km or source=2; may be repeated",
-    )
-    group.add_argument(
-        "--unit",
-        action="append",
-        metavar="ROLE=UNIT",
-        help="where a heading leaves it open, such as mtbf=years or length=miles; may be repeated",
-    )
-    group.add_argument(
-        "--in-service",
-        nargs="+",
-        metavar="VALUE",
-        help="the statuses of the links and sites to keep, such as operational planned",
-    )
-    group.add_argument(
-        "--no-link", metavar="VALUE", help="the entry that stands for no link, such as 999, or none"
-    )
-    group.add_argument("--matrix", choices=MATRIX_KINDS, help="the file is a matrix of this")
-    group.add_argument(
-        "--header",
-        action=argparse.BooleanOptionalAction,
-        help="whether the first row is a header or a count, and not data",
-    )
-    directions = group.add_mutually_exclusive_group()
-    directions.add_argument(
-        "--undirected", action="store_true", help="every arc is a link, and opposite arcs are one"
-    )
-    directions.add_argument(
-        "--parallel", action="store_true", help="rows that run opposite ways are two links"
-    )
-    group.add_argument(
-        "--part",
-        action="append",
-        metavar="NAME",
-        help="a sheet of a workbook to read, or one of a file's graphs; may be repeated",
-    )
-    rates = parser.add_argument_group("rates, each a number with or without a unit")
-    for name, (metavar, meaning) in _RATES.items():
-        rates.add_argument(f"--{name.replace('_', '-')}", type=_rate, metavar=metavar, help=meaning)
+    for name, keyword in KEYWORDS.items():
+        _add_keyword(group, name, keyword)
     return group
 
 
 def reading_keywords(flags: argparse.Namespace) -> dict[str, Any]:
-    names = (field.name for field in dataclasses.fields(Options) if field.name not in _NO_FLAGS)
-    return {name: getattr(flags, name) for name in names}
+    return {name: getattr(flags, name) for name in KEYWORDS}
 
 
 def side_files(flags: argparse.Namespace) -> list[str | None]:
@@ -224,7 +174,7 @@ def problem_from(
         terminals=flags.terminals,
         node_p=flags.node_p,
         all_pairs=flags.all_pairs,
-        **{name: getattr(flags, name) for name in ("sources", "risks", *_RATES, *_PROMISES)},
+        **{name: getattr(flags, name) for name in _PROMISES},
         **reading_keywords(flags),
     )
 

@@ -17,8 +17,6 @@ from netopt.cli.outputs import deliver, picture, refuse_overwriting
 from netopt.cli.terminal import Exit, print_facts, print_json, tell, tell_notes
 from netopt.errors import InputError, located
 from netopt.files import checked_suffix, write_atomically
-from netopt.io.assembly.supplied import Supplied
-from netopt.io.cells.given_rates import GivenRates
 from netopt.io.documents.json_values import label_to_json, to_json
 from netopt.io.documents.result import (
     cut_document,
@@ -27,7 +25,6 @@ from netopt.io.documents.result import (
     sites_document,
 )
 from netopt.io.load import read_network
-from netopt.io.options import Options
 from netopt.io.save import check_save_path, save
 from netopt.io.writers.csv_text import records_to_csv, to_csv
 from netopt.model.cut import Cut, part_names
@@ -105,13 +102,9 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _network(flags: argparse.Namespace, path: str) -> Network:
-    options = Options.of(**shared.reading_keywords(flags), needed=("weight",) * flags.per_site)
-    supplied = Supplied(
-        *(flags.p, flags.node_p, flags.terminals, flags.sources, flags.risks),
-        GivenRates.of(flags.failure_rate, flags.unit_failure_rate, flags.repair_hours),
-        GivenRates.of(flags.node_failure_rate, None, flags.node_repair_hours, "node_"),
-    )
-    network = read_network(path, flags.sites, options, supplied)
+    own = {name: getattr(flags, name) for name in ("p", "node_p", "terminals")}
+    needed = ("weight",) * flags.per_site
+    network = read_network(path, flags.sites, shared.reading_keywords(flags), needed, **own)
     tell_notes(network.notes)
     if network.p is None and len(network.ends):
         raise InputError(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -15,12 +15,12 @@ from netopt.io.assembly.candidates import arguments_of
 from netopt.io.assembly.length_units import note_bare_figure, with_unit
 from netopt.io.assembly.link_types import Menu, parse_link_type
 from netopt.io.assembly.supplied import Supplied
-from netopt.io.cells.given_rates import GivenRates
 from netopt.io.contents import LINK_TYPES, LINKS, SITES
 from netopt.io.documents import result as result_json
 from netopt.io.documents.json_values import numeric
 from netopt.io.documents.problem import problem_arguments
-from netopt.io.options import Columns, Options
+from netopt.io.keywords import LoaderKeywords, checked_keywords, with_loader_keywords
+from netopt.io.options import Options
 from netopt.io.readers.opening import open_source
 from netopt.model.checks import Label
 from netopt.model.link_type import LinkType, LinkTypes, checked_menu
@@ -28,7 +28,6 @@ from netopt.model.network import Network, NodeP, changed
 from netopt.model.pieces import pieces_of, without_sites
 from netopt.model.problem import Problem
 from netopt.model.results import DesignResult
-from netopt.model.risk import Risk
 
 
 class NoGoalError(InputError):
@@ -52,79 +51,33 @@ def load_result(path: FilePath) -> DesignResult:
         return result_json.result_from(document)
 
 
+@with_loader_keywords()
 def load_network(
-    path: FilePath,
-    *,
-    sites: FilePath | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    column: Columns | None = None,
-    no_link: float | str | None = None,
-    undirected: bool = False,
-    parallel: bool = False,
-    header: bool | None = None,
-    matrix: str | None = None,
-    part: str | int | Iterable[str | int] | None = None,
-    unit: Columns | None = None,
-    sources: Iterable[Label] | None = None,
-    risks: FilePath | Iterable[Risk] | None = None,
-    failure_rate: float | str | None = None,
-    unit_failure_rate: float | str | None = None,
-    repair_hours: float | str | None = None,
-    node_failure_rate: float | str | None = None,
-    node_repair_hours: float | str | None = None,
-    in_service: str | Iterable[str] | None = None,
+    path: FilePath, *, sites: FilePath | None = None, **keywords: Unpack[LoaderKeywords]
 ) -> Network:
     """Reads links, a matrix, a graph file, a map, a saved design, or a problem's candidates.
 
     The network's `notes` tell what was decided. Where two readings are likely, the error names the
-    keyword that settles it.
-
-    sites:       a table that gives the nodes their coordinates, reliabilities and roles.
-    encoding, decimal:  the code page and the decimal mark, where a file leaves them open.
-    column:      {role: heading or position from 1}, or texts "ROLE=HEADING". None drops a role.
-    no_link:     the value that stands for no link, such as 999; "none" where no number does.
-    undirected:  makes a link of every arc, and one link of two that run opposite ways.
-    parallel:    keeps two rows that run opposite ways as two links.
-    header:      whether the first row is a header or a count, and not data.
-    matrix:      the file is a matrix, of "adjacency", "reliability" or "length".
-    part:        the sheets of a workbook, or the graph of a GraphML file, by name or number.
-    unit:        {role: unit}, or texts "ROLE=UNIT", where a heading leaves it open.
-    in_service:  the values of a column of statuses that mean in service, such as "open" for pipes.
-    sources:     in place of those that the table of sites marks.
-    risks:       a table or a JSON list of them, or Risk values.
-    failure_rate, unit_failure_rate, repair_hours:  for every link, and with `node_` before them for
-                 every site. Each is a number, or a text with a unit such as "3 per 1000 km".
+    keyword that settles it. `sites` is a table that gives the nodes their coordinates,
+    reliabilities and roles. `column` and `unit` may be mappings, and `risks` a list of Risk values.
 
     >>> from netopt.examples import example_path
     >>> load_network(example_path("five-node"), failure_rate=2, repair_hours="1 day")
     <Network 'five-node': 5 nodes, 10 links>
     """
-    options = Options.of(
-        encoding=encoding,
-        decimal=decimal,
-        column=column,
-        no_link=no_link,
-        undirected=undirected,
-        parallel=parallel,
-        header=header,
-        matrix=matrix,
-        part=part,
-        unit=unit,
-        in_service=in_service,
-    )
-    supplied = Supplied(
-        sources=sources,
-        risks=risks,
-        link_rates=GivenRates.of(failure_rate, unit_failure_rate, repair_hours),
-        node_rates=GivenRates.of(node_failure_rate, None, node_repair_hours, "node_"),
-    )
-    return read_network(path, sites, options, supplied)
+    return read_network(path, sites, keywords)
 
 
 def read_network(
-    path: FilePath, sites: FilePath | None, options: Options, supplied: Supplied
+    path: FilePath,
+    sites: FilePath | None,
+    keywords: Mapping[str, Any],
+    needed: tuple[str, ...] = (),
+    **own: Any,
 ) -> Network:
+    """`needed` is as for Options. `own` may have `p`, `node_p` and `terminals`."""
+    given = checked_keywords(keywords)
+    options, supplied = Options.of(given, needed=needed), Supplied.of(given, **own)
     contents = open_source(path, options)
     is_table = contents.document is None
     if sites is not None and not is_table:
@@ -155,6 +108,7 @@ def _documented_network(document: object, supplied: Supplied) -> Network:
     return changed(arguments["network"], name=arguments["name"])
 
 
+@with_loader_keywords(before="min_site_reliability")
 def load_problem(
     path: FilePath,
     *,
@@ -165,32 +119,15 @@ def load_problem(
     terminals: Iterable[Label] | None = None,
     node_p: NodeP | None = None,
     all_pairs: bool = False,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    column: Columns | None = None,
-    no_link: float | str | None = None,
-    undirected: bool = False,
-    parallel: bool = False,
-    header: bool | None = None,
-    matrix: str | None = None,
-    part: str | int | Iterable[str | int] | None = None,
-    unit: Columns | None = None,
-    sources: Iterable[Label] | None = None,
-    risks: FilePath | Iterable[Risk] | None = None,
-    failure_rate: float | str | None = None,
-    unit_failure_rate: float | str | None = None,
-    repair_hours: float | str | None = None,
-    node_failure_rate: float | str | None = None,
-    node_repair_hours: float | str | None = None,
     min_site_reliability: float | str | Mapping[Any, float] | None = None,
     max_degree: int | Mapping[Any, int] | None = None,
     no_single_failure: bool | None = None,
-    in_service: str | Iterable[str] | None = None,
+    **keywords: Unpack[LoaderKeywords],
 ) -> Problem:
     """Reads a problem file, a table of sites or links, a matrix, a workbook, a graph file or a map.
 
-    The keywords supply what the file lacks, and override what it has. Those from `encoding` on are
-    as for `load_network`, and `problem.network.notes` tells what was decided.
+    The keywords supply what the file lacks, and override what it has.
+    `problem.network.notes` tells what was decided.
 
     links:       a table of candidate links or a distance matrix, for a `path` that lists sites.
     link_types:  a table, or a list of LinkType values, tuples or texts such as "0.96:333".
@@ -202,29 +139,9 @@ def load_problem(
     >>> load_problem(example_path("five-node"), budget=3000)
     <Problem 'five-node': 5 sites, 10 candidates, budget=3000.0>
     """
-    options = Options.of(
-        for_design=True,
-        encoding=encoding,
-        decimal=decimal,
-        column=column,
-        no_link=no_link,
-        undirected=undirected,
-        parallel=parallel,
-        header=header,
-        matrix=matrix,
-        part=part,
-        unit=unit,
-        in_service=in_service,
-    )
-    supplied = Supplied(
-        None,
-        node_p,
-        terminals,
-        sources,
-        risks,
-        GivenRates.of(failure_rate, unit_failure_rate, repair_hours),
-        GivenRates.of(node_failure_rate, None, node_repair_hours, "node_"),
-    )
+    given = checked_keywords(keywords)
+    options = Options.of(given, for_design=True)
+    supplied = Supplied.of(given, node_p=node_p, terminals=terminals)
     files = [open_source(path, options, None if links is None else SITES)]
     if links is not None:
         files.append(open_source(links, options, LINKS))
@@ -235,8 +152,8 @@ def load_problem(
     if isinstance(link_types, str | os.PathLike):
         files.append(open_source(link_types, options, LINK_TYPES))
     elif link_types is not None:
-        given = link_types if np.iterable(link_types) else [link_types]
-        parsed = [parse_link_type(kind, hours) if isinstance(kind, str) else kind for kind in given]
+        kinds = link_types if np.iterable(link_types) else [link_types]
+        parsed = [parse_link_type(kind, hours) if isinstance(kind, str) else kind for kind in kinds]
         types = list(checked_menu(parsed, "link_types"))
     if document is not None and (links is not None or all_pairs):
         raise InputError(f"{path}: a problem file sets its own candidate links")

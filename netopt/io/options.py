@@ -3,19 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
-import numpy as np
-
 from netopt.errors import InputError, did_you_mean
-from netopt.io.cells.roles import ROLES, ROLES_WITH_UNITS
-from netopt.io.cells.units import checked_unit
+from netopt.io.keywords import KEYWORDS
 from netopt.model import checks
 
-MATRIX_KINDS = ("adjacency", "reliability", "length")
 _FOR_DESIGNS = ("length", "cost", "fixed_cost", "existing", "lon", "lat", "x", "y")
-Columns = Mapping[str, str | int | None] | Iterable[str]
 
 
 @dataclass(frozen=True)
@@ -38,26 +33,13 @@ class Options:
     needed: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, **given: Any) -> Options:
-        for name, choices in (("decimal", (".", ",")), ("matrix", MATRIX_KINDS)):
-            if given.get(name) is not None:
-                checks.one_of(given[name], name, choices)
-        for name in ("header", "undirected", "parallel"):
-            if given.get(name) not in (None, True, False):
-                raise InputError(f"{name} must be true or false, not {checks.shown(given[name])}")
-        if given.get("undirected") and given.get("parallel"):
+    def of(cls, keywords: Mapping[str, Any], **own: Any) -> Options:
+        """From all the loaders' keywords, once they are checked."""
+        if keywords.get("undirected") and keywords.get("parallel"):
             raise InputError(
                 "undirected makes one link of opposite arcs, and parallel two; give one"
             )
-        if given.get("no_link") is not None:
-            given["no_link"] = str(given["no_link"]).strip()
-        for name in ("part", "in_service"):
-            given[name] = tuple(map(str, _listed(given.get(name))))
-        given["column"] = _by_role(given.get("column"), "column", "HEADING", ROLES)
-        given["unit"] = _by_role(given.get("unit"), "unit", "UNIT", ROLES_WITH_UNITS)
-        for unit in given["unit"].values():
-            checked_unit(unit)
-        return cls(**given)
+        return cls(**{f.name: keywords[f.name] for f in fields(cls) if f.name in keywords}, **own)
 
     def needs(self, role: str) -> bool:
         """Otherwise a fault in its column need not stop anything."""
@@ -80,40 +62,9 @@ class Options:
 
     def refuse_unheeded(self, heeded: Iterable[str]) -> None:
         """An option that no reader had a use for was meant for some other file."""
-        for name in (
-            "column",
-            "unit",
-            "no_link",
-            "header",
-            "matrix",
-            "part",
-            "undirected",
-            "parallel",
-            "in_service",
-        ):
+        for name in (name for name, keyword in KEYWORDS.items() if keyword.is_of_some_files):
             if getattr(self, name) != getattr(_NONE, name) and name not in heeded:
                 raise InputError(f"--{name.replace('_', '-')} does not apply to this kind of file")
 
 
 _NONE = Options()
-
-
-def _listed(value: Any) -> list[Any]:
-    if value is None:
-        return []
-    return [value] if isinstance(value, str) or not np.iterable(value) else list(value)
-
-
-def _by_role(given: Any, what: str, value: str, roles: Sequence[str]) -> dict[str, str]:
-    pairs: list[Any] = list(given.items()) if isinstance(given, Mapping) else []
-    for text in [] if isinstance(given, Mapping) else _listed(given):
-        if not isinstance(text, str) or "=" not in text:
-            raise InputError(f"write a {what} as ROLE={value}, not {checks.shown(text)}")
-        pairs.append(text.split("=", 1))
-    headings: dict[str, str] = {}
-    for name, heading in pairs:
-        role = str(name).strip().casefold().replace("-", "_")
-        if checks.one_of(role, f"the role of a {what}", roles) in headings:
-            raise InputError(f"the role {role!r} is given two {what}s")
-        headings[role] = "" if heading is None else str(heading).strip()
-    return headings

@@ -34,6 +34,17 @@ class Supplied:
     link_rates: GivenRates = field(default_factory=GivenRates)
     node_rates: GivenRates = field(default_factory=GivenRates)
 
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any], **own: Any) -> Supplied:
+        """From all the loaders' keywords, once they are checked."""
+        return cls(
+            sources=keywords.get("sources"),
+            risks=keywords.get("risks"),
+            link_rates=GivenRates.of(keywords),
+            node_rates=GivenRates.of(keywords, "node_"),
+            **own,
+        )
+
     def assembly(self, files: list[Contents], options: Options, rated: str) -> Assembly:
         """`rated` is the kind of table that the links' rates are for."""
         if isinstance(self.risks, str | os.PathLike):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from netopt.errors import InputError
@@ -22,18 +23,10 @@ class GivenRates(NamedTuple):
     is_fallback: bool = False
 
     @classmethod
-    def of(
-        cls,
-        failure_rate: float | str | None,
-        unit_failure_rate: float | str | None,
-        repair_hours: float | str | None,
-        prefix: str = "",
-    ) -> GivenRates:
+    def of(cls, keywords: Mapping[str, Any], prefix: str = "") -> GivenRates:
         found: dict[str, Any] = {}
-        for name, value in zip(
-            cls._fields, (failure_rate, unit_failure_rate, repair_hours), strict=False
-        ):
-            if value is None:
+        for name in cls._fields[:3]:
+            if (value := keywords.get(prefix + name)) is None:
                 continue
             number, unit = quantity(value, prefix + name)
             if unit.km and name != "unit_failure_rate":
