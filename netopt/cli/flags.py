@@ -18,6 +18,11 @@ from netopt.search.params import GAParams
 
 _BYTE_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 _PROMISES = ("min_site_reliability", "max_degree", "no_single_failure")
+# The other keywords follow in their own order.
+_FIRST_IN_HELP = (
+    *("sources", "risks", "encoding", "decimal", "column", "unit", "no_link", "matrix", "header"),
+    *("undirected", "parallel", "part", "unit_failure_rate"),
+)
 # A fault in these is told beside the flag's own name.
 _CHECKED_AT_ONCE = ("RATE", "HOURS", "MARK", "KIND", "DISTANCE")
 _ACTIONS: dict[str, dict[str, Any]] = {
@@ -112,8 +117,8 @@ def add_reading(parser: argparse.ArgumentParser) -> Any:
         metavar="P",
         help="the chance that a site is up, or an attribute that holds it",
     )
-    for name, keyword in KEYWORDS.items():
-        _add_keyword(group, name, keyword)
+    for name in dict.fromkeys((*_FIRST_IN_HELP, *KEYWORDS)):
+        _add_keyword(group, name, KEYWORDS[name])
     return group
 
 
