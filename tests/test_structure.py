@@ -14,6 +14,7 @@ PACKAGE = Path(netopt.__file__).parent
 LAYERS = [
     {"_version", "errors"},
     {"_core", "console", "files", "wording"},
+    {"maps"},
     {"model"},
     {"analysis"},
     {"search"},

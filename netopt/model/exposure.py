@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netopt.errors import InputError, did_you_mean
+from netopt.maps.ground import come_near
 from netopt.model.checks import Label, shown
-from netopt.model.geometry import come_near
 from netopt.model.risk import Risk, describe_risk
 from netopt.model.skeleton import Skeleton, placed_points
 

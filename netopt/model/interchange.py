@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 import numpy as np
 
 from netopt.errors import InputError
+from netopt.maps.ground import are_degrees
 from netopt.model.checks import MAX_AMOUNT, MAX_NODES, within_limit
-from netopt.model.geometry import LATITUDE_NAMES, LONGITUDE_NAMES, are_degrees
+from netopt.model.geometry import LATITUDE_NAMES, LONGITUDE_NAMES
 
 if TYPE_CHECKING:
     import networkx as nx

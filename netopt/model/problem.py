@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netopt.errors import InputError, did_you_mean
+from netopt.maps.ground import distances
 from netopt.model import checks
 from netopt.model.candidates import matrix_candidates, positions_of, site_network
 from netopt.model.checks import Floats, Label, Levels, shown
 from netopt.model.frozen import Frozen, fields_of
-from netopt.model.geometry import distances
 from netopt.model.levels import levels_in_range
 from netopt.model.link_type import RATE_FIELDS, LinkType, LinkTypes, checked_menu
 from netopt.model.network import (

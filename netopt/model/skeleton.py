@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from netopt.errors import InputError, did_you_mean
+from netopt.maps.ground import distances
 from netopt.model import checks
 from netopt.model.checks import Floats, Label, shown
-from netopt.model.geometry import distances
 
 _LENGTH_NAMES = ("length", "distance", "dist")
 

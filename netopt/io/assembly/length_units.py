@@ -13,8 +13,8 @@ from netopt.errors import InputError
 from netopt.io.cells.reading import Reading
 from netopt.io.cells.roles import spelling
 from netopt.io.cells.units import length_name, unit_in
+from netopt.maps.ground import distances
 from netopt.model.checks import Floats
-from netopt.model.geometry import distances
 from netopt.model.network import Network, changed
 
 _CHANGE = "--unit length=UNIT changes this"

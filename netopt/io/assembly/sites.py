@@ -16,8 +16,8 @@ from netopt.io.cells.rates import own_reliabilities, read_rates
 from netopt.io.cells.reading import Reading
 from netopt.io.cells.roles import AXES, SITE_LIMITS, spelling
 from netopt.io.cells.values import is_missing, refuse_error_cell
+from netopt.maps.ground import are_degrees
 from netopt.model.checks import MAX_AMOUNT, Floats, Label, shown
-from netopt.model.geometry import are_degrees
 from netopt.model.network import Network
 
 # Between digits, punctuation tells 1.12 from 11.2.

@@ -17,9 +17,9 @@ from netopt.io.documents.json_values import items, label_from_json
 from netopt.io.options import Options
 from netopt.io.readers.graphs import Record, check_count
 from netopt.io.readers.tables import mark_directions
+from netopt.maps.ground import are_degrees, distances
 from netopt.model import checks
 from netopt.model.checks import Floats, shown
-from netopt.model.geometry import are_degrees, distances
 
 Point = tuple[float, float]
 # Its number in the file, its points and its properties.
