@@ -92,7 +92,8 @@ def test_numpy_is_the_only_dependency_that_loads_before_use():
         """
     ).split()
     assert "numpy" in loaded
-    assert not {"networkx", "rich", "matplotlib", "hypothesis", "openpyxl", "dask"} & set(loaded)
+    others = "networkx rich shapely matplotlib hypothesis openpyxl dask pyogrio pyproj"
+    assert not {*others.split()} & {*loaded}
 
 
 def private_names(path):

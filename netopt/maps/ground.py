@@ -1,13 +1,13 @@
 """Distances on the ground: in km on the globe, and otherwise in a plane's own unit."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from netopt.errors import InputError
-
 Floats = NDArray[np.float64]
+Indices = NDArray[np.signedinteger[Any]]
 EARTH_RADIUS_KM = 6371.0088
 
 
@@ -19,16 +19,48 @@ def are_degrees(points: Floats) -> NDArray[np.bool_]:
 def _on_unit_sphere(points: Floats) -> Floats:
     """NumPy's trigonometry rounds differently from one instruction set to the next, and a seed must
     give one result on all of them, so `math` is used."""
-    radians = [(math.radians(lon), math.radians(lat)) for lon, lat in points.tolist()]
-    return np.array(
-        [
-            (math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat))
-            for lon, lat in radians
-        ]
+    lon, lat = (points.T * (math.pi / 180)).tolist()
+    cos_lon, sin_lon, cos_lat, sin_lat = (
+        np.fromiter(map(function, angles), float, len(points))
+        for angles in (lon, lat)
+        for function in (math.cos, math.sin)
     )
+    return np.column_stack((cos_lat * cos_lon, cos_lat * sin_lon, sin_lat))
 
 
-def distances(points: Floats, ends: NDArray[np.int32], geographic: bool) -> Floats:
+def in_space(points: Floats, geographic: bool) -> Floats:
+    """Points whose straight distances are nearly those on the ground. Their last digits may depend
+    on the processor, so they serve to find what is near, and never as lengths."""
+    if not geographic:
+        return points
+    lon, lat = np.radians(points).T
+    across = np.cos(lat)
+    on_sphere: Floats = np.column_stack((across * np.cos(lon), across * np.sin(lon), np.sin(lat)))
+    return on_sphere * EARTH_RADIUS_KM
+
+
+def apart(a: Floats, b: Floats, geographic: bool) -> Floats:
+    """Row by row, by `in_space`."""
+    spans = in_space(a, geographic) - in_space(b, geographic)
+    found: Floats = np.sqrt(np.einsum("ij,ij->i", spans, spans))
+    return found
+
+
+def short_way(a: Floats, b: Floats, geographic: bool) -> Floats:
+    """From each of `a` to its row of `b`, across the date line where that is shorter."""
+    spans = b - a
+    if geographic:
+        spans[:, 0] -= 360 * np.round(spans[:, 0] / 360)
+    return spans
+
+
+def wrapped(points: Floats) -> Floats:
+    """With longitudes from -180 to 180."""
+    turns = np.where(np.abs(points[:, 0]) > 180, np.round(points[:, 0] / 360), 0)
+    return np.column_stack((points[:, 0] - 360 * turns, points[:, 1]))
+
+
+def distances(points: Floats, ends: NDArray[np.integer], geographic: bool) -> Floats:
     """Euclidean lengths, or great-circle lengths in km; NaN where an end has no coordinates."""
     if geographic:
         points = _on_unit_sphere(points)
@@ -60,8 +92,6 @@ def come_near(
         start, span = points[ends[:, 0]] - centre, points[ends[:, 1]] - points[ends[:, 0]]
         along = np.clip(-dot(start, span), 0, dot(span, span)) / np.maximum(dot(span, span), 1e-300)
         return np.hypot(*(start + along[:, None] * span).T) <= radius  # type: ignore[no-any-return]
-    if not are_degrees(np.array([centre])).all():
-        raise InputError(f"the centre {centre} is not a longitude and a latitude")
     spot, sites = _on_unit_sphere(np.array([centre]))[0], _on_unit_sphere(points)
     angle = min(radius / EARTH_RADIUS_KM, math.pi)
     is_inside = dot(sites - spot, sites - spot) <= (2 * math.sin(angle / 2)) ** 2
