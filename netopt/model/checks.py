@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from netopt.errors import InputError, LimitError, did_you_mean
 
-MAX_NODES = 100_000
+MAX_NODES = 250_000
 MAX_LINKS = 1_000_000
 MAX_SITES = 1_000
 MAX_LINK_TYPES = 255

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from netopt.errors import InputError, did_you_mean
+from netopt.maps.lines import Lines
 from netopt.model import checks
 from netopt.model.checks import MAX_NODES, Floats, Label, shown
-from netopt.model.exposure import Members, members_of
+from netopt.model.exposure import Members, SettledRisks, members_of
 from netopt.model.frozen import Frozen, fields_of, replaced
-from netopt.model.geometry import all_pairs, checked_coordinates
+from netopt.model.geometry import all_pairs, checked_coordinates, checked_lines
 from netopt.model.interchange import is_networkx, networkx_parts
 from netopt.model.numbering import NumberedLinks, checked_nodes, number_links
 from netopt.model.rates import Rated, refuse_half_a_rate
@@ -47,8 +48,11 @@ _ADDED_FIELDS: dict[str, Any] = {"sources": (), "risks": (), "weight_name": ""} 
         "node_repair_hours",
         "weights",
         "km_per_length",
+        "lines",
     )
 )
+# The arguments that decide what a risk holds.
+_PLACING = {"links", "nodes", "coordinates", "geographic", "lines", "risks"}
 
 
 class Network(Frozen):
@@ -58,6 +62,8 @@ class Network(Frozen):
     are sorted and other labels come in order of appearance. `p`, `terminals`, `node_p`, `sources`,
     `risks` and `weights` are the defaults for the functions that take a network. `notes` tells what
     a file reader had to decide. `km_per_length` is the unit of the lengths: 0.001 for metres.
+    `lines` has each link's route as points from its first end to its second, or None for a link
+    that runs straight.
 
     A link fails `unit_failure_rate * length + failure_rate` times a year while it is up, and is
     then down for `repair_hours`. That gives `p`, and `node_failure_rate` and `node_repair_hours`
@@ -87,6 +93,7 @@ class Network(Frozen):
     weights: Floats | None
     weight_name: str
     km_per_length: float | None
+    lines: Lines | None
     # Terminals that were named stay so whatever the sources. The others are all sites but those.
     _names_terminals: bool
 
@@ -107,7 +114,7 @@ class Network(Frozen):
         name: str = "",
         notes: Iterable[str] = (),
         sources: Iterable[Label] | None = None,
-        risks: Iterable[Risk] = (),
+        risks: Iterable[Risk] | SettledRisks = (),
         failure_rate: LinkP | None = None,
         unit_failure_rate: LinkP | None = None,
         repair_hours: LinkP | None = None,
@@ -116,6 +123,7 @@ class Network(Frozen):
         weights: NodeP | None = None,
         weight_name: str = "",
         km_per_length: float | None = None,
+        lines: Lines | Iterable[ArrayLike | None] | None = None,
     ) -> None:
         if is_networkx(links):
             if nodes is not None:
@@ -144,8 +152,10 @@ class Network(Frozen):
             km_per_length=None
             if km_per_length is None
             else checks.amount(checks.positive(km_per_length, "km_per_length"), "km_per_length"),
-            risks=checked_risks(risks),
         )
+        if lines is not None and coordinates is None:
+            raise InputError("lines need the coordinates of the nodes")
+        self._fill(lines=None if lines is None else checked_lines(lines, len(ends), geographic))
         # The empty tuple is what a network without sources has. An empty list is likelier a slip.
         has_none = sources is None or (type(sources) is tuple and not sources)
         self._fill(sources=() if has_none else self._in_node_order(sources, "source"))
@@ -156,8 +166,11 @@ class Network(Frozen):
         self._fill_links(p, failure_rate, unit_failure_rate, repair_hours)
         self._fill_nodes(node_p, node_failure_rate, node_repair_hours)
         self._fill_weights(weights, checks.text(weight_name, "weight_name"))
+        if isinstance(risks, SettledRisks):
+            self._fill(risks=risks.risks, _risk_members=risks.members)
+            return
+        self._fill(risks=tuple(map(self._by_names, checked_risks(risks))))
         if self.risks:
-            self._fill(risks=tuple(map(self._by_names, self.risks)))
             risk_members(self)
 
     def _fill_links(
@@ -298,6 +311,7 @@ def changed(network: Network, **changes: Any) -> Network:
     """A copy with some of the constructor's arguments replaced.
 
     A new `p` or `node_p` takes the place of the rates too, and new weights that of their name.
+    New links have no lines, unless those are given too.
     """
     fields = fields_of(network)
     fields["links"] = NumberedLinks(fields.pop("ends"))
@@ -309,6 +323,10 @@ def changed(network: Network, **changes: Any) -> Network:
             fields[prefix + "failure_rate"] = fields[prefix + "repair_hours"] = None
     if "weights" in changes:
         fields["weight_name"] = ""
+    if "links" in changes:
+        fields["lines"] = None
+    if network.risks and _PLACING.isdisjoint(changes):
+        fields["risks"] = SettledRisks(network.risks, risk_members(network))
     copy = Network(**(fields | changes))
     if not is_named and "terminals" not in changes:
         copy._fill(_names_terminals=False)

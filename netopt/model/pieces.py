@@ -81,6 +81,7 @@ def without_sites(network: Network, is_gone: NDArray[np.bool_]) -> Network:
     smaller = changed(
         network,
         links=NumberedLinks((np.cumsum(~is_gone) - 1).astype(np.int32)[network.ends]),
+        lines=network.lines,
         nodes=nodes,
         sources=roles["sources"],
         terminals=roles["terminals"] or None,

@@ -229,6 +229,7 @@ class DesignResult(Frozen):
         return changed(
             problem.network,
             links=NumberedLinks(problem.network.ends[built]),
+            lines=problem.network.lines and problem.network.lines.take(built),
             p=[kind.reliability for kind in types],
             failure_rate=[
                 kind.failure_rate_at(link.length)

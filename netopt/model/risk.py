@@ -11,6 +11,7 @@ from netopt.errors import InputError, located
 from netopt.model import checks
 from netopt.model.checks import Label, shown
 from netopt.model.frozen import Frozen
+from netopt.model.geometry import checked_area
 from netopt.model.rates import refuse_half_a_rate, unavailability
 
 LinkName: TypeAlias = int | tuple[Label, Label]
@@ -22,6 +23,7 @@ class Risk(Frozen):
     In place of a probability it may have a `failure_rate` (a year) and `repair_hours`. A link is
     named by its two ends, which takes in all parallel links, or by its position. With a `centre`
     and a `radius` (km on the globe), it also holds every site and every link that comes that near.
+    With an `area`, which is a Shapely or GeoJSON geometry, it holds those that touch that.
     Risks are independent of each other and of the parts' own failures, and may overlap.
 
     >>> Risk(1e-4, links=[("a", "b"), ("a", "c")], name="north duct")
@@ -38,6 +40,7 @@ class Risk(Frozen):
     repair_hours: float
     centre: tuple[float, float] | None
     radius: float | None
+    area: Any
 
     def __init__(
         self,
@@ -50,6 +53,7 @@ class Risk(Frozen):
         repair_hours: float | None = None,
         centre: Sequence[float] | None = None,
         radius: float | None = None,
+        area: Any = None,
     ) -> None:
         self._fill(name=checks.text(name, "a risk's name"))
         with located(f"risk {shown(name)}" if name else ""):
@@ -63,9 +67,15 @@ class Risk(Frozen):
                 ),
                 centre=None if centre is None else _point(centre),
                 radius=None if radius is None else checks.amount(radius, "a risk's radius"),
+                area=None if area is None else checked_area(area),
             )
-            if not (self.links or self.nodes or self.centre):
-                raise InputError("a risk needs links or nodes, or a centre and a radius")
+            if not (self.links or self.nodes or self.has_area):
+                raise InputError(
+                    "a risk needs links or nodes, or a centre and a radius, or an area"
+                )
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        self._fill(**{"area": None} | fields)
 
     def _fill_chance(self, given: float | None, rate: float | None, hours: float | None) -> None:
         if given is None and rate is None:
@@ -85,7 +95,7 @@ class Risk(Frozen):
     @property
     def has_area(self) -> bool:
         """Whether it holds whatever lies in some area, beside what it names."""
-        return self.centre is not None
+        return self.centre is not None or self.area is not None
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""
@@ -94,6 +104,8 @@ class Risk(Frozen):
             facts.append(f"{len(self.links)} links, {len(self.nodes)} nodes")
         if self.centre:
             facts.append(f"within {self.radius:g} of {self.centre}")
+        if self.area is not None:
+            facts.append(f"in a {self.area.geom_type}")
         return f"<Risk{title}: {', '.join(facts)}>"
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from netopt.errors import InputError, did_you_mean
 from netopt.maps.ground import distances
+from netopt.maps.lines import Lines
 from netopt.model import checks
 from netopt.model.checks import Floats, Label, shown
 
@@ -20,6 +21,7 @@ class Skeleton(Protocol):
     ends: NDArray[np.int32]
     coordinates: Floats | None
     geographic: bool
+    lines: Lines | None
     km_per_length: float | None
     link_attributes: dict[str, tuple[object, ...]]
 
@@ -79,6 +81,13 @@ def measured_lengths(network: Skeleton, ends: NDArray[np.int32]) -> Floats:
     return straight / (network.km_per_length or 1) if network.geographic else straight
 
 
+def lines_of(network: Skeleton) -> Lines:
+    """Each link's line, from the very place of its first end to that of its second."""
+    assert network.coordinates is not None
+    own = network.lines or Lines(np.empty((0, 2)), np.zeros(len(network.ends), np.intp))
+    return own.from_end_to_end(network.coordinates[network.ends])
+
+
 def _stated_or_measured(network: Skeleton) -> Any:
     stated = next(filter(None, map(network.link_attributes.get, _LENGTH_NAMES)), None)
     unstated = np.array([value is None for value in stated or [None] * len(network.ends)], bool)
@@ -89,6 +98,10 @@ def _stated_or_measured(network: Skeleton) -> Any:
         raise InputError(f"{link} has no length, and the sites have no coordinates")
     placed_points(network, network.ends[unstated], "link lengths need")
     measured = measured_lengths(network, network.ends)
+    if network.lines is not None:
+        unit = (network.geographic and network.km_per_length) or 1
+        along = network.lines.lengths(network.geographic) / unit
+        measured = np.where(network.lines.counts > 0, along, measured)
     if stated is None:
         return measured
     return [own if value is None else value for value, own in zip(stated, measured, strict=True)]

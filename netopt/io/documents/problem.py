@@ -14,6 +14,7 @@ from netopt.io.documents.risks import risk_document, risk_drafts
 from netopt.model import checks
 from netopt.model.candidates import every_pair
 from netopt.model.checks import shown
+from netopt.model.geometry import checked_line
 from netopt.model.link_type import RATE_FIELDS, LinkType, type_arguments
 from netopt.model.network import (
     Network,
@@ -37,7 +38,7 @@ _KEYS = (
 _OWN_LIMITS = {"min_reliability": "min_site_reliability", "max_degree": "max_degree"}
 _NODE_AMOUNTS = ("failure_rate", "repair_hours", "weight", "customers")
 _NODE_KEYS = ("x", "y", "lon", "lat", "reliability", *_NODE_AMOUNTS, *_OWN_LIMITS)
-_LINK_KEYS = ("length", "fixed_cost", "link_types", "existing")
+_LINK_KEYS = ("length", "fixed_cost", "link_types", "existing", "line")
 
 
 def check_format(found: object, expected: str) -> None:
@@ -165,7 +166,7 @@ def existing_level(value: object, types: Sequence[LinkType]) -> int:
 def _candidates(
     value: object, sites: Network, types: list[LinkType], repair_hours: float | None
 ) -> dict[str, Any]:
-    pairs, lengths, fixed_costs, own_types, existing = [], [], [], {}, {}
+    pairs, lengths, lines, fixed_costs, own_types, existing = [], [], {}, [], {}, {}
     checks.within_limit(len(items(value, "links")), checks.MAX_LINKS, "links")
     index = 0
     try:
@@ -182,13 +183,20 @@ def _candidates(
             fixed_costs.append(
                 checks.amount(numeric(link.get("fixed_cost", 0), "fixed_cost"), "fixed_cost")
             )
+            if "line" in link:
+                lines[index] = checked_line(link["line"])
             if "link_types" in link:
                 own_types[index] = _types(link["link_types"], repair_hours)
             if "existing" in link:
                 existing[index] = existing_level(link["existing"], own_types.get(index, types))
     except InputError as error:
         raise InputError(f"links[{index}]: {error}") from None
-    network = changed(sites, links=pairs, link_attributes={"length": lengths})
+    network = changed(
+        sites,
+        links=pairs,
+        link_attributes={"length": lengths},
+        lines=[*map(lines.get, range(len(pairs)))] if lines else None,
+    )
     return {
         "network": network,
         "fixed_costs": fixed_costs,
@@ -243,6 +251,7 @@ def _has_implied_links(problem: Problem) -> bool:
     network = problem.network
     if (
         network.coordinates is None
+        or network.lines
         or problem.own_types
         or problem.existing.any()
         or problem.fixed_costs.any()
@@ -287,6 +296,8 @@ def problem_document(problem: Problem) -> dict[str, Any]:
                 links[link][key] = values[link].item()
         for link, menu in problem.own_types.items():
             links[link]["link_types"] = _type_documents(menu)
+        for own, line in zip(links, network.lines or (), strict=False):
+            own |= {"line": line.tolist()} if len(line) else {}
         document["links"] = links
     document["risks"] = [risk_document(risk) for risk in network.risks] or None
     return {key: value for key, value in document.items() if value is not None}

@@ -11,7 +11,7 @@ from netopt.model.risk import Risk, chance_arguments
 
 _NUMBERS = ("probability", "failure_rate", "repair_hours", "radius")
 _AXES = ("x", "y", "lon", "lat")
-_KEYS = ("name", *_NUMBERS, "links", "nodes", "centre", "center", *_AXES)
+_KEYS = ("name", *_NUMBERS, "links", "nodes", "centre", "center", "area", *_AXES)
 
 
 def _link(item: object, names: Names) -> list[Any]:
@@ -54,6 +54,8 @@ def risk_drafts(
             facts = {key: numeric(given[key], key) for key in _NUMBERS if key in given}
             if (centre := _centre(given, names)) is not None:
                 facts["centre"] = centre
+            if "area" in given:
+                facts["area"] = given["area"]
             draft = Draft(checks.text(given.get("name", ""), "name"), place, facts)
             with located(f"risk {checks.shown(draft.name)}" if draft.name else ""):
                 for link in items(given.get("links", []), "links"):
@@ -70,7 +72,7 @@ def risk_document(risk: Risk) -> dict[str, Any]:
         "links": [link if isinstance(link, int) else label_to_json(link) for link in risk.links],
         "nodes": [label_to_json(node) for node in risk.nodes],
     }
-    circle = {"centre": list(risk.centre), "radius": risk.radius} if risk.centre else {}
-    return (
-        {key: value for key, value in document.items() if value} | chance_arguments(risk) | circle
-    )
+    place = {"centre": list(risk.centre), "radius": risk.radius} if risk.centre else {}
+    if risk.area is not None:
+        place["area"] = risk.area.__geo_interface__
+    return {key: value for key, value in document.items() if value} | chance_arguments(risk) | place
