@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from netopt.maps.lines import Lines
 from netopt.model.checks import Floats, Label
 from netopt.model.network import Network, node_numbers, risk_members
 from netopt.plot.canvas import add_legend
@@ -60,6 +61,15 @@ class Ground:
             self.points = among_neighbours(points, network.ends) if self._unplaced else points
         self.scale = min(1, max(0.25, 6 / math.sqrt(len(self.points))))
         self._paths = _paths(self.points, network.ends.tolist())
+        if network.lines and self.is_placed:
+            self._follow(network.lines.unwrapped() if network.geographic else network.lines)
+
+    def _follow(self, lines: Lines) -> None:
+        """On the globe, a line goes on the same side of the date line as its first site."""
+        starts = self.points[self._network.ends[:, 0], 0]
+        for link in np.flatnonzero(lines.counts > 2).tolist():
+            turns = round((starts[link] - lines[link][0, 0]) / 360) * self._network.geographic
+            self._paths[link] = lines[link] + (360 * turns, 0)
 
     def draw_links(self, links: Iterable[int], title: str, width: float, **style: Any) -> None:
         from matplotlib.collections import LineCollection

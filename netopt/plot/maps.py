@@ -70,10 +70,11 @@ def design(result: DesignResult, ax: Axes | None = None, *, labels: bool | None 
     needed = {*network.terminals, *network.sources}
     is_needed = np.array([node in needed for node in network.nodes])
     ground.draw_sites(is_needed, "terminal" * (not is_needed.all()), 36, color="0.1")
-    ground.draw_sites(~is_needed, "relay", 22, facecolor="white", edgecolor="0.4", zorder=2)
+    size = 8 if network.lines else 22
+    ground.draw_sites(~is_needed, "relay", size, facecolor="white", edgecolor="0.4", zorder=2)
     ground.draw_sources()
 
-    named = is_needed | (bool(labels) or len(is_needed) <= MOST_LABELS)
+    named = is_needed | (bool(labels) or (len(is_needed) <= MOST_LABELS and not network.lines))
     named &= bool(labels or (labels is None and named.sum() <= MOST_LABELS))
     name = wording.printable(result.problem.name)
     chance = wording.chance(

@@ -126,7 +126,10 @@ def draw_weak_points(
     ax: Axes,
     labels: bool | None = None,
 ) -> Axes:
-    ground = Ground(network, ax)
+    ground, sites = Ground(network, ax), list(range(len(network.nodes)))
+    if network.lines:
+        # A map's junctions go by their coordinates, which the axes show already.
+        sites = sorted(node_numbers(network, {*network.terminals, *network.sources}))
     _mark_cuts(ground, network, cuts)
     if result:
         _colour_sites(ground, result, ax)
@@ -135,11 +138,11 @@ def draw_weak_points(
         about = "about " * (not result.exact)
         title = f"The worst site is {result.nodes[notable[0]]}, down for {about}{down} a year"
     else:
-        ground.draw_sites(slice(None), "", 30, color="0.2", linewidth=0)
+        ground.draw_sites(sites, "", 30, color="0.2", linewidth=0)
         notable = [int(network.ends[link, 1]) for cut in cuts for link in cut.links[:1]]
         title = "The likeliest cuts"
     ground.draw_sources()
-    named: Sequence[int] = range(len(network.nodes))
+    named: Sequence[int] = sites
     if labels is not None and not labels:
         named = []
     elif labels is None and len(named) > MOST_LABELS:
