@@ -5,12 +5,35 @@ import os
 import stat
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import BinaryIO, TypeAlias
+from typing import Any, BinaryIO, Protocol, TypeAlias, TypeGuard
 
 from netopt.errors import InputError, LimitError
 
-FilePath: TypeAlias = str | os.PathLike[str]
 MAX_FILE_BYTES = 256 * 2**20
+
+
+class MapInMemory(Protocol):
+    """Such as a GeoDataFrame."""
+
+    @property
+    def __geo_interface__(self) -> Any: ...
+
+
+FilePath: TypeAlias = str | os.PathLike[str]
+Source: TypeAlias = FilePath | MapInMemory
+
+
+def is_in_memory(value: object) -> TypeGuard[MapInMemory]:
+    """The class is asked first, since a GeoDataFrame takes long to make the attribute."""
+    return hasattr(type(value), "__geo_interface__") or hasattr(value, "__geo_interface__")
+
+
+def is_source(value: object) -> TypeGuard[Source]:
+    return isinstance(value, str | os.PathLike) or is_in_memory(value)
+
+
+def source_name(source: Source) -> str:
+    return f"the {type(source).__name__}" if is_in_memory(source) else str(source)
 
 
 def as_path(path: object) -> Path:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 from netopt.errors import InputError
-from netopt.model.checks import Floats, Label
+from netopt.maps.ground import Indices
+from netopt.maps.lines import Lines
+from netopt.model.checks import Label
 from netopt.model.interchange import as_columns
 
 SITES, LINKS, LINK_TYPES, RISKS = "sites", "links", "link types", "risks"
@@ -46,6 +49,41 @@ class TextColumn:
 Column: TypeAlias = TextColumn | Sequence[Any] | NDArray[Any]
 
 
+def _cells_at(column: Column, rows: list[int]) -> Column:
+    if isinstance(column, np.ndarray):
+        return column[rows]
+    cells = list(map(list(column).__getitem__, rows))
+    if not isinstance(column, TextColumn):
+        return cells
+    text = TextColumn()
+    text.blocks += [text.SEPARATOR.join(cells)] if cells else []
+    return text
+
+
+class Frame(NamedTuple):
+    """What a map's coordinates are, once they are read.
+
+    `crs` is the projection that they came from, if any. `km` is the unit of a plane, where it is
+    known, and `doubt` says why the lengths on a plane cannot be trusted.
+    """
+
+    geographic: bool
+    crs: str = ""
+    km: float | None = None
+    doubt: str = ""
+
+
+class Drawing(NamedTuple):
+    """The lines of a table of links, and the row of each. A row may have several, or none.
+
+    `site_names` are by id, where the rows give both for their ends.
+    """
+
+    lines: Lines
+    rows: Indices
+    site_names: Mapping[Any, Label]
+
+
 @dataclass
 class Table:
     """Sites, links, link types or risks. Nothing in it has been parsed or checked."""
@@ -66,6 +104,10 @@ class Table:
     has_doubtful_points: bool = False
     # The cells of a row of units under the header.
     units: Sequence[str] = ()
+    # Whether netopt wrote it.
+    is_own: bool = False
+    # A map's.
+    frame: Frame | None = None
 
     # The rest is for links. Which are arcs: none, all, or an array.
     directed: Any = False
@@ -77,9 +119,7 @@ class Table:
     in_node_order: bool = False
     # Sites that the file lists without a table. Ends that are arrays hold positions in this.
     site_names: Sequence[Label] = ()
-    # (links, 2, 2): where each line of a map begins and ends, or NaN.
-    line_ends: Floats | None = None
-    is_geographic: bool = False
+    drawing: Drawing | None = None
 
     def __contains__(self, role: str) -> bool:
         return role in self.roles
@@ -104,6 +144,34 @@ class Table:
             column.drop_first()
         place = self.place
         self.size, self.place = self.size - 1, lambda row: place(row + 1)
+
+    def take(self, rows: list[int], kind: str) -> Table:
+        """Some of its rows, as a table of its own."""
+        is_all = rows == list(range(self.size))
+        return replace(
+            self,
+            kind=kind,
+            size=len(rows),
+            headings=list(self.headings),
+            columns=[column if is_all else _cells_at(column, rows) for column in self.columns],
+            place=lambda row: self.place(rows[row]),
+            roles={},
+        )
+
+    def with_columns(self, kept: list[int]) -> Table:
+        """Of a table whose columns have no roles yet."""
+        return replace(
+            self,
+            headings=[self.headings[at] for at in kept],
+            columns=[self.columns[at] for at in kept],
+            units=[self.units[at] for at in kept if at < len(self.units)],
+            roles={},
+        )
+
+    def add(self, role: str, heading: str, column: Column) -> None:
+        self.roles[role] = len(self.columns)
+        self.headings.append(heading)
+        self.columns.append(column)
 
     def error(self, row: int, cause: object) -> InputError:
         return InputError(f"{self.place(row)}: {cause}")
@@ -138,3 +206,5 @@ class Contents:
     decisions: list[str] = field(default_factory=list)
     # The options that it had a use for.
     heeded: set[str] = field(default_factory=set)
+    # A map's layers or folders, which `part` may name.
+    parts: list[str] = field(default_factory=list)

@@ -4,15 +4,15 @@ The loaders' signatures and docstrings, the command line's flags and the checks 
 """
 
 import inspect
-import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, TypedDict, TypeVar, get_type_hints
+from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, get_type_hints
 
 import numpy as np
 
 from netopt.errors import InputError
+from netopt.files import Source
 from netopt.io.cells.roles import ROLES, ROLES_WITH_UNITS
 from netopt.io.cells.units import checked_unit, quantity
 from netopt.model import checks
@@ -73,6 +73,28 @@ def _rate(value: Any, name: str) -> Any:
     return value
 
 
+class Distance(NamedTuple):
+    """`km` is the size of its unit. Without one it is in metres, or in a plane's own unit."""
+
+    number: float
+    km: float | None
+
+
+def _distance(value: Any, name: str) -> Distance:
+    if isinstance(value, Distance):
+        return value
+    number, unit = quantity(value, name)
+    if unit.hours or unit.unknown:
+        raise InputError(f"{name} must be a distance such as 50m, not {checks.shown(value)}")
+    if name == "shared_within":
+        checks.positive(number, name)
+    return Distance(number * unit.scale, unit.km)
+
+
+def _crs(value: Any, name: str) -> str:
+    return str(value.to_wkt() if hasattr(value, "to_wkt") else value).strip()
+
+
 @dataclass(frozen=True)
 class Keyword:
     """`check` takes a value and the keyword's name, and gives the value in its plain form.
@@ -128,7 +150,7 @@ class LoaderKeywords(TypedDict, total=False):
         bool, _OfSome("every arc is a link, and opposite arcs are one", "", _truth, "none")
     ]
     parallel: Annotated[
-        bool, _OfSome("rows that run opposite ways are two links", "", _truth, "none")
+        bool, _OfSome("opposite rows, or a line drawn twice, are two links", "", _truth, "none")
     ]
     header: Annotated[
         bool | None,
@@ -146,9 +168,7 @@ class LoaderKeywords(TypedDict, total=False):
     ]
     part: Annotated[
         str | int | Iterable[str | int] | None,
-        _OfSome(
-            "a workbook's sheet or a file's graph, by name or number", "NAME", _words, "repeated"
-        ),
+        _OfSome("a sheet, graph, layer or folder, by name or number", "NAME", _words, "repeated"),
     ]
     unit: Annotated[
         Columns | None,
@@ -164,8 +184,8 @@ class LoaderKeywords(TypedDict, total=False):
         Keyword("hubs: each terminal must reach one of them", "SITE", takes="several"),
     ]
     risks: Annotated[
-        str | os.PathLike[str] | Iterable[Risk] | None,
-        Keyword("a table of ducts or hazards that take links down together", "FILE"),
+        Source | Iterable[Risk] | None,
+        Keyword("a table or map of ducts or hazards that take links down together", "FILE"),
     ]
     failure_rate: Annotated[
         float | str | None,
@@ -184,6 +204,26 @@ class LoaderKeywords(TypedDict, total=False):
         str | Iterable[str] | None,
         _OfSome(
             "the statuses of the links and sites to keep, such as open", "VALUE", _words, "several"
+        ),
+    ]
+    snap: Annotated[
+        float | str | None,
+        _OfSome(
+            "on a map, a line joins what it misses by this much (default: 2m)",
+            "DISTANCE",
+            _distance,
+        ),
+    ]
+    shared_within: Annotated[
+        float | str | None,
+        Keyword("lines that run this close share a trench, which is a risk", "DISTANCE", _distance),
+    ]
+    crs: Annotated[
+        str | int | None,
+        _OfSome(
+            "the projection of coordinates that state none, such as EPSG:32737, or plane",
+            "CODE",
+            _crs,
         ),
     ]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from netopt.errors import InputError, did_you_mean
-from netopt.io.keywords import KEYWORDS
+from netopt.io.keywords import KEYWORDS, Distance
 from netopt.model import checks
 
 _FOR_DESIGNS = ("length", "cost", "fixed_cost", "existing", "lon", "lat", "x", "y")
@@ -29,6 +29,9 @@ class Options:
     part: tuple[str, ...] = ()
     unit: dict[str, str] = field(default_factory=dict)
     in_service: tuple[str, ...] = ()
+    snap: Distance | None = None
+    shared_within: Distance | None = None
+    crs: str | None = None
     # Roles that the answer depends on this time, though it usually does not.
     needed: tuple[str, ...] = ()
 
@@ -50,15 +53,21 @@ class Options:
     def most_sites(self) -> int:
         return checks.MAX_SITES if self.for_design else checks.MAX_NODES
 
+    def parts_among(self, names: Sequence[str]) -> dict[str, list[int]]:
+        """By each of `part`, the positions of those that it names, or numbers from 1."""
+        return {
+            part: [at for at, name in enumerate(names) if name.casefold() == part.casefold()]
+            or [at for at in range(len(names)) if str(at + 1) == part]
+            for part in self.part
+        }
+
     def chosen_parts(self, names: Sequence[str], what: str) -> list[int]:
-        """The positions of those that `part` names, or numbers from 1."""
-        numbers = {str(at + 1): at for at in range(len(names))}
-        numbers |= {name.casefold(): at for at, name in enumerate(names)}
-        for name in self.part:
-            if name.casefold() not in numbers:
-                hint = did_you_mean(name, names) or f"; there are {len(names)}"
-                raise InputError(f"there is no {what} {checks.shown(name)}{hint}")
-        return sorted({numbers[name.casefold()] for name in self.part})
+        """Each of `part` must be one of them."""
+        chosen = self.parts_among(names)
+        for name in (name for name, positions in chosen.items() if not positions):
+            hint = did_you_mean(name, names) or f"; there are {len(names)}"
+            raise InputError(f"there is no {what} {checks.shown(name)}{hint}")
+        return sorted({positions[-1] for positions in chosen.values()})
 
     def refuse_unheeded(self, heeded: Iterable[str]) -> None:
         """An option that no reader had a use for was meant for some other file."""
