@@ -10,10 +10,12 @@ from typing import Any, Unpack
 import numpy as np
 
 from netopt.errors import InputError, located
-from netopt.files import FilePath, as_path
+from netopt.files import FilePath, Source, as_path, is_in_memory, source_name
 from netopt.io.assembly.candidates import arguments_of
 from netopt.io.assembly.length_units import note_bare_figure, with_unit
 from netopt.io.assembly.link_types import Menu, parse_link_type
+from netopt.io.assembly.links import Linked
+from netopt.io.assembly.maps.trenches import add_trenches, with_trenches
 from netopt.io.assembly.supplied import Supplied
 from netopt.io.contents import LINK_TYPES, LINKS, SITES
 from netopt.io.documents import result as result_json
@@ -24,7 +26,7 @@ from netopt.io.options import Options
 from netopt.io.readers.opening import open_source
 from netopt.model.checks import Label
 from netopt.model.link_type import LinkType, LinkTypes, checked_menu
-from netopt.model.network import Network, NodeP, changed
+from netopt.model.network import Network, NodeP, changed, link_rates
 from netopt.model.pieces import pieces_of, without_sites
 from netopt.model.problem import Problem
 from netopt.model.results import DesignResult
@@ -53,13 +55,14 @@ def load_result(path: FilePath) -> DesignResult:
 
 @with_loader_keywords()
 def load_network(
-    path: FilePath, *, sites: FilePath | None = None, **keywords: Unpack[LoaderKeywords]
+    path: Source, *, sites: Source | None = None, **keywords: Unpack[LoaderKeywords]
 ) -> Network:
     """Reads links, a matrix, a graph file, a map, a saved design, or a problem's candidates.
 
     The network's `notes` tell what was decided. Where two readings are likely, the error names the
-    keyword that settles it. `sites` is a table that gives the nodes their coordinates,
+    keyword that settles it. `sites` is a table or a map that gives the nodes their coordinates,
     reliabilities and roles. `column` and `unit` may be mappings, and `risks` a list of Risk values.
+    Anything with `__geo_interface__`, such as a GeoDataFrame, serves in place of a map's path.
 
     >>> from netopt.examples import example_path
     >>> load_network(example_path("five-node"), failure_rate=2, repair_hours="1 day")
@@ -69,8 +72,8 @@ def load_network(
 
 
 def read_network(
-    path: FilePath,
-    sites: FilePath | None,
+    path: Source,
+    sites: Source | None,
     keywords: Mapping[str, Any],
     needed: tuple[str, ...] = (),
     **own: Any,
@@ -78,7 +81,7 @@ def read_network(
     """`needed` is as for Options. `own` may have `p`, `node_p` and `terminals`."""
     given = checked_keywords(keywords)
     options, supplied = Options.of(given, needed=needed), Supplied.of(given, **own)
-    contents = open_source(path, options)
+    contents, path = open_source(path, options), source_name(path)
     is_table = contents.document is None
     if sites is not None and not is_table:
         raise InputError(f"{path}: this file lists its own sites")
@@ -92,13 +95,25 @@ def read_network(
     with located(path):
         network = linked.network if linked else _documented_network(contents.document, supplied)
         network = supplied.on_sites(supplied.on_links(network, assembly, is_table), assembly)
-    network = assembly.with_risks(network, linked)
-    if linked and linked.is_idle.any():
-        network = without_sites(network, linked.is_idle)
+    network = assembly.with_risks(_with_sure_ties(network, linked), linked and linked.layout)
+    if linked and linked.layout.is_idle.any():
+        network = without_sites(network, linked.layout.is_idle)
+    if options.shared_within:
+        with located(path):
+            network = with_trenches(network, options.shared_within, assembly.decisions)
     supplied.refuse_idle_repairs(network)
     if pieces := pieces_of(network):
         assembly.decisions.append(str(pieces))
     return assembly.with_notes(network) if is_table else assembly.with_decisions(network)
+
+
+def _with_sure_ties(network: Network, linked: Linked | None) -> Network:
+    """A chance that is given for every link is not for the ties between sites at one place."""
+    drawn, rated = linked and linked.layout.drawn, link_rates(network)
+    if not drawn or drawn.shares.all() or rated.own_p is None:
+        return network
+    own_p = np.where(drawn.shares > 0, rated.own_p, 1)
+    return changed(network, **rated._asdict() | {"p": own_p})
 
 
 def _documented_network(document: object, supplied: Supplied) -> Network:
@@ -110,9 +125,9 @@ def _documented_network(document: object, supplied: Supplied) -> Network:
 
 @with_loader_keywords(before="min_site_reliability")
 def load_problem(
-    path: FilePath,
+    path: Source,
     *,
-    links: FilePath | None = None,
+    links: Source | None = None,
     link_types: FilePath | LinkTypes | Iterable[str] | None = None,
     min_reliability: float | str | None = None,
     budget: float | None = None,
@@ -143,6 +158,7 @@ def load_problem(
     options = Options.of(given, for_design=True)
     supplied = Supplied.of(given, node_p=node_p, terminals=terminals)
     files = [open_source(path, options, None if links is None else SITES)]
+    stem, path = "" if is_in_memory(path) else as_path(path).stem, source_name(path)
     if links is not None:
         files.append(open_source(links, options, LINKS))
     document, types, hours = files[0].document, None, supplied.link_rates.repair_hours
@@ -164,7 +180,7 @@ def load_problem(
     types = menu.types if menu else types
     if document is None:
         arguments = arguments_of(assembly, types, all_pairs)
-        arguments["name"] = arguments["network"].name or as_path(path).stem
+        arguments["name"] = arguments["network"].name or stem
     else:
         with located(path):
             own = document.get("problem") if _is_result(document) else document
@@ -173,9 +189,10 @@ def load_problem(
     with located(path):
         if has_menu or document is not None:
             _fit_types(arguments, menu, supplied, assembly.decisions, is_own=types is None)
-        arguments["network"] = assembly.with_decisions(
-            supplied.on_sites(arguments["network"], assembly)
-        )
+        arguments["network"] = supplied.on_sites(arguments["network"], assembly)
+        if options.shared_within:
+            add_trenches(arguments, options.shared_within, assembly.decisions)
+        arguments["network"] = assembly.with_decisions(arguments["network"])
         replaced = []
         if min_reliability is not None or budget is not None:
             given_goal, other = ("budget", "min_reliability")[:: 1 if budget is not None else -1]

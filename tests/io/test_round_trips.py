@@ -82,7 +82,7 @@ def test_a_damaged_file_is_read_or_refused_cleanly(tmp_path_factory, form, data)
         assert netopt.load_problem(path, link_types=["0.9:1"], min_reliability=0.5).links
 
 
-@pytest.mark.parametrize("folder", ["inputs", "tables"])
+@pytest.mark.parametrize("folder", ["inputs", "tables", "maps"])
 def test_files_from_other_programs(shared, folder, monkeypatch, capsys):
     monkeypatch.chdir(shared / folder)
     with (shared / folder / "expected.csv").open() as file:

@@ -74,7 +74,7 @@ def geojson(graph):
 
     features = [feature("Point", place(node), {"Name": node}) for node in graph]
     features += [
-        feature("LineString", [place(a), [-1, -1], place(b)], data)
+        feature("LineString", [place(a), [-1 - a / 7 - b / 97, -1 - b / 11], place(b)], data)
         for a, b, data in graph.edges(data=True)
     ]
     return json.dumps({"type": "FeatureCollection", "features": features})

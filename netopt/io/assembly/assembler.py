@@ -6,9 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netopt.errors import InputError, located
+from netopt.errors import InputError, did_you_mean, located
+from netopt.io.assembly.layout import Layout
 from netopt.io.assembly.link_types import Menu, read_link_types
 from netopt.io.assembly.links import Linked, read_links
+from netopt.io.assembly.maps.projected import into_frame, refuse_unknown_scale
 from netopt.io.assembly.risks import with_risks
 from netopt.io.assembly.sites import near_twins, read_sites
 from netopt.io.cells.columns import with_roles
@@ -40,18 +42,31 @@ class Assembly:
         if any(file.document is not None for file in files[1:]):
             raise InputError("a problem or a result must be the main file, and not one beside it")
         tables = [table for file in files for table in file.tables]
+        sites = [table for table in tables if table.kind == SITES]
+        if len(sites) == 2 and sites[0].frame:
+            tables = [table for table in tables if table is not sites[0]]
+            self.decisions.append(f"{sites[1].origin} takes the place of the map's own points")
         for table in with_roles(tables, options, self.decisions):
             if other := self.readings.get(table.kind):
                 raise InputError(f"{other.table.origin} and {table.origin} both hold {table.kind}")
             self.readings[table.kind] = Reading(table, options, self.decisions)
         roles = {role for reading in self.readings.values() for role in reading.table.roles}
-        roles |= {"length"} if "x" in roles or files[0].document is not None else set()
+        is_plane = "x" in roles or any(t.frame and not t.frame.geographic for t in tables)
+        roles |= {"length"} if is_plane or files[0].document is not None else set()
         roles |= {"unit_cost"} if "cost" in roles else set()
         for role in options.unit:
             if not any(role.endswith(own) for own in roles):
                 raise InputError(f"--unit {role}: no column has that role")
         heeded = {"column", "unit"}.union(*(file.heeded for file in files))
         self._given_km = unit_in(options.unit.get("length", "")).km
+        if into_frame(self.readings, options.crs):
+            heeded.add("crs")
+        if "part" not in heeded and (parts := [part for file in files for part in file.parts]):
+            heeded.add("part")
+            for name in options.part:
+                if not any(options.parts_among(file.parts)[name] for file in files):
+                    hint = did_you_mean(name, parts) or f"; there are {shown(parts)}"
+                    raise InputError(f"there is no layer or folder {shown(name)}{hint}")
         if "status" in roles:
             heeded.add("in_service")
         if links := self.readings.get(LINKS):
@@ -72,36 +87,46 @@ class Assembly:
         """A repair time for links also serves the sites and risks that lack one."""
         if reading := self.readings.get(kind):
             reading.given = rates if rates != GivenRates() else reading.given
+            # What netopt saved is the whole of a link's rate, and its reliability only repeats it.
+            is_saved = reading.table.is_own and "failure_rate" in reading.table
+            if is_saved and rates.has_rate and reading.drop("failure_rate", *CHANCES):
+                self.decisions.append("the rates that were given take the place of the file's")
         for other in (SITES, RISKS) if kind != SITES else ():
             if (reading := self.readings.get(other)) and reading.given.repair_hours is None:
                 reading.given = reading.given._replace(
                     repair_hours=rates.repair_hours, is_fallback=True
                 )
 
-    def with_risks(self, network: Network, linked: Linked | None) -> Network:
+    def with_risks(self, network: Network, layout: Layout | None) -> Network:
         listed = None
         if self._risk_file:
             listed = risk_drafts(
-                self._risk_file.risks, network, self._risk_file.name, linked and linked.left_out
+                self._risk_file.risks, network, self._risk_file.name, layout and layout.left_out
             )
         if network.risks and (listed is not None or RISKS in self.readings):
             self.decisions.append("--risks takes the place of the file's own risks")
         if self._given_km and not network.km_per_length:
             network = changed(network, km_per_length=self._given_km)
         plane_km = (self.sites and self.sites.km_per_length) or network.km_per_length
-        return with_risks(network, self.readings, linked, listed, plane_km, self.decisions)
+        return with_risks(network, self.readings, layout, listed, plane_km, self.decisions)
 
     def linked(self) -> Linked:
         """Its notes are still to be added, by `with_notes`."""
         status = None
+        if not self._given_km:
+            refuse_unknown_scale(self.readings)
         if reading := self.readings.get(SITES):
             with located(reading.table.origin):
                 status = read_status(reading)
                 self.sites = read_sites(reading)
             has_lengths = LINKS in self.readings and "length" in self.readings[LINKS].table
-            if self._given_km and "x" in reading.table and not has_lengths:
-                self.sites = changed(self.sites, km_per_length=self._given_km)
+            frame = reading.table.frame
+            km = (frame and frame.km) or (not has_lengths and self._given_km)
+            if km and "x" in reading.table:
+                self.sites = changed(self.sites, km_per_length=km)
         if reading := self.readings.get(LINKS):
+            if (frame := reading.table.frame) and "length" not in reading.table:
+                reading.table.frame = frame._replace(km=frame.km or self._given_km)
             with located(reading.table.origin):
                 linked = read_links(reading, self.sites, status)
         elif self.sites:
@@ -111,7 +136,9 @@ class Assembly:
             raise InputError(
                 f"{table.origin}: this holds {table.kind}, but neither sites nor links"
             )
-        self.decisions += near_twins(linked.network.nodes)
+        has_junctions = linked.layout.drawn and "source" not in self.readings[LINKS].table
+        named = self.sites if has_junctions else linked.network
+        self.decisions += near_twins(named.nodes if named else ())
         return linked
 
     def menu(self) -> Menu | None:
@@ -129,7 +156,13 @@ class Assembly:
         """The decisions, and last a line on what each column was taken for."""
         sites = self._taken(SITES, {"named by": ["name"], "at": [*AXES[0], *AXES[1]]})
         links = links_are or self._taken(LINKS, {"ends": ["source", "target"]})
-        parts = [f"{len(network.nodes):,} sites{sites}", f"{len(network.ends):,} links{links}"]
+        count = len(self.sites.nodes) if self.sites and network.lines else len(network.nodes)
+        if junctions := max(len(network.nodes) - count, 0):
+            sites += f" and {junctions:,} junctions"
+        parts = [
+            f"{len(network.nodes) - junctions:,} sites{sites}",
+            f"{len(network.ends):,} links{links}",
+        ]
         if LINK_TYPES in self.readings:
             parts.append("link types" + self._taken(LINK_TYPES, {"named by": ["type", "name"]}))
         if network.risks:
@@ -152,7 +185,7 @@ class Assembly:
         if not (reading := self.readings.get(kind)):
             return ""
         table = reading.table
-        told = {"id", *(role for group in phrases.values() for role in group)}
+        told = {"id", "area", *(role for group in phrases.values() for role in group)}
         phrases = phrases | {
             _PHRASES.get((kind, role), role.replace("_", " ")): [role]
             for role in table.roles
@@ -162,10 +195,13 @@ class Assembly:
         for phrase, group in phrases.items():
             columns = [_column(reading, table.roles[role]) for role in group if role in table]
             has_own_ends = phrase == "ends" and (
-                table.is_graph or isinstance(table.columns[0], np.ndarray)
+                (table.is_graph and not table.drawing)
+                or any(isinstance(column, np.ndarray) for column in table.columns[:1])
             )
             if columns and not has_own_ends:
                 said.append(f"{phrase} {' and '.join(columns)}")
+        if table.drawing and "length" not in table:
+            said.append("length from the line itself")
         if (
             kind == LINKS
             and not table.roles.keys() & {*CHANCES, *RATE_ROLES}

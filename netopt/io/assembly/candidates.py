@@ -38,6 +38,8 @@ def arguments_of(
     if not len(network.ends) or (all_pairs and not is_complete):
         if len(network.ends):
             assembly.decisions.append("--all-pairs takes the place of the file's links")
+            if linked.layout.drawn and assembly.sites:
+                network = assembly.sites
         assembly.readings.pop(LINKS, None)
         every = changed(
             network,
@@ -53,7 +55,7 @@ def arguments_of(
     with located(assembly.readings[LINKS].table.origin):
         arguments = _priced(assembly, linked, types)
     lengths = {"length": arguments.pop("stated_lengths")}
-    network = assembly.with_risks(changed(network, link_attributes=lengths), linked)
+    network = assembly.with_risks(changed(network, link_attributes=lengths), linked.layout)
     return arguments | limits | {"network": assembly.with_notes(network)}
 
 
@@ -62,7 +64,7 @@ def _offer(chance: dict[str, Any], price: float) -> LinkType:
 
 
 def _priced(assembly: Assembly, linked: Linked, types: list[LinkType] | None) -> dict[str, Any]:
-    network, by_role, rows, *_ = linked
+    network, by_role, rows = linked.network, linked.by_role, linked.layout.rows
     table, decisions = assembly.readings[LINKS].table, assembly.decisions
     arguments: dict[str, Any] = {
         "link_types": types or [],

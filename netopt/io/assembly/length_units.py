@@ -14,13 +14,18 @@ from netopt.io.cells.reading import Reading
 from netopt.io.cells.roles import spelling
 from netopt.io.cells.units import length_name, unit_in
 from netopt.maps.ground import distances
-from netopt.model.checks import Floats
+from netopt.model.checks import Floats, shown
 from netopt.model.network import Network, changed
 
 _CHANGE = "--unit length=UNIT changes this"
 _SAMPLE = 500
 # In km of length for each km between the ends: a route is no shorter, and seldom far longer.
 _USUAL_DETOURS = 0.95, 3.0
+# What a stated length may be, for each km that is drawn.
+_IN_A_KM = {"km": (0.75, 3), "m": (750, 2500), "ft": (2900, 5000), "mi": (0.59, 0.7)}
+_DEGREES_A_KM = 0.0085, 0.025
+# The share of the lines that must agree on a unit.
+_MOST_LINES = 0.7
 
 
 def plane_unit(reading: Reading) -> float | None:
@@ -57,6 +62,38 @@ def unit_of_lengths(
         reading.decisions.append(f"by the coordinates, the lengths are in metres; {_CHANGE}")
         return 1e-3
     return 1 if least <= ratio <= most else None
+
+
+def along_lines(
+    reading: Reading, sites: Network, measured: Floats, stated: Floats | None
+) -> tuple[Floats, float | None]:
+    """The lengths of a map's links, and their unit, which is the map's own where it has one."""
+    own, km = coordinate_unit(sites), reading.km_per_length()
+    if stated is None:
+        return measured, own
+    is_known = (measured > 0) & (stated > 0)
+    if own and not km and is_known.any():
+        ratios = stated[is_known] / measured[is_known] / own
+        heading = shown(reading.table.heading("length"))
+
+        def fits(least: float, most: float) -> bool:
+            return bool(((least <= ratios) & (ratios <= most)).mean() >= _MOST_LINES)
+
+        if sites.geographic and fits(*_DEGREES_A_KM):
+            reading.decisions.append(f"{reading.drop('length')[0]} is in degrees, and is not used")
+            return measured, own
+        name = next((name for name, band in _IN_A_KM.items() if fits(*band)), None)
+        km = unit_in(name).km if name else own
+        if not name:
+            reading.decisions.append(
+                f"{heading} is about {np.median(ratios) * own:.3g} times the length of the lines, "
+                f"and was taken as {length_name(own)}; {_CHANGE}"
+            )
+        elif km != own:
+            reading.decisions.append(f"by the lines, {heading} is in {name}; {_CHANGE}")
+    if own and km:
+        stated = stated * (km / own)
+    return np.where(np.isnan(stated), measured, stated), own or km
 
 
 def with_gaps_measured(

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from netopt._core.cells import NameCache
 from netopt.errors import InputError, LimitError, did_you_mean
-from netopt.io.assembly.line_ends import sites_at_line_ends
 from netopt.io.cells.reading import Reading
 from netopt.io.cells.values import refuse_error_cell
 from netopt.io.contents import TextColumn
@@ -18,7 +17,7 @@ from netopt.model.checks import Label, shown
 from netopt.model.network import Network
 
 Ends = NDArray[np.int32]
-_ENDS = ("source", "target")
+ENDS = ("source", "target")
 
 
 class _Numbering(dict[Any, int]):
@@ -37,7 +36,7 @@ class _Numbering(dict[Any, int]):
 def _named_ends(reading: Reading, most: int) -> tuple[list[Any], Ends]:
     """The names that the links use, and each link's ends as positions among them."""
     table = reading.table
-    source, target = (table[role] for role in _ENDS)
+    source, target = (table[role] for role in ENDS)
     if isinstance(source, np.ndarray) and isinstance(target, np.ndarray):
         return list(table.site_names), np.column_stack((source, target)).astype(np.int32)
     numbers = _Numbering(table.site_names, most)
@@ -53,11 +52,11 @@ def _named_ends(reading: Reading, most: int) -> tuple[list[Any], Ends]:
 def _error_at(reading: Reading, ends: Ends, name: int, cause: str) -> InputError:
     """`cause` may hold {end}."""
     for row, end in np.argwhere(ends == name)[:1].tolist():
-        return reading.table.error(row, cause.replace("{end}", _ENDS[end], 1))
+        return reading.table.error(row, cause.replace("{end}", ENDS[end], 1))
     return InputError(cause)
 
 
-def _positions(reading: Reading, names: list[Any], sites: Network) -> list[int | None]:
+def site_positions(reading: Reading, names: list[Any], sites: Network) -> list[int | None]:
     """Links may name sites by id or by name, in any letter case, and with 7 as "7"."""
 
     def by(keys: Sequence[object]) -> list[int | None]:
@@ -66,7 +65,7 @@ def _positions(reading: Reading, names: list[Any], sites: Network) -> list[int |
         return [exact.get(name, loose.get(str(name).casefold())) for name in names]
 
     by_id = by(sites.node_attributes.get("id", ()))
-    if reading.table.is_graph and reading.table.line_ends is None and None not in by_id:
+    if reading.table.is_graph and reading.table.drawing is None and None not in by_id:
         return by_id
     by_name = by(sites.nodes)
     if None not in by_id and None not in by_name and by_id != by_name:
@@ -82,9 +81,7 @@ def _positions(reading: Reading, names: list[Any], sites: Network) -> list[int |
 def find_ends(reading: Reading, sites: Network | None) -> tuple[Network, Ends]:
     """The sites, which the links supply where no table does, and each link's ends among them."""
     table = reading.table
-    if table.line_ends is not None and not _names_sites(reading, sites):
-        return sites_at_line_ends(reading, sites)
-    for role in _ENDS:
+    for role in ENDS:
         if role not in table:
             raise InputError(f"the links have no {role}; give it with --column {role}=HEADING")
     names, ends = _named_ends(reading, reading.options.most_sites * (1 if sites is None else 4))
@@ -98,19 +95,10 @@ def find_ends(reading: Reading, sites: Network | None) -> tuple[Network, Ends]:
                 raise _error_at(reading, ends, number, str(error)) from None
     if sites is None:
         return Network([], tuple(names)), ends
-    positions = _positions(reading, names, sites)
+    positions = site_positions(reading, names, sites)
     if None in positions:
         name = names[number := positions.index(None)]
         what = "node" if table.is_graph else "site"
         hint = did_you_mean(name, sites.nodes) or "; the file does not list it" * table.is_graph
         raise _error_at(reading, ends, number, f"unknown {what} {shown(name)}{hint}")
     return sites, np.array(positions, np.int32)[ends]
-
-
-def _names_sites(reading: Reading, sites: Network | None) -> bool:
-    """Whether the lines of a map say which sites they join. Sites may share a place."""
-    table = reading.table
-    if sites is None or not all(role in table for role in _ENDS):
-        return False
-    names = [name for role in _ENDS for name in table[role]]
-    return None not in names and None not in _positions(reading, names, sites)

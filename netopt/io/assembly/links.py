@@ -8,21 +8,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netopt.errors import InputError
+from netopt.io.assembly.layout import Layout, note_loops, out_of_service
 from netopt.io.assembly.length_units import (
+    along_lines,
     assumed_unit,
     note_bare_figure,
     unit_of_lengths,
     with_gaps_measured,
 )
 from netopt.io.assembly.link_ends import Ends, find_ends
+from netopt.io.assembly.maps.drawn import drawn_layout
 from netopt.io.assembly.opposite_rows import Rows, pair_keys, second_directions
 from netopt.io.assembly.sites_in_links import with_facts_of_ends
 from netopt.io.cells.numbers import same_value
 from netopt.io.cells.rates import Rates, own_reliabilities, read_rates
 from netopt.io.cells.reading import Reading
 from netopt.io.cells.status import read_status
-from netopt.io.cells.status_words import Status
 from netopt.io.cells.values import with_gaps
 from netopt.model.checks import Floats
 from netopt.model.network import Network, changed
@@ -32,94 +33,76 @@ _AMOUNTS = ("length", "cost", "fixed_cost")
 
 
 class Linked(NamedTuple):
-    """`by_role` holds the links' numbers, with NaN for none. `rows` are theirs in the table.
-
-    `repeated` pairs some of those with the rows that give the same links backwards. `is_idle`
-    marks the sites to leave out, and `left_out` has the ends of the links that are not in service.
-    """
+    """`by_role` holds the links' numbers, with NaN for none."""
 
     network: Network
     by_role: dict[str, Floats]
-    rows: Rows
-    repeated: tuple[Rows, Rows]
+    layout: Layout
     status: NDArray[np.int8]
-    is_idle: NDArray[np.bool_]
-    left_out: Ends
 
     @classmethod
     def without_links(cls, sites: Network) -> Linked:
         none, is_idle = np.empty(0, np.intp), np.zeros(len(sites.nodes), bool)
-        return cls(sites, {}, none, (none, none), none.astype(np.int8), is_idle, sites.ends)
-
-    def link_of_row(self, size: int) -> Rows:
-        """-1 for a row that is no link."""
-        links = np.full(size, -1, np.intp)
-        links[self.rows] = np.arange(len(self.rows))
-        links[self.repeated[1]] = links[self.repeated[0]]
-        return links
+        layout = Layout(sites, sites.ends, none, (none, none), is_idle, sites.ends)
+        return cls(sites, {}, layout, none.astype(np.int8))
 
 
-def _out_of_service(
+def _listed_layout(
     reading: Reading,
-    status: NDArray[np.int8],
-    ends: Ends,
-    count: int,
-    site_status: NDArray[np.int8] | None,
-) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """By row and by site. Where only links name the sites, one that no real link names is none."""
-    is_idle = np.zeros(count, bool)
-    if reading.options.for_design:
-        return np.zeros(len(ends), bool), is_idle
-    if site_status is not None:
-        is_idle[: len(site_status)] = site_status > Status.IN_SERVICE
-    elif (is_absent := status == Status.ABSENT).any():
-        is_idle[ends[is_absent]] = True
-        is_idle[ends[~is_absent]] = False
-        if is_idle.any():
-            reading.decisions.append(
-                f"left out {is_idle.sum():,} site(s) that only such links name"
-            )
-    is_out = status > Status.IN_SERVICE
-    if is_idle.any():
-        is_out |= is_idle[ends].any(axis=1)
-    if len(ends) and is_out.all():
-        raise InputError("no link is in service; --column status= keeps them all")
-    return is_out, is_idle
+    sites: Network | None,
+    is_link: NDArray[np.bool_],
+    statuses: tuple[NDArray[np.int8], NDArray[np.int8] | None],
+    values: dict[str, Floats],
+) -> Layout:
+    """As `drawn_layout`, for rows that have only the names of their ends."""
+    table = reading.table
+    sites, ends = find_ends(reading, sites)
+    sites = with_facts_of_ends(reading, sites, ends)
+    is_out, is_idle = out_of_service(reading, statuses[0], ends, len(sites.nodes), statuses[1])
+    is_link, left_out = is_link & ~is_out, ends[is_out]
+    is_loop = is_link & (ends[:, 0] == ends[:, 1])
+    note_loops(reading, int(is_loop.sum()))
+    is_link &= ~is_loop
+    first, back = second_directions(reading, ends, np.flatnonzero(is_link), values)
+    is_link[back] = False
+    rows = np.flatnonzero(is_link)
+    ends, first = ends[rows], np.searchsorted(rows, first)
+    if table.in_node_order:
+        order = _node_order(ends)
+        rows, ends, first = rows[order], np.sort(ends[order], axis=1), np.argsort(order)[first]
+    keys = np.sort(pair_keys(ends))
+    if not table.is_graph and (repeats := np.count_nonzero(keys[1:] == keys[:-1])):
+        reading.decisions.append(
+            f"{repeats:,} row(s) repeat a pair of nodes, and count as parallel links"
+        )
+    return Layout(sites, ends, rows, (first, back), is_idle, left_out)
 
 
 def read_links(
     reading: Reading, sites: Network | None, site_status: NDArray[np.int8] | None
 ) -> Linked:
-    table, decisions = reading.table, reading.decisions
-    status = read_status(reading)
-    sites, ends = find_ends(reading, sites)
-    sites = with_facts_of_ends(reading, sites, ends)
-    is_out, is_idle = _out_of_service(reading, status, ends, len(sites.nodes), site_status)
-    is_link, left_out = _are_links(reading) & ~is_out, ends[is_out]
-    by_role = _numbers(reading, is_link)
-    is_loop = is_link & (ends[:, 0] == ends[:, 1])
-    if is_loop.any():
-        decisions.append(f"left out {np.count_nonzero(is_loop):,} link(s) from a node to itself")
-    is_link &= ~is_loop
-    rates = read_rates(reading)
+    table, status = reading.table, read_status(reading)
+    is_link = _are_links(reading)
+    by_role, rates = _numbers(reading), read_rates(reading)
     compared = by_role | {role: getattr(rates, role) for role in Rates._fields[:3] if rates}
-    repeated = second_directions(reading, ends, np.flatnonzero(is_link), compared)
-    is_link[repeated[1]] = False
-    rows = np.flatnonzero(is_link)
-    ends = ends[rows]
-    if table.in_node_order:
-        order = _node_order(ends)
-        rows, ends = rows[order], np.sort(ends[order], axis=1)
-    keys = np.sort(pair_keys(ends))
-    if not table.is_graph and (repeats := np.count_nonzero(keys[1:] == keys[:-1])):
-        decisions.append(f"{repeats:,} row(s) repeat a pair of nodes, and count as parallel links")
+    lay_out = drawn_layout if table.drawing else _listed_layout
+    layout = lay_out(reading, sites, is_link, (status, site_status), compared)
+    sites, ends, rows, drawn = layout.sites, layout.ends, layout.rows, layout.drawn
 
-    by_role = {role: values[rows] for role, values in by_role.items()}
+    by_role = {role: own[rows] for role, own in by_role.items() if not np.isnan(own[rows]).all()}
+    shares: Any = drawn.shares if drawn else 1
+    if drawn:
+        for role, values in by_role.items():
+            by_role[role] = values**shares if role == "reliability" else values * shares
+        by_role["length"], km = along_lines(reading, sites, drawn.lengths, by_role.get("length"))
+    else:
+        km = unit_of_lengths(reading, sites, ends, by_role.get("length"))
     p, rated = by_role.get("reliability"), {}
-    km = unit_of_lengths(reading, sites, ends, by_role.get("length"))
     if rates:
         by_length, km = _by_length(reading, rates, sites, ends, by_role.get("length"), rows, km)
-        yearly = rates.failure_rate[rows] + by_length
+        # A rate that is given for every link is that whatever its length.
+        is_own = reading.given.failure_rate is None
+        yearly = rates.failure_rate[rows] * (shares if is_own else shares > 0) + by_length
         p = own_reliabilities(reading, p, yearly, rates.repair_hours[rows], rows)
         rated = {"failure_rate": yearly, "repair_hours": rates.repair_hours[rows]}
     if (p := _whole(reading, p, rows, bool(rated))) is None:
@@ -129,18 +112,25 @@ def read_links(
     attributes = reading.attributes()
     if "existing" in table:
         attributes["existing"] = [None if cell == "" else cell for cell in table["existing"]]
-    if table.in_node_order or len(rows) < table.size:
+    if table.in_node_order or drawn or len(rows) < table.size:
         kept = rows.tolist()
         attributes = {name: [values[row] for row in kept] for name, values in attributes.items()}
     columns: dict[str, Any] = dict(attributes)
     for role, values in by_role.items():
         columns[role] = tuple(with_gaps(values))
-        if role in table and (table.is_graph or role == "reliability"):
+        is_as_stated = role in table and not (drawn and role == "length")
+        if is_as_stated and (table.is_graph or role == "reliability"):
             columns[table.heading(role)] = columns[role]
     network = changed(
-        sites, links=NumberedLinks(ends), p=p, link_attributes=columns, km_per_length=km, **rated
+        sites,
+        links=NumberedLinks(ends),
+        lines=drawn.lines if drawn and len(drawn.lines.points) else None,
+        p=p,
+        link_attributes=columns,
+        km_per_length=km,
+        **rated,
     )
-    return Linked(network, by_role, rows, repeated, status[rows], is_idle, left_out)
+    return Linked(network, by_role, layout, status[rows])
 
 
 def _by_length(
@@ -197,7 +187,7 @@ def _are_links(reading: Reading) -> NDArray[np.bool_]:
     return is_link
 
 
-def _numbers(reading: Reading, is_link: NDArray[np.bool_]) -> dict[str, Floats]:
+def _numbers(reading: Reading) -> dict[str, Floats]:
     found = {
         role: reading.if_readable(
             partial(reading.lengths if role == "length" else reading.values.amounts, role), role
@@ -206,11 +196,7 @@ def _numbers(reading: Reading, is_link: NDArray[np.bool_]) -> dict[str, Floats]:
         if role in reading.table
     }
     found["reliability"] = reading.values.reliabilities(reading.decisions)
-    return {
-        role: values
-        for role, values in found.items()
-        if values is not None and not np.isnan(values[is_link]).all()
-    }
+    return {role: values for role, values in found.items() if values is not None}
 
 
 def _whole(reading: Reading, p: Floats | None, rows: Rows, has_rates: bool) -> Floats | None:

@@ -96,13 +96,18 @@ def read_risk_table(reading: Reading, names: Names, plane_km: float | None) -> d
         role for role in ("name", "source", "target", "links", "sites", "centre") if role in table
     ]
     facts = zip(_figures(reading), _circles(reading, names.network, plane_km), strict=True)
+    areas = [*table["area"]] if "area" in table else [None] * table.size
+    if table.frame and table.frame.geographic != names.network.geographic:
+        raise InputError(
+            "the risks and the sites are not both in a known projection; --crs names the plane's"
+        )
     cells = zip(*(table[role] for role in roles), range(table.size), strict=True)
     for (figures, circle), (*texts, row) in zip(facts, cells, strict=True):
         given = {
             role: text for role, text in zip(roles, texts, strict=True) if not is_missing(text)
         }
         with located(table.place(row)):
-            if "name" in table and "name" not in given and not figures:
+            if "name" in table and "name" not in given and not (figures or table.frame):
                 raise InputError("the risk has no name")
             name = str(given.get("name", table.place(row)))
             draft = drafts.setdefault(
@@ -111,6 +116,8 @@ def read_risk_table(reading: Reading, names: Names, plane_km: float | None) -> d
             if "centre" in given and "radius" in circle:
                 circle["centre"] = names.centre(given["centre"])
             draft.learn(figures | circle)
+            if areas[row] is not None:
+                draft.widen(areas[row])
             if len(given.keys() & {"source", "target"}) == 1:
                 raise InputError("the link has only one end")
             if "source" in given:

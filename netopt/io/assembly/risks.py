@@ -4,11 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
 from netopt.errors import InputError, did_you_mean, located
-from netopt.io.assembly.links import Linked
-from netopt.io.assembly.opposite_rows import Rows
+from netopt.io.assembly.layout import Layout
 from netopt.io.assembly.risk_table import read_risk_table
 from netopt.io.cells.reading import Reading
 from netopt.io.cells.risk_lists import key_of, listed_in, with_figures_in
@@ -33,19 +30,19 @@ _LINK_IDS = (
 )
 
 
-def _link_ids(links: Reading, link_of_row: Rows) -> dict[str, list[int]]:
+def _link_ids(links: Reading, links_by_row: list[list[int]]) -> dict[str, list[int]]:
     table = links.table
     found: dict[str, list[int]] = {}
     for column, heading in enumerate(table.headings):
         if spelling(heading) in _LINK_IDS and column not in table.roles.values():
-            for cell, link in zip(table.columns[column], link_of_row.tolist(), strict=True):
+            for cell, own in zip(table.columns[column], links_by_row, strict=True):
                 if not is_missing(cell):
-                    found.setdefault(key_of(cell), []).extend([link] * (link >= 0))
+                    found.setdefault(key_of(cell), []).extend(own)
     return found
 
 
 def _mentions(
-    readings: Mapping[str, Reading], network: Network, link_of_row: Rows, names: Names
+    readings: Mapping[str, Reading], network: Network, links_by_row: list[list[int]], names: Names
 ) -> Iterator[tuple[Reading, int, object, str, object]]:
     """Each cell that may name risks: its table and row, and the list and the member it is for."""
     if (sites := readings.get(SITES)) and "risks" in sites.table:
@@ -55,8 +52,8 @@ def _mentions(
         return
     if "risks" in links.table:
         cells = list(links.table["risks"])
-        for row, link in enumerate(link_of_row.tolist()):
-            if link >= 0:
+        for row, own in enumerate(links_by_row):
+            for link in own:
                 yield links, row, cells[row], "links", link
     for end in ("source", "target"):
         if f"{end}_risks" in links.table:
@@ -68,12 +65,12 @@ def _mentions(
 def with_risks(
     network: Network,
     readings: Mapping[str, Reading],
-    linked: Linked | None,
+    layout: Layout | None,
     listed: list[Draft] | None,
     plane_km: float | None,
     decisions: list[str],
 ) -> Network:
-    """`linked` is what the table of links gave, if any. `listed` are risks that came as JSON.
+    """`layout` is what the table of links gave, if any. `listed` are risks that came as JSON.
 
     `plane_km` is the unit of the sites' x and y, where it is known.
     """
@@ -82,11 +79,11 @@ def with_risks(
     if not (table or listed or is_named):
         return network
     links = readings.get(LINKS)
-    link_of_row = linked.link_of_row(links.table.size) if links and linked else np.empty(0, np.intp)
+    links_by_row = layout.links_by_row(links.table.size) if links and layout else []
     names = Names(
         network,
-        _link_ids(links, link_of_row) if table and links else {},
-        linked and linked.left_out,
+        _link_ids(links, links_by_row) if table and links else {},
+        layout and layout.left_out,
     )
     drafts = {key_of(draft.name or draft.place): draft for draft in listed or ()}
     for draft in listed or ():
@@ -96,7 +93,7 @@ def with_risks(
         with located(table.table.origin):
             drafts |= read_risk_table(table, names, plane_km)
     unpriced: dict[str, None] = {}
-    for reading, row, cell, members, member in _mentions(readings, network, link_of_row, names):
+    for reading, row, cell, members, member in _mentions(readings, network, links_by_row, names):
         place = f"{reading.table.origin}: {reading.table.place(row)}"
         with located(place):
             figures = with_figures_in(cell)
@@ -116,5 +113,5 @@ def with_risks(
             "not counted; --risks FILE gives their probabilities or rates"
         )
     return finished(
-        network, list(drafts.values()), decisions, bool(linked and len(linked.left_out))
+        network, list(drafts.values()), decisions, bool(layout and len(layout.left_out))
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from netopt.errors import InputError
+from netopt.files import is_source
 from netopt.io.assembly.assembler import Assembly
 from netopt.io.assembly.length_units import note_bare_figure, with_unit
 from netopt.io.cells.given_rates import GivenRates
@@ -47,7 +47,7 @@ class Supplied:
 
     def assembly(self, files: list[Contents], options: Options, rated: str) -> Assembly:
         """`rated` is the kind of table that the links' rates are for."""
-        if isinstance(self.risks, str | os.PathLike):
+        if is_source(self.risks):
             files = [*files, open_source(self.risks, options, RISKS)]
         columns = {"link_reliability": self.p, "site_reliability": self.node_p}
         named = {role: value for role, value in columns.items() if isinstance(value, str)}
@@ -121,7 +121,7 @@ class Supplied:
             network,
             terminals=_named_nodes(network, self.terminals, "terminal"),
             sources=_named_nodes(network, self.sources, "source"),
-            risks=None if isinstance(self.risks, str | os.PathLike) else self.risks,
+            risks=None if is_source(self.risks) else self.risks,
         )
 
     def refuse_idle_repairs(self, network: Network, types: Iterable[LinkType] = ()) -> None:

@@ -46,7 +46,7 @@ class Reading:
         try:
             return read()
         except InputError as error:
-            if self.options.needs(roles[0]) or (roles[0] == "length" and self._fails_by_length):
+            if self.options.needs(roles[0]) or (roles[0] == "length" and self.fails_by_length):
                 raise
             self.decisions.append(f"left out {', '.join(self.drop(*roles))}: {error}")
             return None
@@ -56,6 +56,9 @@ class Reading:
         if role in self._units:
             return self._units[role]
         return unit_for(role, self._given_units.get(role) or self.table.heading_with_unit(role))
+
+    def assume_unit(self, role: str, unit: Unit) -> None:
+        self._units[role] = unit
 
     def lengths(self, role: str) -> Floats:
         """In the unit of `km_per_length`, which becomes the km if only the cells have units."""
@@ -74,7 +77,7 @@ class Reading:
         return numbers * np.nan_to_num(own_km / km, nan=1)
 
     @property
-    def _fails_by_length(self) -> bool:
+    def fails_by_length(self) -> bool:
         has_column = "unit_failure_rate" in self.table or any(
             self.unit_of(role).km for role in RATE_ROLES if role in self.table
         )

@@ -36,6 +36,13 @@ class Draft:
                     f"{shown(former)} in {self.place}"
                 )
 
+    def widen(self, area: Any) -> None:
+        """A flood plain may be drawn as several features of one name."""
+        import shapely
+
+        parts = shapely.get_parts([self.facts.get("area"), area]).tolist()
+        self.facts["area"] = shapely.GeometryCollection(parts) if "area" in self.facts else area
+
 
 class Names:
     """Finds a network's sites and links by the names that people give them."""
@@ -97,7 +104,7 @@ def finished(
 ) -> Network:
     risks, idle = [], []
     for draft in drafts:
-        if not (draft.links or draft.nodes or draft.facts.keys() & {"centre", "radius"}):
+        if not (draft.links or draft.nodes or draft.facts.keys() & {"centre", "radius", "area"}):
             idle.append(draft)
             continue
         with located(draft.place):

@@ -11,7 +11,7 @@ from netopt.io.readers.sheets import BLOCK_ROWS, Block, Sheet
 
 _DELIMITERS = "\t;,|"
 _PIECE = 2**16
-_LONGEST_LINE = 2**20
+_LONGEST_LINE = 2**22
 # Two names and more, in which any comma is a decimal comma.
 _SPACED_LIST_ROW = re.compile(r"\s*[^\s,]+\s+[^\s,]+(\s+(\d+,\d+%?|[^\s,]+))*\s*")
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=(.)"?[ ,;]*\n', re.I)
@@ -63,11 +63,15 @@ def _blocks(text: str, delimiter: str, strict: bool = True) -> Iterator[Block]:
     while True:
         first = reader.line_num + 1
         rows: list[list[str]] = []
+        # The limit is the whole program's, and too small for a line of a map.
+        former = csv.field_size_limit(_LONGEST_LINE)
         try:
             rows.extend(itertools.islice(reader, BLOCK_ROWS))
         except csv.Error as error:
             row = _numbers(first, rows)[-1]
             raise InputError(f"row {row}: a quotation is broken or not closed ({error})") from None
+        finally:
+            csv.field_size_limit(former)
         if not rows:
             return
         is_one_a_line = reader.line_num + 1 == first + len(rows)

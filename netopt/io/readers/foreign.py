@@ -15,8 +15,6 @@ _SIGNATURES = {
     b"BZh91AY": ("a bzip2 archive", _UNPACK),
     b"\xfd7zXZ": ("an xz archive", _UNPACK),
     b"7z\xbc\xaf": ("a 7z archive", _UNPACK),
-    b"\x00\x00\x27\x0a": ("a shapefile", _AS_GEOJSON),
-    b"SQLite format 3": ("an SQLite database or a GeoPackage", _AS_GEOJSON),
     b"PAR1\x15": ("Parquet", _AS_TABLES),
     b"\x89HDF": ("HDF5 or NetCDF", _AS_TABLES),
     b"CDF\x01": ("NetCDF", _AS_TABLES),
@@ -44,9 +42,8 @@ _PATTERNS = {
 }
 _XML_ROOTS = {
     "gexf": ("GEXF", _AS_GRAPHML),
-    "kml": ("KML", _AS_GEOJSON),
     "gpx": ("GPX", _AS_GEOJSON),
-    "osm": ("OpenStreetMap XML", _AS_GEOJSON),
+    "OGRVRTDataSource": ("a virtual map that names other files", "give one of those"),
     "FeatureCollection": ("Geography Markup Language", _AS_GEOJSON),
     "graph": ("XGMML", _AS_GRAPHML),
     "RDF": ("RDF, such as CIM", _AS_TABLES),
@@ -91,4 +88,4 @@ def refuse_foreign_json(document: dict[str, Any]) -> None:
 def refuse_xml(root: str) -> NoReturn:
     if root in _XML_ROOTS:
         _refuse(*_XML_ROOTS[root])
-    raise InputError(f"this XML is not GraphML or SNDlib: its root is {root!r:.60}")
+    raise InputError(f"this XML is not GraphML or SNDlib, nor a map: its root is {root!r:.60}")

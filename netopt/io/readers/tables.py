@@ -13,6 +13,8 @@ from netopt.io.cells.units import RATE_ROLES, is_unit
 from netopt.io.cells.values import Values
 from netopt.io.contents import LINK_TYPES, LINKS, RISKS, SITES, Contents, Table, TextColumn
 from netopt.io.options import Options
+from netopt.io.readers.maps.layer import MAX_FEATURES
+from netopt.io.readers.maps.wkt import GEOMETRY, kind_drawn_in
 from netopt.io.readers.matrix import matrix_table
 from netopt.io.readers.matrix_layout import find_layout
 from netopt.io.readers.plain_list import has_row_names, plain_list
@@ -48,6 +50,8 @@ def headed_table(
     sheet: Sheet, options: Options, expected: str | None, found: Contents
 ) -> Table | None:
     """A matrix, or a table whose header tells its kind."""
+    if drawn := _with_geometry(sheet, options, expected, found):
+        return drawn
     may_be_matrix = expected in (None, LINKS) and "source" not in options.column
     if may_be_matrix and sheet.is_whole:
         for rows in _starts(sheet, options):
@@ -58,6 +62,34 @@ def headed_table(
     if options.header is False and expected in (None, LINKS):
         return None
     return _with_header(sheet, options, expected, found)
+
+
+def _with_geometry(
+    sheet: Sheet, options: Options, expected: str | None, found: Contents
+) -> Table | None:
+    """A table with a column of WKT. Points that have columns of coordinates too go by those."""
+    rows = [row for row in sheet.head[: 2 * _MOST_TITLE_ROWS] if not row.is_comment]
+    drawn = (
+        (index, column, kind)
+        for index, row in enumerate(rows)
+        for column, cell in enumerate(row.cells[:_MOST_HEADINGS])
+        if len(cell) > 9 and (kind := kind_drawn_in(cell))
+    )
+    if expected == LINK_TYPES or not (cells := list(drawn)):
+        return None
+    kind = LINKS if expected in (None, LINKS) and any(c[2] == LINKS for c in cells) else SITES
+    first, column, _ = next((cell for cell in cells if cell[2] == kind), cells[0])
+    first = min(index for index, own, _ in cells if own == column)
+    header = next((row for row in rows[:first] if "".join(row.cells[column:][:1])), None)
+    roles = spelt_roles(header.cells) if header else {}
+    is_placed = any(roles.keys() >= set(axes) for axes in AXES)
+    if kind == SITES and expected != RISKS and (is_placed or "target" in roles):
+        return None
+    body = sheet.head[sheet.head.index(header) + 1 :] if header else rows
+    table = sheet.table(kind, header, body, MAX_FEATURES, found.decisions)
+    table.kind, table.roles[GEOMETRY] = RISKS if expected == RISKS else kind, column
+    found.heeded.add("header")
+    return table
 
 
 def _starts(sheet: Sheet, options: Options) -> list[list[Row]]:
@@ -166,7 +198,7 @@ def _is_second_heading(row: Row, header: Row) -> bool:
 
 def mark_directions(table: Table) -> None:
     """Gephi has a column that says which rows are arcs."""
-    table.is_multigraph = _OWN_HEADINGS.issubset(table.headings)
+    table.is_own = table.is_multigraph = _OWN_HEADINGS.issubset(table.headings)
     column = spelt_roles(table.headings).get("type")
     if column is not None and str(next(iter(table.columns[column]), "")).endswith("irected"):
         table.directed = [str(cell).casefold() == "directed" for cell in table.columns[column]]

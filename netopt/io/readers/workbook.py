@@ -32,7 +32,6 @@ _OTHER_ARCHIVES = {
     "content.xml": "an OpenDocument file; save it as xlsx or CSV",
     "xl/workbook.bin": "a binary Excel workbook; save it as xlsx or CSV",
     "word/document.xml": "a Word document; save its table as xlsx or CSV",
-    "doc.kml": "KMZ, which netopt does not read; convert it to GeoJSON",
 }
 
 
@@ -182,7 +181,7 @@ def _checked_archive(data: bytes) -> zipfile.ZipFile:
     for name in _OTHER_ARCHIVES.keys() & set(names):
         raise InputError(f"this is {_OTHER_ARCHIVES[name]}")
     if "[Content_Types].xml" not in names:
-        raise InputError("this is a zip archive, and not an xlsx workbook; unpack it")
+        raise InputError("this is a zip archive, and not an xlsx workbook or a map; unpack it")
     check_size(sum(item.file_size for item in archive.infolist()), "the unpacked workbook")
     for name in names:
         with archive.open(name) as part:

@@ -1,5 +1,6 @@
 """XML, parsed safely and within the limits."""
 
+import re
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -12,10 +13,19 @@ _PIECE = 2**18
 _KINDS = {"node": SITES, "edge": LINKS, "link": LINKS}
 
 
-def parse_xml(text: str, options: Options) -> Element:
-    """Its tags have no namespaces."""
+def root_tag(text: str) -> str:
+    """Without parsing the rest."""
     if "<!ENTITY" in text:
         raise InputError("the XML declares entities, which can expand without bound; remove them")
+    found = re.search(r"<(\w+)", re.sub(r"<!--.*?-->", "", text[:20_000], flags=re.S))
+    return found[1] if found else ""
+
+
+def parse_xml(text: str, options: Options) -> Element:
+    """Its tags have no namespaces."""
+    if root_tag(text) == "kml":
+        # Google Earth takes attributes with a prefix that was never declared, and so files have it.
+        text = re.sub(r'\sxsi:schemaLocation="[^"]*"', "", text)
     parser: ElementTree.XMLPullParser[Element] = ElementTree.XMLPullParser(["start"])
     counts, root = dict.fromkeys(_KINDS, 0), None
     # The text is decoded already, so what its declaration says of the encoding no longer holds.

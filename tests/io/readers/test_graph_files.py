@@ -229,10 +229,10 @@ def test_links_keep_the_order_that_networkx_gives_them(tmp_path, shared):
         ("c made up\np edge 2 1\ne 1 2\n", "DIMACS"),
         ("%%MatrixMarket matrix coordinate\n2 2 1\n1 2 1\n", "Matrix Market"),
         ("<gexf/>", "GEXF"),
-        ('<kml xmlns="http://www.opengis.net/kml/2.2"/>', "KML"),
+        ('<gpx xmlns="http://www.topografix.com/GPX/1/1"/>', "GPX"),
         ('{"type": "Topology", "arcs": [], "objects": {}}', "TopoJSON"),
         ('{"elements": {"nodes": []}}', "Cytoscape"),
-        ("SQLite format 3", "GeoPackage"),
+        ("<OGRVRTDataSource/>", "names other files"),
     ],
 )
 def test_a_known_format_is_refused_by_name(tmp_path, text, name):

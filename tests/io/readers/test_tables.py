@@ -228,7 +228,7 @@ def test_an_ambiguous_number_asks_for_the_decimal_mark(write):
         ("# nothing\n", "nothing but comments"),
         ("<!DOCTYPE html><html>404</html>", "web page"),
         (b"\x89PNG\r\n\x1a\n\0\0", "not a text file"),
-        (b"PK\x03\x04 cut short", "not a readable xlsx"),
+        (b"PK\x03\x04 cut short", "archive is damaged or cut short"),
         (b"\xd0\xcf\x11\xe0 old", "save it as xlsx"),
     ],
 )
@@ -413,6 +413,6 @@ def test_input_past_a_limit_is_refused_before_the_rest_is_read(write):
     with pytest.raises(netopt.LimitError, match="more links than the limit"):
         netopt.load_network(write("from,to\n" + "a,b\n" * 1_100_000 + '"never closed'))
     with pytest.raises(netopt.LimitError, match="row 2 is longer"):
-        netopt.load_network(write("from,to\n" + "a," * 2_000_000))
+        netopt.load_network(write("from,to\n" + "a," * 3_000_000))
     with pytest.raises(netopt.LimitError, match="more sites"):
         problem(write("graph [" + "node [ id 1 ]" * 1001, "cut.gml"))

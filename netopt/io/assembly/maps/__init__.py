@@ -1,0 +1,1 @@
+"""From a table of links that has lines to the network that was drawn."""
