@@ -14,8 +14,9 @@ from netopt.analysis.resources import make_control
 from netopt.analysis.slopes import AUTO_EXACT_WORK, Slopes, bounded_slopes, exact_slopes
 from netopt.errors import LimitError
 from netopt.model.checks import Label
+from netopt.model.frozen import replaced
 from netopt.model.network import Network, changed, own_p
-from netopt.model.risk import Risk, risk_title
+from netopt.model.risk import risk_title
 from netopt.model.served import Wiring
 
 # A part that is never up has a slope too, but only states that have weight are followed.
@@ -76,7 +77,7 @@ def ranked_parts(
 
 def _eased(network: Network) -> Network:
     risks = [
-        Risk(1 - _LEAST_CHANCE, risk.links, risk.nodes, centre=risk.centre, radius=risk.radius)
+        replaced(risk, probability=1 - _LEAST_CHANCE, failure_rate=0.0, repair_hours=0.0)
         if risk.probability == 1
         else risk
         for risk in network.risks

@@ -43,7 +43,9 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     search.add_argument(
         "--checkpoint", metavar="FILE", help="keep the search here, and go on from it if it exists"
     )
-    shared.add_output(parser, ".json, .csv, .graphml or .geojson", "the design")
+    shared.add_output(
+        parser, ".json, .csv or .graphml, or a map as .geojson, .gpkg or .kml", "the design"
+    )
 
 
 def run(flags: argparse.Namespace) -> int:

@@ -16,7 +16,7 @@ from netopt.cli import flags as shared
 from netopt.cli.outputs import deliver, picture, refuse_overwriting
 from netopt.cli.terminal import Exit, print_facts, print_json, tell, tell_notes
 from netopt.errors import InputError, located
-from netopt.files import checked_suffix, write_atomically
+from netopt.files import write_atomically
 from netopt.io.documents.json_values import label_to_json, to_json
 from netopt.io.documents.result import (
     cut_document,
@@ -42,7 +42,7 @@ SUMMARY = "Find the chance that a network stays connected."
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    shared.add_file(parser, "a table or list of links, a graph file, or a saved design")
+    shared.add_file(parser, "a table or list of links, a graph file, a map, or a saved design")
     reading = shared.add_reading(parser)
     reading.add_argument(
         "--p",
@@ -51,7 +51,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         "(default: the file's own)",
     )
     reading.add_argument(
-        "--sites", metavar="FILE", help="a table of sites, with their reliabilities or roles"
+        "--sites", metavar="FILE", help="a table or map of sites, with their reliabilities or roles"
     )
     engine = parser.add_argument_group("method")
     engine.add_argument("--method", choices=METHODS, default="auto", help="default: auto")
@@ -77,7 +77,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     )
     output = shared.add_output(
         parser,
-        ".json, .csv or, with --per-site, .geojson",
+        ".json or .csv, or a map as .geojson, .gpkg or .kml",
         "a map with --per-site or --cuts, or else the ranking,",
     )
     output.add_argument(
@@ -173,8 +173,10 @@ class _Report:
             write_atomically(path, to_json(self.document()).encode())
         elif self.sites:
             save(self.sites, path)
-        else:
+        elif suffix == ".csv":
             write_atomically(path, self.table())
+        else:
+            save(self.network, path)
 
     def draw(self, top: int, ax: Any) -> None:
         if self.cuts is None:
@@ -200,12 +202,7 @@ def run(flags: argparse.Namespace) -> int:
     path = shared.file_of(flags)
     network = _network(flags, path)
     refuse_overwriting([path, *shared.side_files(flags)], [*flags.output, flags.plot])
-    suffixes = [
-        check_save_path(output, SiteResult, network)
-        if flags.per_site
-        else checked_suffix(output, (".json", ".csv"))
-        for output in flags.output
-    ]
+    suffixes = [check_save_path(output, SiteResult, network) for output in flags.output]
     if flags.plot:
         check_picture_path(flags.plot)
 
