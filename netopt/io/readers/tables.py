@@ -80,7 +80,9 @@ def _with_geometry(
     kind = LINKS if expected in (None, LINKS) and any(c[2] == LINKS for c in cells) else SITES
     first, column, _ = next((cell for cell in cells if cell[2] == kind), cells[0])
     first = min(index for index, own, _ in cells if own == column)
-    header = next((row for row in rows[:first] if "".join(row.cells[column:][:1])), None)
+    above = [row for row in rows[:first] if "".join(row.cells[column:][:1])]
+    # A title has fewer cells than the header.
+    header = max(above, key=lambda row: sum(map(bool, row.cells)), default=None)
     roles = spelt_roles(header.cells) if header else {}
     is_placed = any(roles.keys() >= set(axes) for axes in AXES)
     if kind == SITES and expected != RISKS and (is_placed or "target" in roles):

@@ -217,3 +217,9 @@ def test_a_table_takes_no_keyword_of_maps(write, keywords):
 def test_snap_is_a_distance(snap):
     with pytest.raises(netopt.InputError, match="snap"):
         load(*RING, snap=snap)
+
+
+def test_a_stub_within_the_snap_distance_is_no_near_miss():
+    tip, fork = (0, 0), (0.00021, -0.00011)
+    features = line(tip, fork, (5, 0)), line(tip, fork, (-5, 1)), line((-3, -4), fork, tip)
+    assert not any("nearly touch" in note for note in load(*features).notes)

@@ -177,6 +177,12 @@ def test_wkt_in_a_column(write, delimiter):
     refused(write(text.replace("0.0,", "0.0").replace("0, ", "0 ,, ")), "row 5: the geometry")
 
 
+def test_wkt_under_a_title(write):
+    assert is_the_chain(
+        netopt.load_network(write("Plant in 2024,\n,\n" + wkt_table(SITES + LINES)))
+    )
+
+
 def test_a_database_dump_with_a_long_line(write):
     long = shapely.segmentize(shapely.LineString([(5e5, 1e6), (5e5, 1.02e6)]), 2)
     text = shapely.to_wkb(shapely.set_srid(long, UTM), hex=True, include_srid=True)

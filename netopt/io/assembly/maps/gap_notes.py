@@ -57,7 +57,9 @@ def gap_notes(
         notes.append(note if gaps else f"{note}; --snap joins lines that nearly touch")
     degrees = np.bincount(ends.ravel(), minlength=len(places))
     loose = np.intersect1d(np.flatnonzero(degrees == 1), routes.ends)
-    if misses := finder.near_misses(loose, scale.widest_miss(places)) if len(loose) else []:
+    misses = finder.near_misses(loose, scale.widest_miss(places)) if len(loose) else []
+    # A narrower gap was left open on purpose, since a short walk leads across it.
+    if misses := [gap for gap in misses if gap.width > snap]:
         notes.append(
             f"{len(misses):,} end(s) nearly touch a line, which decides whether a ring is closed: "
             f"{listed(misses)}; --snap {scale.text(misses[-1].width, above=True)} would join them"
