@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from bench import elimination, exact, planner, reading, sampling, search, targets, throughput
+from bench import elimination, exact, maps, planner, reading, sampling, search, targets, throughput
 
 GROUPS = {
     "speed": (
@@ -25,6 +25,7 @@ GROUPS = {
         throughput.memory,
         throughput.start_up,
         reading.million_links,
+        maps.large_maps,
     ),
     "search": (
         search.gaps,
