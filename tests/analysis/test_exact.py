@@ -239,5 +239,5 @@ def test_bad_input(network, keywords, message):
 
 @pytest.mark.parametrize("links", [ring(250_001), np.zeros((1_000_001, 2), int)])
 def test_size_limits(links):
-    with pytest.raises(netopt.LimitError, match="limit of 1"):
+    with pytest.raises(netopt.LimitError, match="more than the limit of"):
         netopt.reliability(links, 0.9)
