@@ -1,7 +1,7 @@
 #include "search/anneal.h"
 
 #include "base/bits.h"
-#include "search/fit_levels.h"
+#include "search/moves/fit_levels.h"
 
 /* Lists a random site and its neighbours, nearest first, and returns how many there are. */
 static int32_t choose_region(Walker *walker, int32_t size, int32_t *region, uint8_t *inside)

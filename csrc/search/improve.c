@@ -4,9 +4,9 @@
 
 #include "base/bits.h"
 #include "search/anneal.h"
-#include "search/chains.h"
-#include "search/crossover.h"
-#include "search/greedy.h"
+#include "search/moves/chains.h"
+#include "search/moves/crossover.h"
+#include "search/moves/greedy.h"
 
 typedef struct {
     Walker walker;

@@ -3,7 +3,7 @@
 #define NETOPT_IMPROVE_H
 
 #include "design/assess.h"
-#include "search/atlas.h"
+#include "search/state/atlas.h"
 
 typedef struct {
     uint8_t *levels;      /* in: the parent, which may be empty; out: the child */

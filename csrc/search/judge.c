@@ -2,9 +2,9 @@
 
 #include "base/bits.h"
 #include "exact/exact.h"
-#include "search/cut_guide.h"
-#include "search/refit.h"
-#include "search/scenario_guide.h"
+#include "search/guides/cut_guide.h"
+#include "search/guides/refit.h"
+#include "search/guides/scenario_guide.h"
 
 #define UNKNOWN ((Verdict){-1, 0})
 #define TOO_HARD ((Verdict){INFINITY, 0})

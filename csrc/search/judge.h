@@ -4,7 +4,7 @@
 #ifndef NETOPT_JUDGE_H
 #define NETOPT_JUDGE_H
 
-#include "search/score.h"
+#include "search/state/score.h"
 
 typedef struct Judge Judge;
 

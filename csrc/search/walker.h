@@ -4,7 +4,7 @@
 #define NETOPT_WALKER_H
 
 #include "search/judge.h"
-#include "search/moves.h"
+#include "search/moves/moves.h"
 
 /* It points into itself, and so stays where it was opened. */
 typedef struct {

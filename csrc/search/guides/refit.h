@@ -3,7 +3,7 @@
 #ifndef NETOPT_REFIT_H
 #define NETOPT_REFIT_H
 
-#include "search/score.h"
+#include "search/state/score.h"
 
 /* Makes the one that gains most at the ends of the changes, if any does. It needs slopes. */
 bool relevel_once(Guide *guide, Reading reading, Draft *draft, const Score *score, double hazard);

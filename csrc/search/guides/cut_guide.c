@@ -1,7 +1,7 @@
-#include "search/cut_guide.h"
+#include "search/guides/cut_guide.h"
 
 #include "base/bits.h"
-#include "search/cut_model.h"
+#include "search/guides/cut_model.h"
 
 #define READ_WORK_PER_LINK 55
 #define WEIGH_WORK_PER_LINK 18

@@ -1,4 +1,4 @@
-#include "search/routes.h"
+#include "search/moves/routes.h"
 
 Status open_router(Workspace *space, const Draft *draft, Random *random, Router *router)
 {

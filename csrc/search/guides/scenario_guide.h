@@ -3,7 +3,7 @@
 #ifndef NETOPT_SCENARIO_GUIDE_H
 #define NETOPT_SCENARIO_GUIDE_H
 
-#include "search/guide.h"
+#include "search/guides/guide.h"
 
 Status open_scenario_guide(Workspace *space, const Draft *draft, Guide **guide);
 

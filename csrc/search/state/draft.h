@@ -2,7 +2,7 @@
 #ifndef NETOPT_DRAFT_H
 #define NETOPT_DRAFT_H
 
-#include "search/atlas.h"
+#include "search/state/atlas.h"
 
 typedef struct {
     int32_t link;

@@ -1,4 +1,4 @@
-#include "search/atlas.h"
+#include "search/state/atlas.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,9 +1,9 @@
-#include "search/scenario_guide.h"
+#include "search/guides/scenario_guide.h"
 
 #include <string.h>
 
 #include "base/bits.h"
-#include "search/scenarios.h"
+#include "search/guides/scenarios.h"
 
 /* A perfect link has slopes too, and they are found by dividing by its chance. */
 #define LEAST_DOWN 1e-60

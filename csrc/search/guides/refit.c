@@ -1,4 +1,4 @@
-#include "search/refit.h"
+#include "search/guides/refit.h"
 
 #include "base/bits.h"
 

@@ -1,4 +1,4 @@
-#include "search/greedy.h"
+#include "search/moves/greedy.h"
 
 #include "base/bits.h"
 

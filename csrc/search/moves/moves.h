@@ -2,7 +2,7 @@
 #ifndef NETOPT_MOVES_H
 #define NETOPT_MOVES_H
 
-#include "search/routes.h"
+#include "search/moves/routes.h"
 
 typedef struct {
     Draft *draft;

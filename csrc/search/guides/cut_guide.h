@@ -2,7 +2,7 @@
 #ifndef NETOPT_CUT_GUIDE_H
 #define NETOPT_CUT_GUIDE_H
 
-#include "search/guide.h"
+#include "search/guides/guide.h"
 
 Status open_cut_guide(Workspace *space, Draft *draft, Guide **guide);
 

@@ -1,4 +1,4 @@
-#include "search/scenarios.h"
+#include "search/guides/scenarios.h"
 
 #include <string.h>
 

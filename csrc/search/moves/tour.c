@@ -1,4 +1,4 @@
-#include "search/tour.h"
+#include "search/moves/tour.h"
 
 #include <string.h>
 

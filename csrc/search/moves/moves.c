@@ -1,4 +1,4 @@
-#include "search/moves.h"
+#include "search/moves/moves.h"
 
 #include <stddef.h>
 

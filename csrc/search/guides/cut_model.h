@@ -10,7 +10,7 @@
 #define NETOPT_CUT_MODEL_H
 
 #include "base/random.h"
-#include "search/draft.h"
+#include "search/state/draft.h"
 
 #define MOST_WATCHED 64
 

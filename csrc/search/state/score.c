@@ -1,4 +1,4 @@
-#include "search/score.h"
+#include "search/state/score.h"
 
 #include "base/bits.h"
 

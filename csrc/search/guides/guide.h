@@ -5,7 +5,7 @@
 
 #include "base/random.h"
 #include "design/breach.h"
-#include "search/draft.h"
+#include "search/state/draft.h"
 
 /* The hazard is that of the links, relays and risks. A guide's breach leaves out the ports. */
 typedef struct {

@@ -4,7 +4,7 @@
 
 #include "base/bits.h"
 #include "base/heap.h"
-#include "search/cut_model.h"
+#include "search/guides/cut_model.h"
 
 #define MOST_STRENGTH 200.0
 

@@ -1,7 +1,7 @@
 /* The best levels for a wiring fit the goal with almost nothing to spare, and a random walk seldom
  * hits them. Since the hazard is nearly linear in small changes of level, they can be looked for as
  * in a knapsack problem: by trying sets of changes in order of their reduced cost. */
-#include "search/fit_levels.h"
+#include "search/moves/fit_levels.h"
 
 #include "base/bits.h"
 

@@ -1,4 +1,4 @@
-#include "search/cut_model.h"
+#include "search/guides/cut_model.h"
 
 #include <string.h>
 

@@ -7,7 +7,7 @@
 #ifndef NETOPT_SCENARIOS_H
 #define NETOPT_SCENARIOS_H
 
-#include "search/draft.h"
+#include "search/state/draft.h"
 
 #define MOST_FACTORS 4
 #define NO_FACTOR 0

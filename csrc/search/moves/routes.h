@@ -4,7 +4,7 @@
 
 #include "base/heap.h"
 #include "base/random.h"
-#include "search/draft.h"
+#include "search/state/draft.h"
 
 typedef struct {
     const Draft *draft;

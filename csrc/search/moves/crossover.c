@@ -1,4 +1,4 @@
-#include "search/crossover.h"
+#include "search/moves/crossover.h"
 
 #include "base/bits.h"
 

@@ -6,7 +6,7 @@
 #ifndef NETOPT_SCORE_H
 #define NETOPT_SCORE_H
 
-#include "search/guide.h"
+#include "search/guides/guide.h"
 
 typedef struct {
     double cost, hazard, breach;

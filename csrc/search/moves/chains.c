@@ -1,7 +1,7 @@
-#include "search/chains.h"
+#include "search/moves/chains.h"
 
 #include "base/bits.h"
-#include "search/tour.h"
+#include "search/moves/tour.h"
 
 /* For a pair that is no candidate, over the price of all links of the chain. */
 #define NO_LINK_FACTOR 4

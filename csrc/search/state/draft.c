@@ -1,4 +1,4 @@
-#include "search/draft.h"
+#include "search/state/draft.h"
 
 #include <string.h>
 
