@@ -67,6 +67,12 @@ static inline bool is_textbook(const Catalog *catalog)
     return !catalog->is_source && !catalog->by_site->risks.count && !has_site_promises(catalog);
 }
 
+/* Whether the figures of single sites matter. */
+static inline bool weighs_sites(const Catalog *catalog)
+{
+    return catalog->goal.site_floors;
+}
+
 static inline bool is_source(const Catalog *catalog, int32_t node)
 {
     return catalog->is_source && catalog->is_source[node];

@@ -30,16 +30,17 @@ typedef struct {
 static void read_scenarios(Guide *guide, Reading reading)
 {
     ScenarioGuide *own = (ScenarioGuide *)guide;
-    guide->space->work += find_scenarios(own->finder, &own->sheets[reading].found);
+    find_scenarios(own->finder, &own->sheets[reading].found);
+    guide->space->work += own->sheets[reading].found.work;
 }
 
 static void fill_downs(ScenarioGuide *own, const Scenarios *found)
 {
-    double *down = own->down, *of_bundles = down + found->edge_count;
-    memset(of_bundles, 0, sizeof *down * (size_t)found->bundle_count);
-    down[NO_FACTOR] = 1;
-    for (int32_t at = 1; at < found->edge_count; at++) {
-        const Edge *edge = &found->edges[at];
+    double *down = own->down, *of_bundles = down + found->tree.edge_count;
+    memset(of_bundles, 0, sizeof *down * (size_t)found->tree.bundle_count);
+    down[NO_EDGE] = 1;
+    for (int32_t at = 1; at < found->tree.edge_count; at++) {
+        const Edge *edge = &found->tree.edges[at];
         down[at] = MAX(edge->slot < 0 ? 0 : own->guide.draft->slots[edge->slot].down, LEAST_DOWN);
         if (edge->bundle >= 0)
             of_bundles[edge->bundle] += down[at];
@@ -55,8 +56,8 @@ static inline double weight_of(const double *down, const Scenario *scenario)
 
 static inline void add_under(double *rises, const Edge *edge, double hazard)
 {
-    rises[edge->first] += hazard;
-    rises[edge->end] -= hazard;
+    rises[edge->under[0]] += hazard;
+    rises[edge->under[1]] -= hazard;
 }
 
 /* The sites between two edges of a bundle are cut off when one fails above and one below. Edges
@@ -64,14 +65,16 @@ static inline void add_under(double *rises, const Edge *edge, double hazard)
 static double weigh_bundle(const Scenarios *found, int32_t bundle, const double *down,
                            double *rises)
 {
-    const Edge *edges = found->edges;
-    double hazard = 0, above = 0, parted = 0, former = 0, total = down[found->edge_count + bundle];
-    for (int32_t at = found->bundles[bundle].first; at != NO_FACTOR; at = edges[at].next) {
+    const Edge *edges = found->tree.edges;
+    double hazard = 0, above = 0, parted = 0, former = 0,
+           total = down[found->tree.edge_count + bundle];
+    for (int32_t at = found->tree.bundles[bundle].first; at != NO_EDGE; at = edges[at].next) {
         hazard += parted * down[at];
         above += down[at];
-        if (terminals_under(found, &edges[at]) > terminals_under(found, &edges[edges[at].next]))
+        if (terminals_under(&found->tree, &edges[at]) >
+            terminals_under(&found->tree, &edges[edges[at].next]))
             parted = above;
-        double between = edges[at].next == NO_FACTOR ? 0 : above * (total - above);
+        double between = edges[at].next == NO_EDGE ? 0 : above * (total - above);
         if (rises)
             add_under(rises, &edges[at], between - former);
         former = between;
@@ -82,17 +85,17 @@ static double weigh_bundle(const Scenarios *found, int32_t bundle, const double 
 static void add_bundle_slopes(ScenarioGuide *own, const Scenarios *found, int32_t bundle,
                               bool breaches)
 {
-    const Edge *edges = found->edges;
+    const Edge *edges = found->tree.edges;
     const double *down = own->down, *pulls = own->pull_before;
-    double total = down[found->edge_count + bundle], above = 0, series = 0;
+    double total = down[found->tree.edge_count + bundle], above = 0, series = 0;
     double from_above = 0, from_below = 0;
-    int32_t first = found->bundles[bundle].first, series_start = first;
-    for (int32_t at = first; at != NO_FACTOR; at = edges[at].next) {
+    int32_t first = found->tree.bundles[bundle].first, series_start = first;
+    for (int32_t at = first; at != NO_EDGE; at = edges[at].next) {
         const Edge *edge = &edges[at], *next = &edges[edge->next];
         series += down[at];
         above += down[at];
-        if (edge->next == NO_FACTOR ||
-            terminals_under(found, edge) > terminals_under(found, next)) {
+        if (edge->next == NO_EDGE ||
+            terminals_under(&found->tree, edge) > terminals_under(&found->tree, next)) {
             for (; series_start != edge->next; series_start = edges[series_start].next)
                 own->of_hazard[series_start] += MAX(total - series, 0);
             series = 0;
@@ -100,13 +103,13 @@ static void add_bundle_slopes(ScenarioGuide *own, const Scenarios *found, int32_
         if (!breaches)
             continue;
         own->of_breach[at] += from_above - from_below;
-        double pull = edge->next == NO_FACTOR ? 0
-                                              : pulls[edge->end] - pulls[edge->first] -
-                                                    pulls[next->end] + pulls[next->first];
+        double pull = edge->next == NO_EDGE ? 0
+                                            : pulls[edge->under[1]] - pulls[edge->under[0]] -
+                                                  pulls[next->under[1]] + pulls[next->under[0]];
         from_above += pull * above;
         from_below += pull * (total - above);
     }
-    own->of_breach[found->edge_count + bundle] += from_below;
+    own->of_breach[found->tree.edge_count + bundle] += from_below;
 }
 
 static void fill_slopes(ScenarioGuide *own, Sheet *sheet)
@@ -114,16 +117,15 @@ static void fill_slopes(ScenarioGuide *own, Sheet *sheet)
     const Scenarios *found = &sheet->found;
     const Draft *draft = own->guide.draft;
     const double *down = own->down, *pulls = own->pull_before;
-    int32_t factors = found->edge_count + found->bundle_count;
+    int32_t factors = found->tree.edge_count + found->tree.bundle_count;
     memset(own->of_hazard, 0, sizeof *down * (size_t)factors);
     memset(own->of_breach, 0, sizeof *down * (size_t)factors);
-    for (const Scenario *at = found->scenarios; at < found->scenarios + found->scenario_count;
-         at++) {
+    for (const Scenario *at = found->scenarios; at < found->scenarios + found->count; at++) {
         double weight = weight_of(down, at), pull = 0;
-        const int32_t *bounds = found->bounds + at->first_bound;
-        for (int32_t i = 0; i < at->bounds && sheet->breaches; i += 2)
+        const int32_t *bounds = at->lost.bounds;
+        for (int32_t i = 0; i < at->lost.count && sheet->breaches; i += 2)
             pull += pulls[bounds[i + 1]] - pulls[bounds[i]];
-        for (int i = 0; i < MOST_FACTORS && at->factors[i] != NO_FACTOR; i++) {
+        for (int i = 0; i < MOST_FACTORS && at->factors[i] != NO_EDGE; i++) {
             own->of_hazard[at->factors[i]] += at->parts_terminals ? weight : 0;
             own->of_breach[at->factors[i]] += weight * pull;
         }
@@ -132,24 +134,24 @@ static void fill_slopes(ScenarioGuide *own, Sheet *sheet)
         own->of_hazard[factor] /= down[factor];
         own->of_breach[factor] /= down[factor];
     }
-    for (int32_t bundle = 0; bundle < found->bundle_count; bundle++)
+    for (int32_t bundle = 0; bundle < found->tree.bundle_count; bundle++)
         add_bundle_slopes(own, found, bundle, sheet->breaches);
     for (int32_t i = 0; i < draft->count; i++) {
         int32_t slot = draft->slot_of[draft->built[i]];
         sheet->hazard_slope[slot] = sheet->breach_slope[slot] = 0;
     }
-    for (int32_t at = 1; at < found->edge_count; at++) {
-        const Edge *edge = &found->edges[at];
+    for (int32_t at = 1; at < found->tree.edge_count; at++) {
+        const Edge *edge = &found->tree.edges[at];
         if (edge->slot < 0)
             continue;
-        int32_t whole = found->edge_count + edge->bundle;
+        int32_t whole = found->tree.edge_count + edge->bundle;
         bool is_bridge = edge->bundle < 0;
-        sheet->hazard_slope[edge->slot] = is_bridge
-                                              ? (terminals_under(found, edge) > 0) / (1 - down[at])
-                                              : own->of_hazard[at] + own->of_hazard[whole];
+        sheet->hazard_slope[edge->slot] =
+            is_bridge ? (terminals_under(&found->tree, edge) > 0) / (1 - down[at])
+                      : own->of_hazard[at] + own->of_hazard[whole];
         if (sheet->breaches)
             sheet->breach_slope[edge->slot] = is_bridge
-                                                  ? pulls[edge->end] - pulls[edge->first]
+                                                  ? pulls[edge->under[1]] - pulls[edge->under[0]]
                                                   : own->of_breach[at] + own->of_breach[whole];
     }
 }
@@ -161,8 +163,8 @@ static double weigh_sites(ScenarioGuide *own, Sheet *sheet)
     double hazard = 0, factor = 1, breach = 0;
     own->pull_before[0] = own->pull_before[1] = 0;
     hazard += sheet->hazards[0];
-    for (int32_t place = 1; place < sheet->found.places; place++) {
-        int32_t site = sheet->found.node_at[place];
+    for (int32_t place = 1; place < sheet->found.tree.places; place++) {
+        int32_t site = sheet->found.tree.node_at[place];
         sheet->hazards[place] = hazard += sheet->hazards[place];
         double corrected = hazard * own->correction[site], most = atlas->most_site_hazard[site];
         bool misses = corrected > most + MOST_FACTORS * LEAST_DOWN;
@@ -183,33 +185,32 @@ static Verdict weigh(Guide *guide, Reading reading, bool with_slopes)
     Sheet *sheet = &own->sheets[reading];
     const Scenarios *found = &sheet->found;
     const Catalog *catalog = guide->draft->catalog;
-    if (!found->connected)
+    if (!found->tree.connected)
         return (Verdict){DISCONNECTED, 0};
-    guide->space->work += (12 * found->edge_count + 5 * found->scenario_count) * (1 + with_slopes);
+    guide->space->work += (12 * found->tree.edge_count + 5 * found->count) * (1 + with_slopes);
     double *rises = catalog->goal.site_floors ? sheet->hazards : NULL, hazard = 0;
     int32_t singles = found->single_switches;
     fill_downs(own, found);
     if (rises)
-        memset(rises, 0, sizeof *rises * ((size_t)found->places + 1));
-    for (int32_t at = 1; at < found->edge_count; at++) {
-        const Edge *edge = &found->edges[at];
+        memset(rises, 0, sizeof *rises * ((size_t)found->tree.places + 1));
+    for (int32_t at = 1; at < found->tree.edge_count; at++) {
+        const Edge *edge = &found->tree.edges[at];
         if (edge->bundle >= 0)
             continue;
         double down = own->down[at], own_hazard = down / (1 - down / 2);
-        bool parts = terminals_under(found, edge) > 0 && down > LEAST_DOWN;
+        bool parts = terminals_under(&found->tree, edge) > 0 && down > LEAST_DOWN;
         singles += parts;
         hazard += parts ? own_hazard : 0;
         if (rises && down > LEAST_DOWN)
             add_under(rises, edge, own_hazard);
     }
-    for (int32_t bundle = 0; bundle < found->bundle_count; bundle++)
+    for (int32_t bundle = 0; bundle < found->tree.bundle_count; bundle++)
         hazard += weigh_bundle(found, bundle, own->down, rises);
-    for (const Scenario *at = found->scenarios; at < found->scenarios + found->scenario_count;
-         at++) {
+    for (const Scenario *at = found->scenarios; at < found->scenarios + found->count; at++) {
         double weight = weight_of(own->down, at);
-        const int32_t *bounds = found->bounds + at->first_bound;
+        const int32_t *bounds = at->lost.bounds;
         hazard += at->parts_terminals ? weight : 0;
-        for (int32_t i = 0; i < at->bounds; i += 2) {
+        for (int32_t i = 0; i < at->lost.count; i += 2) {
             rises[bounds[i]] += weight;
             rises[bounds[i + 1]] -= weight;
         }
@@ -225,7 +226,7 @@ static Verdict weigh(Guide *guide, Reading reading, bool with_slopes)
 static Slopes slopes(const Guide *guide, Reading reading)
 {
     const Sheet *sheet = &((const ScenarioGuide *)guide)->sheets[reading];
-    if (!sheet->found.connected)
+    if (!sheet->found.tree.connected)
         return (Slopes){NULL, NULL};
     return (Slopes){sheet->hazard_slope, sheet->breaches ? sheet->breach_slope : NULL};
 }
@@ -243,7 +244,7 @@ static Verdict screen(const Guide *guide, Verdict kept)
     const Catalog *catalog = draft->catalog;
     const Sheet *sheet = &((const ScenarioGuide *)guide)->sheets[KEPT];
     Verdict least = {0, 0};
-    if (!is_rewired(draft) && sheet->found.connected) {
+    if (!is_rewired(draft) && sheet->found.tree.connected) {
         least.hazard = kept.hazard;
         for (const Change *at = draft->pending; at < draft->pending + draft->pending_count; at++)
             least.hazard +=
@@ -271,8 +272,9 @@ static double calibrate_sites(Guide *guide, const double *hazards)
     ScenarioGuide *own = (ScenarioGuide *)guide;
     const Sheet *sheet = &own->sheets[KEPT];
     double misfit = 0;
-    for (int32_t place = 1; place < sheet->found.places && sheet->found.connected; place++) {
-        int32_t site = sheet->found.node_at[place];
+    for (int32_t place = 1; place < sheet->found.tree.places && sheet->found.tree.connected;
+         place++) {
+        int32_t site = sheet->found.tree.node_at[place];
         double most = guide->draft->atlas->most_site_hazard[site];
         double ratio = (hazards[site] + LEAST_DOWN) / (fabs(sheet->hazards[place]) + LEAST_DOWN);
         if (hazards[site] < TIGHT * most)

@@ -1,51 +1,42 @@
 /* The small sets of failures that cut sites off from the root, each with just those sites.
  *
- * As in the cut model, a set of links is a cut when its labels XOR to zero. The sites beyond it are
- * then the XOR of the subtrees under its links. So the links of a risk or of a failing site, which
- * are both called switches here, can be tried in all their combinations without any search. Listed
- * are the cuts of one or two causes, and those of three links or round one site. */
+ * Listed are the cuts of one or two causes of which one is a risk or a site, those of three links,
+ * and those round one site. Bridges and pairs of links can be read from the tree itself. */
 #ifndef NETOPT_SCENARIOS_H
 #define NETOPT_SCENARIOS_H
 
-#include "search/state/draft.h"
+#include "search/guides/labelled_tree.h"
 
 #define MOST_FACTORS 4
-#define NO_FACTOR 0
-
-/* A built link or a feed. Edge NO_FACTOR is none, and is always down. */
-typedef struct {
-    int32_t link, slot; /* the slot of a feed is -1 */
-    int32_t first, end; /* the places of the subtree under it; both 0 if it is not in the tree */
-    int32_t bundle;     /* -1 for a bridge */
-    int32_t next;       /* in its bundle, going down the tree; NO_FACTOR after the last */
-    uint64_t label;
-} Edge;
-
-/* Edges with one label. They lie in a row down the tree, but that the last may lead back up. */
-typedef struct {
-    int32_t first, last;
-} Chain;
 
 typedef struct {
-    double chance;                 /* of its switches */
-    int32_t factors[MOST_FACTORS]; /* edges, or after them whole bundles */
-    int32_t first_bound, bounds;   /* the places at which its runs of sites begin and end */
+    double chance;                 /* of its risks and sites */
+    int32_t factors[MOST_FACTORS]; /* edges, or after them whole bundles; NO_EDGE for none */
+    Runs lost;                     /* empty where no site's own figure matters */
     bool parts_terminals;
 } Scenario;
 
-/* Sites have places in the order of a depth-first tree, from the root at 0. */
 typedef struct {
-    bool connected;
-    int32_t places, edge_count, bundle_count, scenario_count, bound_count;
-    int32_t single_switches;   /* those that cut a terminal off that is itself up */
-    int32_t *place_of;         /* by node; -1 where the root does not reach */
-    int32_t *node_at;          /* by place */
-    int32_t *terminals_before; /* by place */
-    Edge *edges;
-    Chain *bundles;
+    LabelledTree tree;
     Scenario *scenarios;
-    int32_t *bounds;
+    int32_t count, room;
+    int32_t single_switches; /* the risks and sites that cut a terminal off that is itself up */
+    bool keeps_sites;
+    RunStore store;
+    int64_t work;
 } Scenarios;
+
+/* The factors are still to be filled in. NULL where it is not listed. */
+static inline Scenario *add_scenario(Scenarios *found, double chance, Runs lost, bool may_part)
+{
+    bool parts = may_part && count_within(lost, found->tree.terminals_before) > 0;
+    found->work += 14;
+    lost = found->keeps_sites ? stored(&found->store, lost) : NO_RUNS;
+    if (found->count == found->room || !(parts || lost.count))
+        return NULL;
+    found->scenarios[found->count] = (Scenario){chance, {NO_EDGE}, lost, parts};
+    return &found->scenarios[found->count++];
+}
 
 /* What a reading needs only while it is made. */
 typedef struct Finder Finder;
@@ -53,12 +44,7 @@ typedef struct Finder Finder;
 Status open_finder(Workspace *space, const Draft *draft, Finder **finder);
 Status open_scenarios(Workspace *space, const Finder *finder, Scenarios *found);
 
-/* Returns its work. Scenarios past the room for them are left out. */
-int64_t find_scenarios(Finder *finder, Scenarios *found);
-
-static inline int32_t terminals_under(const Scenarios *found, const Edge *edge)
-{
-    return found->terminals_before[edge->end] - found->terminals_before[edge->first];
-}
+/* Scenarios past the room for them are left out. */
+void find_scenarios(Finder *finder, Scenarios *found);
 
 #endif

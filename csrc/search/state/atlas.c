@@ -191,6 +191,19 @@ static Status list_near_candidates(Workspace *space, Atlas *atlas)
     return STATUS_OK;
 }
 
+static Status list_roots(Workspace *space, Atlas *atlas)
+{
+    const Catalog *catalog = atlas->catalog;
+    int32_t feeds = catalog->whole->link_count - catalog->link_count;
+    atlas->roots = TAKE_ZEROED(space, int32_t, atlas->root_count = MAX(feeds, 1));
+    TRY(space->shortage);
+    for (int32_t feed = 0; feed < feeds; feed++)
+        atlas->roots[feed] = catalog->whole->links[catalog->link_count + feed].b;
+    while (!feeds && *atlas->roots < catalog->node_count - 1 && !must_reach(catalog, *atlas->roots))
+        ++*atlas->roots;
+    return STATUS_OK;
+}
+
 Status build_atlas(Workspace *space, const Catalog *catalog, double most_price, Atlas *atlas)
 {
     int32_t sites = catalog->node_count, links = catalog->link_count;
@@ -219,6 +232,7 @@ Status build_atlas(Workspace *space, const Catalog *catalog, double most_price, 
         candidates.links[link] = (Link){catalog->links[link].a, catalog->links[link].b, CERTAIN};
         price_candidate(atlas, link);
     }
+    TRY(list_roots(space, atlas));
     TRY(build_adjacency(space, &candidates, &atlas->all));
     TRY(drop_blind_alleys(space, atlas));
     list_useful_candidates(atlas);

@@ -13,6 +13,7 @@ typedef struct {
     double most_price;
     Adjacency all; /* the useful candidates */
     int32_t useful_sites, useful_relays, terminals;
+    int32_t *roots, root_count; /* the sources; without those, one terminal */
     int32_t *candidates_before; /* by site: the sum of the degrees so far, useful or not */
     /* The promising candidates of each site, cheapest first. They hold three disjoint spanning
      * forests, so that clusters far from each other can be joined more than once. */
