@@ -8,6 +8,7 @@ import numpy as np
 from netopt.errors import InputError
 from netopt.model import checks
 from netopt.model.checks import Floats, Label, shown
+from netopt.model.downtime import checked_floor
 from netopt.model.network import Network, node_numbers
 
 _Value = TypeVar("_Value")
@@ -27,7 +28,7 @@ def _by_site(
 
 
 def checked_site_floors(network: Network, given: Any) -> float | dict[Label, float] | None:
-    floors = _by_site(network, given, "min_site_reliability", checks.probability)
+    floors = _by_site(network, given, "min_site_reliability", checked_floor)
     if floors is not None and not network.sources:
         raise InputError(
             "min_site_reliability needs sources: the sites that the others must reach (--sources)"

@@ -64,7 +64,7 @@ def site_limits(reading: Reading, names: Sequence[Label]) -> dict[str, Any]:
 
     limits = {}
     if "min_reliability" in reading.table:
-        floors = reading.values.chances("min_reliability", reading.decisions)
+        floors = reading.values.floors("min_reliability", reading.decisions)
         limits["min_site_reliability"] = by_site(floors)
     if "max_degree" in reading.table:
         degrees = reading.values.amounts("max_degree")

@@ -53,7 +53,8 @@ _SPELLINGS = {
     "is_source": "issource ishub hub source",
     "weight": "customers subscribers consumers numcustomers ncustomers numberofcustomers "
     "customercount customersserved weight load loadmw loadkw demand demandmw population",
-    "min_reliability": "minreliability minsitereliability minavailability",
+    "min_reliability": "minreliability minsitereliability minavailability maxdowntime "
+    "alloweddowntime",
     "max_degree": "maxdegree maxlinks",
     "risks": f"{_RISK_WORDS} risks srlgs srlgids ducts conduits riskgroups sharedrisks",
     **{role: role.replace("_", "") for role in RATE_ROLES},

@@ -9,6 +9,7 @@ from netopt.errors import InputError
 from netopt.io.cells.numbers import parse_number
 from netopt.model import checks
 from netopt.model.checks import shown
+from netopt.model.downtime import HOURS_BY_WORD
 from netopt.model.network import Network
 from netopt.model.rates import HOURS_A_YEAR
 
@@ -17,15 +18,12 @@ def _by_word(sizes: dict[str, float]) -> dict[str, float]:
     return {word: size for words, size in sizes.items() for word in words.split()}
 
 
-_HOURS = _by_word(
+_HOURS = HOURS_BY_WORD | _by_word(
     {
-        "s sec secs second seconds": 1 / 3600,
-        "min mins minute minutes": 1 / 60,
-        "h hr hrs hour hours hourly": 1,
-        "d day days daily": 24,
-        "week weeks wk": 168,
-        "month months monthly": HOURS_A_YEAR / 12,
-        "a y yr yrs year years annum annual yearly pa": HOURS_A_YEAR,
+        "hourly": 1,
+        "daily": 24,
+        "monthly": HOURS_A_YEAR / 12,
+        "annual yearly pa": HOURS_A_YEAR,
         "fpmh": 1e6,
         "fit fits": 1e9,
     }

@@ -19,6 +19,7 @@ from netopt.io.cells.units import clock_hours, in_brackets, share_in, split_quan
 from netopt.io.contents import Column, Table, TextColumn
 from netopt.model import checks
 from netopt.model.checks import Floats, shown
+from netopt.model.downtime import checked_floor, looks_like_downtime
 
 # What the reader of workbooks puts for a formula that has no stored value.
 UNCALCULATED = "#UNCALCULATED!"
@@ -239,6 +240,29 @@ class Values:
         elif share := share_in(in_brackets(heading)):
             values = self.numbers(role) * share
         return _checked(table, values, role, checks.probability, 1)
+
+    def floors(self, role: str, decisions: list[str]) -> Floats:
+        """Chances or downtimes. The unit of those may stand in the heading."""
+        table = self._table
+        heading = table.heading_with_unit(role)
+        unit = in_brackets(heading)
+        is_downtime = "downtime" in heading.casefold() or looks_like_downtime(f"1 {unit}")
+        if not (is_downtime or any(looks_like_downtime(str(cell)) for cell in table[role])):
+            return self.chances(role, decisions)
+
+        def parse(cell: object) -> float:
+            text = str(cell).strip()
+            if looks_like_downtime(text):
+                return checked_floor(text, role)
+            if not is_downtime:
+                return checks.probability(
+                    parse_number(text, "," if "," in text else ".", role), role
+                )
+            if not unit:
+                raise InputError(f"{shown(heading)} needs a unit, such as (min/year)")
+            return checked_floor(f"{self.number_in(cell, role)!r} {unit}", role)
+
+        return _parsed(table, table[role], role, parse, lambda _: None)
 
     def reliabilities(self, decisions: list[str]) -> Floats | None:
         """From either of the two roles; where there are both, they must agree."""
