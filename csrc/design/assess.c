@@ -21,6 +21,8 @@
 #define ENOUGH_REL_ERROR 1e-4
 /* For the sites' own floors, where the policy sets no limit of its own. */
 #define MOST_SITE_WORK 2000000000
+#define MOST_MEAN_WIDTH 0.03 /* of its bounds, past which the mean is sampled */
+#define SURE_ERRORS 3        /* by which a sampled whole must clear its floor, as a promise */
 
 static Status sample_plainly(Workspace *space, const Graph *graph, int64_t samples, uint64_t seed,
                              Assessment *assessment)
@@ -30,10 +32,9 @@ static Status sample_plainly(Workspace *space, const Graph *graph, int64_t sampl
     TRY(prepare_sampler(space, graph, widest_simd(), &sampler));
     TRY(count_failures(space, &sampler, seed, 0, samples, &count));
     double total = (double)samples, failures = (double)count.failures;
-    *assessment = (Assessment){{(total - failures) / total, failures / total},
-                               sqrt((failures + 1) * (total - failures + 1) / total) / total,
-                               false,
-                               0};
+    *assessment =
+        (Assessment){.chance = {(total - failures) / total, failures / total},
+                     .error = sqrt((failures + 1) * (total - failures + 1) / total) / total};
     return STATUS_OK;
 }
 
@@ -45,7 +46,7 @@ static Status sample_rare_events(Workspace *space, const Graph *graph, int64_t s
     TRY(prepare_rare_sampler(space, graph, seed, &sampler));
     TRY(tally_samples(space, &sampler, seed, 0, samples, &tally));
     double down = MIN(tally.sum / (double)samples, 1);
-    *assessment = (Assessment){{1 - down, down}, tally_error(&tally), false, 0};
+    *assessment = (Assessment){.chance = {1 - down, down}, .error = tally_error(&tally)};
     return STATUS_OK;
 }
 
@@ -75,7 +76,7 @@ static Status bound(Workspace *space, const Graph *graph, int64_t samples, Asses
     double by_samples = sqrt(outcome.up * outcome.down / (double)samples);
     if (lost > MIN(by_samples, RARE_REL_ERROR * outcome.down))
         return STATUS_TOO_HARD;
-    *assessment = (Assessment){both(circuit.factor, settled(outcome)), lost / 2, false, 0};
+    *assessment = (Assessment){.chance = both(circuit.factor, settled(outcome)), .error = lost / 2};
     return STATUS_OK;
 }
 
@@ -106,7 +107,7 @@ static Status assess_automatically(Workspace *space, const Graph *graph, const A
     } else {
         TRY(status);
     }
-    *assessment = (Assessment){solved, 0, true, 0};
+    *assessment = (Assessment){.chance = solved, .exact = true};
     if (leftover.node_count == 0 || solved.up == 0)
         return STATUS_OK;
     Mark mark = space->top;
@@ -147,24 +148,51 @@ static Status assess_whole(Workspace *space, const Graph *graph, const AssessPol
     return status;
 }
 
-static Status assess_promises(Workspace *space, const Catalog *catalog, const uint8_t *levels,
-                              const AssessPolicy *policy, uint64_t seed, Assessment *assessment,
-                              double *site_hazards)
+/* The mean takes the place of the whole, whose floor becomes a promise. */
+static void measure_by_mean(const Catalog *catalog, const AssessPolicy *policy, double error,
+                            Assessment *assessment)
+{
+    Chance whole = assessment->chance;
+    double doubt = policy->may_bound ? MIN(SURE_ERRORS * assessment->error, whole.up) : 0;
+    assessment->breach += other_breach(catalog, (Chance){whole.up - doubt, whole.down + doubt});
+    SWAP(Chance, assessment->chance, assessment->other);
+    assessment->error = error;
+}
+
+static Status assess_sites(Workspace *space, const Catalog *catalog, const uint8_t *levels,
+                           const AssessPolicy *policy, uint64_t seed, Assessment *assessment,
+                           double *site_hazards)
 {
     Graph graph;
-    Breach breach;
+    Breach breach, sampled;
     TRY(design_graph(space, catalog, catalog->by_site, levels, &graph));
     TRY(find_breach(space, catalog, &graph, MIN(policy->exact.work_limit, MOST_SITE_WORK), &breach,
                     site_hazards));
-    assessment->breach = breach.most;
-    if (breach.least > 0 || breach.most == 0)
-        return STATUS_OK;
-    assessment->exact = false;
-    if (policy->method == ASSESS_EXACT)
+    Chance best = breach.best_mean, worst = breach.worst_mean;
+    bool is_open = breach.least == 0 && breach.most > 0;
+    bool lacks_mean = catalog->goal.weights && !is_mean_exact(&breach);
+    if (policy->method == ASSESS_EXACT && (is_open || (lacks_mean && catalog->goal.by_mean)))
         return STATUS_TOO_HARD;
-    if (policy->may_bound)
-        return STATUS_OK;
-    return estimate_breach(space, catalog, &graph, policy->samples, seed, &assessment->breach);
+    assessment->exact &= !is_open && !lacks_mean;
+    assessment->breach = breach.most;
+    assessment->other = (Chance){(best.up + worst.up) / 2, (best.down + worst.down) / 2};
+    double error = (worst.down - best.down) / 2;
+    bool is_vague = lacks_mean && 2 * error > MOST_MEAN_WIDTH * MIN(best.down, worst.up) &&
+                    policy->method != ASSESS_EXACT;
+    if (is_vague || (is_open && !policy->may_bound)) {
+        TRY(estimate_breach(space, catalog, &graph, policy->samples, seed, &sampled));
+        /* Each sample's mean lies between 0 and 1, which bounds the variance. */
+        double total = (double)policy->samples, down = sampled.best_mean.down;
+        double by_samples = sqrt((down + 1 / total) * (1 - down + 1 / total) / total);
+        if (is_vague && by_samples < error) {
+            assessment->other = sampled.best_mean;
+            error = by_samples;
+        }
+        assessment->breach = is_open && !policy->may_bound ? sampled.most : breach.most;
+    }
+    if (catalog->goal.by_mean)
+        measure_by_mean(catalog, policy, error, assessment);
+    return STATUS_OK;
 }
 
 Status assess(Workspace *space, const Catalog *catalog, const uint8_t *levels,
@@ -175,12 +203,14 @@ Status assess(Workspace *space, const Catalog *catalog, const uint8_t *levels,
     Graph graph;
     double of_ports = 0;
     Status status = design_graph(space, catalog, catalog->whole, levels, &graph);
-    if (status == STATUS_OK)
+    *assessment = (Assessment){.chance = CERTAIN, .exact = true};
+    if (status == STATUS_OK &&
+        (!catalog->goal.by_mean || !policy->may_bound || weighs_whole(catalog)))
         status = assess_whole(space, &graph, policy, seed, assessment);
     if (status == STATUS_OK)
         status = find_port_breach(space, catalog, &graph, &of_ports);
-    if (status == STATUS_OK && has_site_promises(catalog))
-        status = assess_promises(space, catalog, levels, policy, seed, assessment, site_hazards);
+    if (status == STATUS_OK && minds_sites(catalog))
+        status = assess_sites(space, catalog, levels, policy, seed, assessment, site_hazards);
     assessment->breach += of_ports;
     release(space, mark);
     return status;

@@ -18,15 +18,17 @@ typedef struct {
     ExactJob exact;
     int64_t samples;
     /* With ASSESS_AUTO, for a search: bounds take the place of samples where they are more precise,
-     * and a promise to a site that they leave open counts as broken. */
+     * a promise that they leave open counts as broken, and what the goal does not weigh is not
+     * worked out. */
     bool may_bound;
 } AssessPolicy;
 
 typedef struct {
-    Chance chance;
-    double error; /* the standard error of a sampled chance, or half the width of its bounds */
+    Chance chance; /* the goal's measure */
+    double error;  /* the standard error of a sampled chance, or half the width of its bounds */
     bool exact;
     double breach; /* see breach.h */
+    Chance other;  /* the figure that is not the measure, where the goal has a mean */
 } Assessment;
 
 /* `site_hazards` is as for `find_breach`. With ASSESS_EXACT, a promise that cannot be settled gives

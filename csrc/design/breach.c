@@ -12,6 +12,8 @@
 #define THRESHOLD_STRIDE 1e-3
 #define ENOUGH_LOSS 1e-7
 #define LEAST_THRESHOLD 1e-100
+#define USUAL_MEAN_DOWN 1e-4
+#define ENOUGH_MEAN_LOSS 1e-5 /* of the mean */
 /* Bounds allow for rounding at its worst. */
 #define ROUNDING 1e-9
 
@@ -91,7 +93,7 @@ Status count_single_failures(Workspace *space, const Catalog *catalog, const Gra
     return STATUS_OK;
 }
 
-static double breach_of(Chance floor, Chance chance)
+double breach_of(Chance floor, Chance chance)
 {
     if (spare_over(floor, chance) >= 0)
         return 0;
@@ -99,42 +101,48 @@ static double breach_of(Chance floor, Chance chance)
 }
 
 typedef struct {
-    double *unserved, *served; /* by node; `served` only where some floor needs its digits */
+    double *unserved, *served; /* by node */
     double lost;
+    bool has_served;
 } SiteChances;
-
-static Status run_sites(Workspace *space, Pass *pass, SiteChances *chances)
-{
-    Mark mark = space->top;
-    Status status = run_forward(space, pass);
-    if (status == STATUS_OK)
-        status = read_sites(space, pass, NULL, false, chances->unserved, NULL);
-    if (status == STATUS_OK && chances->served)
-        status = read_sites(space, pass, NULL, true, chances->served, NULL);
-    release(space, mark);
-    return status;
-}
 
 /* The least and the most that a site can be, from what a pass found. */
 static Chance site_chance(const SiteChances *chances, int32_t site, bool at_worst)
 {
     double down = chances->unserved[site];
-    double up = chances->served ? chances->served[site] : MAX(1 - down - chances->lost, 0);
+    double up = chances->has_served ? chances->served[site] : MAX(1 - down - chances->lost, 0);
     double slack = chances->lost > 0 ? ROUNDING : 0;
     return at_worst ? (Chance){up * (1 - slack), MIN((down + chances->lost) * (1 + slack), 1)}
                     : (Chance){MIN((up + chances->lost) * (1 + slack), 1), down * (1 - slack)};
 }
 
+static void add_site(const Catalog *catalog, int32_t site, Chance chance, double *breach,
+                     Chance *mean)
+{
+    if (catalog->goal.site_floors)
+        *breach += breach_of(catalog->goal.site_floors[site], chance);
+    mean->up += weight_at(catalog, site) * chance.up;
+    mean->down += weight_at(catalog, site) * chance.down;
+}
+
+static void add_mean(const Catalog *catalog, double *breach, Chance *mean)
+{
+    *mean = catalog->goal.weights ? settled(*mean) : CERTAIN;
+    *breach += catalog->goal.by_mean ? 0 : other_breach(catalog, *mean);
+}
+
 static Breach sum_breaches(const Catalog *catalog, const SiteChances *chances, double *hazards)
 {
-    Breach breach = {0, 0};
+    Breach breach = {0};
     for (int32_t site = 0; site < catalog->node_count; site++) {
-        Chance floor = catalog->goal.site_floors[site];
-        breach.least += breach_of(floor, site_chance(chances, site, false));
-        breach.most += breach_of(floor, site_chance(chances, site, true));
+        add_site(catalog, site, site_chance(chances, site, false), &breach.least,
+                 &breach.best_mean);
+        add_site(catalog, site, site_chance(chances, site, true), &breach.most, &breach.worst_mean);
         if (hazards)
             hazards[site] = hazard_of(site_chance(chances, site, true));
     }
+    add_mean(catalog, &breach.least, &breach.best_mean);
+    add_mean(catalog, &breach.most, &breach.worst_mean);
     return breach;
 }
 
@@ -143,21 +151,53 @@ static bool is_past_limit(Status status)
     return status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT;
 }
 
-static Status breach_floors(Workspace *space, const Catalog *catalog, const Graph *graph,
-                            int64_t work_limit, Breach *breach, double *hazards)
+/* The least that any floor allows, from either side. Only a floor below a half needs the chances of
+ * being served in their own right. */
+static double tightest_floor(const Catalog *catalog, bool *needs_served)
+{
+    double tightest = 1;
+    for (int32_t site = 0; site < catalog->node_count && catalog->goal.site_floors; site++) {
+        Chance floor = catalog->goal.site_floors[site];
+        tightest = floor.up > 0 ? MIN(tightest, MIN(floor.up, floor.down)) : tightest;
+        *needs_served |= floor.up > 0 && floor.down >= 0.5;
+    }
+    return tightest;
+}
+
+/* One minus the other side would not tell a mean of 0 from a small one. */
+static Status read_served_if_small(Workspace *space, const Catalog *catalog, const Pass *pass,
+                                   SiteChances *chances)
+{
+    double down = 0;
+    for (int32_t site = 0; site < catalog->node_count && catalog->goal.weights; site++)
+        down += catalog->goal.weights[site] * chances->unserved[site];
+    chances->has_served |= down > 0.5;
+    return chances->has_served ? read_sites(space, pass, NULL, true, chances->served, NULL)
+                               : STATUS_OK;
+}
+
+static Status run_sites(Workspace *space, const Catalog *catalog, Pass *pass, SiteChances *chances)
+{
+    Mark mark = space->top;
+    Status status = run_forward(space, pass);
+    if (status == STATUS_OK)
+        status = read_sites(space, pass, NULL, false, chances->unserved, NULL);
+    if (status == STATUS_OK)
+        status = read_served_if_small(space, catalog, pass, chances);
+    release(space, mark);
+    return status;
+}
+
+static Status weigh_sites(Workspace *space, const Catalog *catalog, const Graph *graph,
+                          int64_t work_limit, Breach *breach, double *hazards)
 {
     Circuit circuit;
     Schedule schedule;
-    double tightest = 1;
     bool needs_served = false;
-    for (int32_t site = 0; site < catalog->node_count; site++) {
-        Chance floor = catalog->goal.site_floors[site];
-        tightest = floor.up > 0 ? MIN(tightest, MIN(floor.up, floor.down)) : tightest;
-        needs_served |= floor.up > 0 && floor.down >= 0.5;
-    }
+    double tightest = tightest_floor(catalog, &needs_served);
     TRY(make_circuit(space, graph, catalog->node_count, &circuit));
     SiteChances chances = {TAKE_ZEROED(space, double, circuit.node_count),
-                           needs_served ? TAKE_ZEROED(space, double, circuit.node_count) : NULL, 1};
+                           TAKE_ZEROED(space, double, circuit.node_count), 1, needs_served};
     TRY(space->shortage);
     *breach = sum_breaches(catalog, &chances, hazards);
 
@@ -167,7 +207,7 @@ static Status breach_floors(Workspace *space, const Catalog *catalog, const Grap
     Status status = schedule_exactly(space, &circuit, true, (double)work_limit, &schedule);
     if (status == STATUS_OK)
         status = schedule.work > (double)work_limit ? STATUS_TOO_HARD
-                                                    : run_sites(space, &pass, &chances);
+                                                    : run_sites(space, catalog, &pass, &chances);
     if (!is_past_limit(status)) {
         chances.lost = 0;
         *breach = sum_breaches(catalog, &chances, hazards);
@@ -175,13 +215,18 @@ static Status breach_floors(Workspace *space, const Catalog *catalog, const Grap
     }
     release(space, mark);
     pass.work_deadline = space->work + work_limit;
-    pass.threshold = MAX(FIRST_THRESHOLD * tightest, LEAST_THRESHOLD);
+    pass.threshold = FIRST_THRESHOLD * MIN(tightest, catalog->goal.weights ? USUAL_MEAN_DOWN : 1);
+    pass.threshold = MAX(pass.threshold, LEAST_THRESHOLD);
     status = schedule_for_bounds(space, &circuit, 0, &schedule);
-    while (status == STATUS_OK && (status = run_sites(space, &pass, &chances)) == STATUS_OK) {
+    while (status == STATUS_OK &&
+           (status = run_sites(space, catalog, &pass, &chances)) == STATUS_OK) {
         chances.lost = pass.lost;
         *breach = sum_breaches(catalog, &chances, hazards);
         bool is_plain = breach->least > 1 || (breach->most == 0 && !hazards);
-        if (is_plain || pass.lost <= ENOUGH_LOSS * tightest || pass.threshold <= LEAST_THRESHOLD)
+        bool needs_digits =
+            catalog->goal.weights && pass.lost > ENOUGH_MEAN_LOSS * breach->best_mean.down;
+        if (((is_plain || pass.lost <= ENOUGH_LOSS * tightest) && !needs_digits) ||
+            pass.threshold <= LEAST_THRESHOLD)
             break;
         pass.threshold *= THRESHOLD_STRIDE;
     }
@@ -193,11 +238,11 @@ Status find_breach(Workspace *space, const Catalog *catalog, const Graph *by_sit
 {
     Mark mark = space->top;
     SingleFailures singles = {0};
-    *breach = (Breach){0, 0};
+    *breach = (Breach){0, 0, CERTAIN, CERTAIN};
     if (catalog->goal.no_single_failure)
         TRY(count_single_failures(space, catalog, by_site, &singles));
-    if (catalog->goal.site_floors)
-        TRY(breach_floors(space, catalog, by_site, work_limit, breach, hazards));
+    if (weighs_sites(catalog))
+        TRY(weigh_sites(space, catalog, by_site, work_limit, breach, hazards));
     breach->least += BREACH_OF_SINGLE_FAILURE * singles.count;
     breach->most += BREACH_OF_SINGLE_FAILURE * singles.count;
     release(space, mark);
@@ -205,17 +250,23 @@ Status find_breach(Workspace *space, const Catalog *catalog, const Graph *by_sit
 }
 
 Status estimate_breach(Workspace *space, const Catalog *catalog, const Graph *by_site,
-                       int64_t samples, uint64_t seed, double *breach)
+                       int64_t samples, uint64_t seed, Breach *breach)
 {
     Mark mark = space->top;
     Sampler sampler;
     Count count = {.served = TAKE_ZEROED(space, int64_t, by_site->node_count)};
     TRY(prepare_sampler(space, by_site, widest_simd(), &sampler));
     TRY(count_failures(space, &sampler, seed, 0, samples, &count));
-    *breach = 0;
+    SingleFailures singles = {0};
+    if (catalog->goal.no_single_failure)
+        TRY(count_single_failures(space, catalog, by_site, &singles));
+    double sum = BREACH_OF_SINGLE_FAILURE * singles.count;
+    Chance mean = {0, 0};
     for (int32_t site = 0; site < catalog->node_count; site++)
-        *breach += breach_of(catalog->goal.site_floors[site],
-                             chance_of((double)count.served[site] / (double)samples));
+        add_site(catalog, site, chance_of((double)count.served[site] / (double)samples), &sum,
+                 &mean);
+    add_mean(catalog, &sum, &mean);
+    *breach = (Breach){sum, sum, mean, mean};
     release(space, mark);
     return STATUS_OK;
 }

@@ -21,10 +21,16 @@ typedef struct {
     double length, fixed_cost;
 } Candidate;
 
+/* A design has two overall figures: the chance that all terminals are connected at once, which is
+ * the *whole*, and the *mean* of the sites' own chances. The goal's *measure* is the one that is
+ * traded against cost. A floor for the other is one more promise. */
 typedef struct {
-    Chance floor;              /* the worst that meets it; IMPOSSIBLE where there is none */
+    Chance floor;              /* the worst measure that meets it; IMPOSSIBLE where there is none */
     double budget;             /* infinite where the cheapest design is wanted */
-    const Chance *site_floors; /* by site, likewise; NULL where no site has one */
+    bool by_mean;              /* which of the two is the measure */
+    Chance other_floor;        /* IMPOSSIBLE where there is none */
+    const double *weights;     /* by site, adding up to 1; NULL where the mean plays no part */
+    const Chance *site_floors; /* by site; NULL where no site has one */
     const int32_t *ports;      /* by site: the most links that it may have; NULL for no limits */
     bool no_single_failure;
 } Goal;
@@ -50,27 +56,33 @@ static inline bool has_budget(const Catalog *catalog)
     return isfinite(catalog->goal.budget);
 }
 
-/* Otherwise the reliability of all terminals at once does not matter. */
-static inline bool weighs_whole(const Catalog *catalog)
+/* Otherwise only the cost and the promises matter. */
+static inline bool has_measure(const Catalog *catalog)
 {
     return has_budget(catalog) || catalog->goal.floor.up > 0;
 }
 
-static inline bool has_site_promises(const Catalog *catalog)
+static inline bool weighs_whole(const Catalog *catalog)
 {
-    return catalog->goal.site_floors || catalog->goal.no_single_failure;
-}
-
-/* Whether the terminals must just reach each other, over parts that fail independently. */
-static inline bool is_textbook(const Catalog *catalog)
-{
-    return !catalog->is_source && !catalog->by_site->risks.count && !has_site_promises(catalog);
+    return catalog->goal.by_mean ? catalog->goal.other_floor.up > 0 : has_measure(catalog);
 }
 
 /* Whether the figures of single sites matter. */
 static inline bool weighs_sites(const Catalog *catalog)
 {
-    return catalog->goal.site_floors;
+    return catalog->goal.site_floors || catalog->goal.weights;
+}
+
+/* Whether a design must be looked at site by site. */
+static inline bool minds_sites(const Catalog *catalog)
+{
+    return weighs_sites(catalog) || catalog->goal.no_single_failure;
+}
+
+/* Whether the terminals must just reach each other, over parts that fail independently. */
+static inline bool is_textbook(const Catalog *catalog)
+{
+    return !catalog->is_source && !catalog->by_site->risks.count && !minds_sites(catalog);
 }
 
 static inline bool is_source(const Catalog *catalog, int32_t node)
@@ -88,6 +100,23 @@ static inline double spare_over(Chance least, Chance chance)
 static inline bool must_reach(const Catalog *catalog, int32_t node)
 {
     return !catalog->terminal || catalog->terminal[node];
+}
+
+static inline double weight_at(const Catalog *catalog, int32_t site)
+{
+    return catalog->goal.weights ? catalog->goal.weights[site] : 0;
+}
+
+/* A site that counts for itself. Any other is a relay. */
+static inline bool is_anchor(const Catalog *catalog, int32_t site)
+{
+    return must_reach(catalog, site) || is_source(catalog, site) || weight_at(catalog, site) > 0;
+}
+
+/* A customer that may be left unconnected. */
+static inline bool is_optional(const Catalog *catalog, int32_t site)
+{
+    return weight_at(catalog, site) > 0 && !must_reach(catalog, site) && !is_source(catalog, site);
 }
 
 static inline int32_t far_end(const Catalog *catalog, int32_t link, int32_t node)

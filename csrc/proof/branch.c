@@ -35,7 +35,8 @@ typedef struct {
     uint8_t *top_levels;
     int32_t *top_links;
     double *slopes, *graph_slopes; /* dR/dp in the top design: by candidate, and by its own links */
-    bool top_known; /* whether `slopes` and `top_chance` are those of `top_version` */
+    bool top_known;                /* whether `top_chance` is that of `top_version`, or above it */
+    bool has_slopes;               /* for the mean, one is negative until it is needed */
     bool top_breaches;
     int64_t top_version;
     int32_t *sure_links; /* by site */
@@ -76,8 +77,9 @@ static Status evaluate_top(Tree *tree)
     Graph graph;
     ExactJob job = {.engines = ENGINE_ANY, .work_limit = TOP_WORK_PER_LINK * (int64_t)(count + 8)};
     const Catalog *catalog = tree->catalog;
-    Breach breach = {0, 0};
-    if (has_site_promises(catalog)) {
+    Breach breach = {0};
+    Chance whole;
+    if (minds_sites(catalog)) {
         TRY(design_graph(tree->space, catalog, catalog->by_site, tree->top_levels, &graph));
         TRY(find_breach(tree->space, catalog, &graph, TOP_SITE_WORK_FACTOR * job.work_limit,
                         &breach, NULL));
@@ -85,15 +87,48 @@ static Status evaluate_top(Tree *tree)
     tree->top_breaches = breach.least > BREACH_ROUNDING;
     TRY(design_graph(tree->space, catalog, catalog->whole, tree->top_levels, &graph));
     memset(tree->graph_slopes, 0, sizeof *tree->graph_slopes * (size_t)graph.link_count);
-    Status status =
-        tree->top_breaches || !weighs_whole(catalog)
-            ? STATUS_TOO_HARD
-            : exact_solve(tree->space, &graph, &job, &tree->top_chance, tree->graph_slopes);
+    Status status = tree->top_breaches || !weighs_whole(catalog)
+                        ? STATUS_TOO_HARD
+                        : exact_solve(tree->space, &graph, &job, &whole, tree->graph_slopes);
     release(tree->space, mark);
-    tree->top_known = status == STATUS_OK;
-    for (int32_t i = 0; i < count && tree->top_known; i++)
-        tree->slopes[tree->top_links[i]] = tree->graph_slopes[i];
+    bool by_mean = catalog->goal.by_mean, is_solved = status == STATUS_OK;
+    tree->top_breaches |= by_mean && is_solved && other_breach(catalog, whole) > BREACH_ROUNDING;
+    tree->top_known = by_mean || is_solved;
+    tree->has_slopes = by_mean ? is_mean_exact(&breach) : is_solved;
+    if (tree->top_known)
+        tree->top_chance = by_mean ? breach.best_mean : whole;
+    for (int32_t i = 0; i < count && tree->has_slopes; i++)
+        tree->slopes[tree->top_links[i]] = by_mean ? -1 : tree->graph_slopes[i];
     return status == STATUS_TOO_HARD ? STATUS_OK : status;
+}
+
+/* The mean is linear in each link too, so the top design without a link gives its slope. */
+static Status find_mean_slopes(Tree *tree)
+{
+    const Catalog *catalog = tree->catalog;
+    Catalog for_mean = *catalog;
+    for_mean.goal = (Goal){.by_mean = true, .weights = catalog->goal.weights};
+    for (int32_t link = 0; link < catalog->link_count && tree->has_slopes; link++) {
+        Range range = tree->domain.ranges[link];
+        if (range.low == range.high || tree->slopes[link] >= 0)
+            continue;
+        Mark mark = tree->space->top;
+        Graph graph;
+        Breach without;
+        tree->top_levels[link] = 0;
+        TRY(design_graph(tree->space, catalog, catalog->by_site, tree->top_levels, &graph));
+        tree->top_levels[link] = tree->domain.options[range.high].level;
+        TRY(find_breach(tree->space, &for_mean, &graph,
+                        TOP_SITE_WORK_FACTOR * TOP_WORK_PER_LINK * (graph.link_count + (int64_t)8),
+                        &without, NULL));
+        release(tree->space, mark);
+        /* Too small a slope only weakens the bounds, so the rounding is taken off. */
+        Chance lower = without.best_mean;
+        double loss = spare_over(lower, tree->top_chance) - ROUNDING * MIN(lower.up, lower.down);
+        double up = tree->domain.options[range.high].up;
+        tree->slopes[link] = loss > 0 ? loss / up * (1 - ROUNDING) : 0;
+    }
+    return STATUS_OK;
 }
 
 /* R is linear in each link, so the slopes tell exactly how far each can fall on its own. */
@@ -175,7 +210,7 @@ static int32_t choose_link(const Tree *tree)
             continue;
         const Option *low = &domain->options[range.low], *high = &domain->options[range.high];
         double stake = high->price - low->price;
-        if (tree->top_known)
+        if (tree->has_slopes)
             stake *= tree->slopes[link] * (high->up - low->up);
         if (stake > most) {
             most = stake;
@@ -223,10 +258,12 @@ static Status tighten(Tree *tree, int steps, bool *alive, double *cost_bound)
         TRY(evaluate_top(tree));
         if (tree->top_breaches)
             return STATUS_OK;
-        if (tree->top_known) {
-            double room = room_to_fall(tree, tree->top_chance);
-            if (room < 0)
-                return STATUS_OK;
+        double room = tree->top_known ? room_to_fall(tree, tree->top_chance) : 0;
+        if (room < 0)
+            return STATUS_OK;
+        if (tree->catalog->goal.by_mean)
+            TRY(find_mean_slopes(tree));
+        if (tree->has_slopes) {
             remove_weak_options(tree, room);
             if (least_cost_by_losses(tree, room) > tree->caps.most_cost)
                 return STATUS_OK;
@@ -303,11 +340,7 @@ Status prove_up_to(Workspace *space, const Catalog *catalog, double threshold, i
     double greatest = has_budget(catalog) ? DISCONNECTED : dearest * (1 + LEAST_GAIN);
     tree.threshold = MIN(threshold, greatest);
     set_caps(&tree);
-    double most_hazard = DISCONNECTED;
-    if (tree.caps.least_chance.up > 0)
-        most_hazard =
-            MAX(hazard_of(tree.caps.least_chance) * (1 + 1e-9) - terminal_hazard(catalog), 0);
-    TRY(open_relaxation(space, &tree.domain, tree.caps.most_cost, most_hazard, &tree.relaxation));
+    TRY(open_relaxation(space, &tree.domain, tree.caps, &tree.relaxation));
     TRY(explore(&tree, most_nodes));
 
     proof->finished =

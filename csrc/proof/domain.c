@@ -7,7 +7,7 @@ static int32_t list_options(const Catalog *catalog, int32_t link, Option *option
     for (int level = 0; level <= catalog->links[link].top_level; level++) {
         /* Where no failure is allowed, only links that cannot fail are of any help. */
         bool is_futile = catalog->goal.floor.down == 0 && !has_budget(catalog) &&
-                         reliability_at(catalog, link, level) < 1 &&
+                         !catalog->goal.weights && reliability_at(catalog, link, level) < 1 &&
                          level != catalog->links[link].existing;
         if (is_futile || !is_allowed(catalog, link, level))
             continue;

@@ -62,7 +62,7 @@ static void require_for_whole(Relaxation *relaxation, int32_t terminals, double 
 }
 
 /* A terminal that is never up is exempt from single failures, and then no second link is asked. */
-static void require_for_sites(Relaxation *relaxation, double best_up)
+static void require_for_sites(Relaxation *relaxation, double best_up, Chance least_mean)
 {
     const Catalog *catalog = relaxation->domain->catalog;
     bool needs_two = catalog->goal.no_single_failure && best_up < 1;
@@ -73,20 +73,27 @@ static void require_for_sites(Relaxation *relaxation, double best_up)
     for (int32_t site = 0; site < relaxation->sites; site++) {
         PerSite *least = &relaxation->least[site];
         const Chance *floor = catalog->goal.site_floors ? &catalog->goal.site_floors[site] : NULL;
-        if (!needs_links(catalog, site))
-            continue;
-        if (floor && floor->up > 0) {
-            PerSite own = least_for(catalog, floor->down, 1 - best_up);
+        double most_down = floor && floor->up > 0 ? floor->down : INFINITY;
+        if (least_mean.down * (1 + 1e-9) < weight_at(catalog, site))
+            most_down = MIN(most_down, least_mean.down * (1 + 1e-10) / weight_at(catalog, site));
+        if (isfinite(most_down) && !is_source(catalog, site)) {
+            PerSite own = least_for(catalog, most_down, 1 - best_up);
             *least = (PerSite){MAX(least->links, own.links), MAX(least->strength, own.strength)};
         }
-        least->links = MAX(least->links, 2 * needs_two);
+        least->links = MAX(least->links, 2 * (needs_two && needs_links(catalog, site)));
     }
 }
 
-static void set_requirements(Relaxation *relaxation, double most_cost, double most_hazard)
+static void set_requirements(Relaxation *relaxation, Caps caps)
 {
     const Domain *domain = relaxation->domain;
     const Catalog *catalog = domain->catalog;
+    Chance whole = caps.least_chance, mean = catalog->goal.other_floor;
+    if (catalog->goal.by_mean)
+        SWAP(Chance, whole, mean);
+    double most_hazard = whole.up > 0
+                             ? MAX(hazard_of(whole) * (1 + 1e-9) - terminal_hazard(catalog), 0)
+                             : DISCONNECTED;
     int32_t terminals = 0;
     double best_up = 0, most_asked = 0;
     for (int32_t link = 0; link < catalog->link_count; link++)
@@ -95,12 +102,12 @@ static void set_requirements(Relaxation *relaxation, double most_cost, double mo
         terminals += needs_links(catalog, site);
     relaxation->strength_unit = relaxation->most_strength = 1;
     relaxation->most_isolation = INFINITY;
-    if (terminals < (catalog->is_source ? 1 : 2) || best_up == 0)
+    if ((terminals < 2 && !catalog->is_source) || best_up == 0)
         return;
-    bool has_floor = most_hazard < DISCONNECTED / 2;
+    bool has_floor = most_hazard < DISCONNECTED / 2 && terminals > 0;
     if (has_floor)
-        require_for_whole(relaxation, terminals, best_up, most_cost, most_hazard);
-    require_for_sites(relaxation, best_up);
+        require_for_whole(relaxation, terminals, best_up, caps.most_cost, most_hazard);
+    require_for_sites(relaxation, best_up, mean);
     for (int32_t site = 0; site < relaxation->sites; site++)
         most_asked = MAX(most_asked, relaxation->least[site].strength);
     relaxation->most_strength = most_asked + STRENGTH_HEADROOM;
@@ -111,8 +118,7 @@ static void set_requirements(Relaxation *relaxation, double most_cost, double mo
         MIN(-log(MAX(1 - best_up, DBL_MIN)), relaxation->most_strength) + 0.01;
 }
 
-Status open_relaxation(Workspace *space, Domain *domain, double most_cost, double most_hazard,
-                       Relaxation *relaxation)
+Status open_relaxation(Workspace *space, Domain *domain, Caps caps, Relaxation *relaxation)
 {
     int32_t sites = domain->catalog->node_count;
     *relaxation = (Relaxation){.domain = domain, .sites = sites};
@@ -123,7 +129,7 @@ Status open_relaxation(Workspace *space, Domain *domain, double most_cost, doubl
     relaxation->settled = TAKE(space, PerSite, sites + 1);
     relaxation->open_links = TAKE(space, int32_t, domain->catalog->link_count);
     TRY(space->shortage);
-    set_requirements(relaxation, most_cost, most_hazard);
+    set_requirements(relaxation, caps);
     return STATUS_OK;
 }
 
@@ -202,7 +208,8 @@ static double dual_value(Relaxation *relaxation)
     value -= isolation_price > 0 ? all_strength : 0;
     for (int32_t site = 0; site <= relaxation->sites; site++) {
         PerSite asked = relaxation->least[site];
-        if (site < relaxation->sites && asked.links > 0 && isolation_price > 0) {
+        if (site < relaxation->sites && asked.links > 0 && isolation_price > 0 &&
+            needs_links(relaxation->domain->catalog, site)) {
             double ideal = y[site].strength / isolation_price;
             if (ideal > 0) {
                 asked.strength = MAX(asked.strength, -log(ideal));

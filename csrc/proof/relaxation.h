@@ -5,12 +5,13 @@
  *    more than two terminals, so by Finner's inequality those probabilities add up to at most twice
  *    the design's hazard.
  *
- * A site's own floor, and the ban on single failures, ask for links and strength likewise.
+ * A site's own floor, its share of the mean, and the ban on single failures ask for links and
+ * strength likewise.
  * Any multipliers that are not negative give a valid bound; subgradient steps only raise it. */
 #ifndef NETOPT_RELAXATION_H
 #define NETOPT_RELAXATION_H
 
-#include "proof/domain.h"
+#include "proof/best.h"
 
 typedef struct {
     double links, strength;
@@ -29,10 +30,8 @@ typedef struct {
     double settled_cost;
 } Relaxation;
 
-/* For designs within the domain that cost `most_cost` at most, and whose links and relays have a
- * hazard of `most_hazard` at most. */
-Status open_relaxation(Workspace *space, Domain *domain, double most_cost, double most_hazard,
-                       Relaxation *relaxation);
+/* For the designs within the domain that keep to the caps. */
+Status open_relaxation(Workspace *space, Domain *domain, Caps caps, Relaxation *relaxation);
 
 /* Returns a bound on the cost of the domain's feasible designs. While that is within `most_cost`,
  * it also removes the options that would take it past. */

@@ -51,6 +51,7 @@ cdef class Catalog:
         self.native.nodes = whole.native.nodes
         self.native.goal.floor = Chance(floor[0], floor[1])
         self.native.goal.budget = budget
+        self.native.goal.other_floor = Chance(0, 1)
 
     def set_sites(self, const uint8_t[::1] is_needed not None, const uint8_t[::1] is_source,
                   const int32_t[::1] risk_start not None, const int32_t[::1] risk_sites not None):
@@ -69,6 +70,13 @@ cdef class Catalog:
         if ports is not None:
             self.native.goal.ports = &ports[0]
         self.native.goal.no_single_failure = no_single_failure
+
+    def set_mean(self, const double[::1] weights not None, bint is_measure,
+                 tuple other_floor not None):
+        self.held.append(weights)
+        self.native.goal.weights = &weights[0]
+        self.native.goal.by_mean = is_measure
+        self.native.goal.other_floor = Chance(other_floor[0], other_floor[1])
 
     def __dealloc__(self):
         PyMem_Free(<void *>self.native.links)

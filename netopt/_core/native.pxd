@@ -188,6 +188,9 @@ cdef extern from "design/catalog.h" nogil:
     ctypedef struct Goal:
         Chance floor
         double budget
+        bint by_mean
+        Chance other_floor
+        const double *weights
         const Chance *site_floors
         const int32_t *ports
         bint no_single_failure
@@ -219,6 +222,8 @@ cdef extern from "design/breach.h" nogil:
     ctypedef struct Breach:
         double least
         double most
+        Chance best_mean
+        Chance worst_mean
 
     ctypedef struct SingleFailures:
         int32_t count
@@ -251,6 +256,7 @@ cdef extern from "design/assess.h" nogil:
         double error
         bint exact
         double breach
+        Chance other
 
     Status assess(Workspace *space, const CCatalog *catalog, const uint8_t *levels,
                   const AssessPolicy *policy, uint64_t seed, Assessment *assessment,

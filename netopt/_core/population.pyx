@@ -17,6 +17,7 @@ from netopt._core.native cimport (
     Breach,
     CCatalog,
     CGraph,
+    Chance,
     SingleFailures,
     Status,
     Workspace,
@@ -37,7 +38,7 @@ import numpy as np
 
 
 cdef enum:
-    COST, RELIABILITY, UNRELIABILITY, EXACT, BREACH, ROWS
+    COST, RELIABILITY, UNRELIABILITY, EXACT, BREACH, OTHER_UP, OTHER_DOWN, ROWS
 
 
 # A few designs this small take less time than starting a thread for them.
@@ -108,13 +109,18 @@ cdef Status score_designs(void *context, Workspace *space, int64_t task) noexcep
         batch.scores[UNRELIABILITY * batch.count + row] = result.chance.down
         batch.scores[EXACT * batch.count + row] = result.exact
         batch.scores[BREACH * batch.count + row] = result.breach
+        batch.scores[OTHER_UP * batch.count + row] = result.other.up
+        batch.scores[OTHER_DOWN * batch.count + row] = result.other.down
     return STATUS_OK
 
 
 def score_population(Catalog catalog not None, const uint8_t[:, ::1] designs not None,
                      Control control not None, str method, int64_t work_limit, int64_t samples,
                      uint64_t seed):
-    """The rows (cost, reliability, unreliability, exact, breach), and how many designs differ."""
+    """A row for each of COST to OTHER_DOWN, and how many designs differ.
+
+    The reliability is the goal's measure, and the last two rows are for a goal with a mean.
+    """
     cdef Py_ssize_t count = designs.shape[0], row, column
     table = np.empty((ROWS, count))
     if count == 0:
@@ -158,11 +164,12 @@ def score_population(Catalog catalog not None, const uint8_t[:, ::1] designs not
 
 def breach_of(Catalog catalog not None, const uint8_t[::1] levels not None,
               Control control not None, int64_t work_limit):
-    """The least and the most that a design's breach of promises can be, and that of its ports."""
+    """The least and the most that a design's breach can be, as for `find_breach`; that of its ports;
+    and its best and its worst mean, each as (up, down)."""
     cdef const CCatalog *native = &catalog.native
     cdef Workspace space
     cdef CGraph graph
-    cdef Breach breach = Breach(0, 0)
+    cdef Breach breach = Breach(0, 0, Chance(1, 0), Chance(1, 0))
     cdef double of_ports = 0
     cdef Status status
     with nogil:
@@ -174,7 +181,8 @@ def breach_of(Catalog catalog not None, const uint8_t[::1] levels not None,
             status = find_port_breach(&space, native, &graph, &of_ports)
         workspace_free(&space)
     control.check(status)
-    return breach.least, breach.most, of_ports
+    best, worst = breach.best_mean, breach.worst_mean
+    return breach.least, breach.most, of_ports, (best.up, best.down), (worst.up, worst.down)
 
 
 def first_single_failure(Catalog catalog not None, const uint8_t[::1] levels not None,
