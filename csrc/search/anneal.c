@@ -37,6 +37,7 @@ static Status step(Walker *walker, const int32_t *region, int32_t region_size, d
     if (!draft->atlas->has_choice_of_level || !draft->count ||
         random_chance(random, REWIRING_SHARE)) {
         uint64_t before = draft->hash;
+        set_terms(walker, slack);
         propose_rewiring(&walker->mover, site);
         TRY(try_changes(walker, slack));
         return draft->hash == before ? STATUS_OK : fit_levels(walker);
@@ -67,6 +68,8 @@ Status anneal(Walker *walker, Annealing plan)
     double cooling = pow(plan.last_heat / plan.first_heat, 1.0 / STAGES);
     int64_t began = space->work, refreshed_at = began;
     for (int stage = 1; stage <= STAGES; stage++) {
+        if (stage % STAGES_PER_ALLOWANCE == 1)
+            update_allowances(walker);
         while (space->work - began < plan.work / STAGES * stage)
             TRY(step(walker, region, region_size, heat));
         adapt_weights(&walker->score);

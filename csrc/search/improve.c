@@ -6,6 +6,7 @@
 #include "search/anneal.h"
 #include "search/moves/chains.h"
 #include "search/moves/crossover.h"
+#include "search/moves/first_tree.h"
 #include "search/moves/greedy.h"
 
 typedef struct {
@@ -16,10 +17,8 @@ typedef struct {
 
 static Verdict verdict_of(const Atlas *atlas, const Assessment *assessment)
 {
-    Chance chance = assessment->chance;
-    double hazard =
-        chance.up > 0 ? MAX(hazard_of(chance) - atlas->terminal_hazard, 0) : DISCONNECTED;
-    return (Verdict){weighs_whole(atlas->catalog) ? hazard : 0, assessment->breach};
+    double hazard = hazard_of_measure(atlas, assessment->chance);
+    return (Verdict){has_measure(atlas->catalog) ? hazard : 0, assessment->breach};
 }
 
 static void allow_for_error(Walker *walker, const Assessment *assessment)
@@ -43,23 +42,28 @@ static void store_if_better(Nursery *nursery, const Assessment *assessment)
     nursery->standing = standing_of(&walker->score);
 }
 
+static bool has_promised_figures(const Atlas *atlas)
+{
+    return atlas->most_site_hazard || atlas->most_other < DISCONNECTED;
+}
+
 /* Finds the true hazard of the draft, and calibrates the walker by it. */
 static Status assess_draft(Nursery *nursery, Assessment *assessment)
 {
     Walker *walker = &nursery->walker;
-    Mark mark = walker->space->top;
     AssessPolicy policy = {
         ASSESS_AUTO, {.engines = ENGINE_ANY}, LINK_SAMPLES / (walker->draft.count + 100), true};
     policy.exact.work_limit = nursery->child->exact_limit;
     const Atlas *atlas = walker->draft.atlas;
-    double *site_hazards =
-        atlas->most_site_hazard ? TAKE(walker->space, double, atlas->catalog->node_count) : NULL;
-    TRY(walker->space->shortage);
-    TRY(assess(walker->space, atlas->catalog, walker->draft.levels, &policy,
-               random_word(&walker->random), assessment, site_hazards));
+    const Catalog *catalog = atlas->catalog;
+    Promised truth = {walker->estimates.site_hazards, 0};
+    TRY(assess(walker->space, catalog, walker->draft.levels, &policy, random_word(&walker->random),
+               assessment, has_promised_figures(atlas) ? truth.site_hazards : NULL));
+    if (atlas->most_other < DISCONNECTED)
+        truth.other = hazard_of_figure(atlas, assessment->other, !catalog->goal.by_mean);
     allow_for_error(walker, assessment);
-    calibrate(walker->judge, verdict_of(atlas, assessment), site_hazards);
-    release(walker->space, mark);
+    calibrate(walker->judge, verdict_of(atlas, assessment),
+              has_promised_figures(atlas) ? &truth : NULL);
     return STATUS_OK;
 }
 
@@ -100,7 +104,7 @@ static Status settle(Nursery *nursery, int64_t work)
         TRY(adjust(nursery, work));
         walker->score.most_hazard = most_hazard;
         /* Over a small step the guide errs less than a new sample would. */
-        if (!assessment.exact && !has_site_promises(walker->draft.catalog) &&
+        if (!assessment.exact && !minds_sites(walker->draft.catalog) &&
             assessment.breach == walker->score.now.breach &&
             fabs(walker->score.now.hazard - measured) < 0.1 * measured) {
             assessment.chance =
@@ -145,7 +149,7 @@ static Status start_afresh(Nursery *nursery)
     Walker *walker = &nursery->walker;
     if (random_chance(&walker->random, RING_CHANCE))
         TRY(build_ring(walker));
-    TRY(connect_terminals(walker));
+    TRY(connect_sites(walker));
     TRY(refresh(walker));
     record_if_best(walker);
     TRY(reinforce(walker));
@@ -167,7 +171,7 @@ static Status start_from_parent(Nursery *nursery)
     allow_for_error(walker, &child->assessment);
     calibrate(walker->judge, verdict_of(walker->draft.atlas, &child->assessment), NULL);
     /* A parent carries no figures for its sites, by which to calibrate the guide. */
-    if (walker->draft.atlas->most_site_hazard)
+    if (has_promised_figures(walker->draft.atlas))
         TRY(assess_draft(nursery, &child->assessment));
     store_if_better(nursery, &child->assessment);
     record_if_best(walker);
@@ -211,6 +215,8 @@ static Status raise_child(Nursery *nursery)
     Child *child = nursery->child;
     bool is_new = child->weight == 0;
     load_levels(&walker->draft, child->levels);
+    walker->mover.keeps_ports =
+        walker->draft.catalog->goal.ports && random_chance(&walker->random, KEPT_PORTS_CHANCE);
     TRY(is_new ? start_afresh(nursery) : start_from_parent(nursery));
     if (child->work == 0)
         return STATUS_OK;

@@ -28,6 +28,7 @@ struct Judge {
     double site_misfit; /* the guide's greatest relative error for a site */
     double likeliest_switch;
     bool checks_contenders;
+    bool has_few_designs;  /* so that the memos soon hold all that matter, and no guide need err */
     double guide_error[2]; /* typical, relative; of a change of levels, and of a rewiring */
     double *exact_slopes;  /* by slot */
     Memo *memos;
@@ -56,7 +57,12 @@ Status open_judge(Workspace *space, Draft *draft, Score *score, Random *random, 
                      .random = random,
                      .calibration = 1,
                      .guide_error = {0.002, 0.01}};
-    judge->checks_contenders = draft->catalog->goal.site_floors != NULL;
+    judge->checks_contenders = weighs_sites(draft->catalog);
+    double designs = 1;
+    for (int32_t link = 0; link < draft->catalog->link_count && designs <= MOST_UNGUIDED_DESIGNS;
+         link++)
+        designs *= draft->catalog->links[link].top_level + 1;
+    judge->has_few_designs = draft->catalog->goal.weights && designs <= MOST_UNGUIDED_DESIGNS;
     judge->likeliest_switch = likeliest_switch(draft->catalog->by_site);
     judge->memos = TAKE_ZEROED(space, Memo, 1 << MEMO_BITS);
     judge->exact_slopes = TAKE(space, double, draft->catalog->link_count);
@@ -92,7 +98,7 @@ static Verdict with_ports(const Judge *judge, Verdict verdict)
 static Verdict on_true_scale(const Judge *judge, Verdict modelled)
 {
     if (modelled.hazard < DISCONNECTED)
-        modelled.hazard *= weighs_whole(judge->draft->catalog) ? judge->calibration : 0;
+        modelled.hazard *= has_measure(judge->draft->catalog) ? judge->calibration : 0;
     return with_ports(judge, modelled);
 }
 
@@ -118,16 +124,22 @@ static Status solve_draft(Judge *judge, int64_t work_limit, Verdict *verdict)
         TRY(exact_solve(judge->space, &graph, &job, &chance, NULL));
         verdict->hazard = hazard_of(chance);
     }
-    if (!has_site_promises(catalog))
+    if (catalog->goal.by_mean) {
+        Chance whole = chance_of_hazard(verdict->hazard + draft->atlas->terminal_hazard);
+        verdict->breach = other_breach(catalog, whole);
+    }
+    if (!minds_sites(catalog))
         return STATUS_OK;
     Breach breach;
     int64_t began = judge->space->work, limit = work_limit / 2 + PROMISE_WORK * (draft->count + 8);
     TRY(graph_of_links(judge->space, catalog, catalog->by_site, draft->built, draft->count,
                        draft->levels, &graph));
     TRY(find_breach(judge->space, catalog, &graph, limit, &breach, NULL));
-    verdict->breach = breach.most;
-    return breach.least < breach.most || judge->space->work - began > limit ? STATUS_TOO_HARD
-                                                                            : STATUS_OK;
+    verdict->breach += breach.most;
+    if (catalog->goal.by_mean)
+        verdict->hazard = breach.worst_mean.down;
+    bool is_exact = breach.least == breach.most && is_mean_exact(&breach);
+    return is_exact && judge->space->work - began <= limit ? STATUS_OK : STATUS_TOO_HARD;
 }
 
 /* The hazard is infinite where the draft takes more than `work_limit`. */
@@ -151,7 +163,7 @@ Status find_slopes(Judge *judge, bool at_any_cost, Slopes *found, double *scale)
     const Draft *draft = judge->draft;
     *scale = judge->guided ? judge->calibration : 1;
     *found = judge->guided ? judge->guide->slopes(judge->guide, KEPT) : (Slopes){NULL, NULL};
-    if (judge->guided || !at_any_cost)
+    if (judge->guided || !at_any_cost || draft->catalog->goal.by_mean)
         return STATUS_OK;
     Mark mark = judge->space->top;
     Graph graph;
@@ -170,19 +182,28 @@ Status find_slopes(Judge *judge, bool at_any_cost, Slopes *found, double *scale)
     return status == STATUS_TOO_HARD ? STATUS_OK : status;
 }
 
-void calibrate(Judge *judge, Verdict truth, const double *site_hazards)
+void calibrate(Judge *judge, Verdict truth, const Promised *promised)
 {
     Guide *guide = judge->guide;
     judge->score->now = truth;
     if (judge->guided && judge->modelled.hazard > 0 && truth.hazard > 0 &&
         MAX(truth.hazard, judge->modelled.hazard) < DISCONNECTED)
         judge->calibration = truth.hazard / judge->modelled.hazard;
-    if (judge->guided && site_hazards && guide->calibrate_sites) {
+    if (judge->guided && promised) {
         guide->weigh(guide, KEPT, false);
-        judge->site_misfit = guide->calibrate_sites(guide, site_hazards);
+        judge->site_misfit = guide->calibrate_promises(guide, *promised);
         judge->modelled = guide->weigh(guide, KEPT, true);
         judge->memo_salt = random_word(judge->random);
     }
+}
+
+bool estimate_promises(Judge *judge, Promised *estimates)
+{
+    if (!judge->guided || !weighs_sites(judge->draft->catalog) ||
+        judge->guide->weigh(judge->guide, KEPT, true).hazard >= DISCONNECTED)
+        return false;
+    judge->guide->estimate_promises(judge->guide, estimates);
+    return true;
 }
 
 static double misfit_of(const Judge *judge)
@@ -196,11 +217,11 @@ static bool suits_guide(const Judge *judge)
     double down = 0;
     for (int32_t i = 0; i < draft->count; i++)
         down += draft->slots[draft->slot_of[draft->built[i]]].down;
-    if (down > MOST_MEAN_DOWN * draft->count)
+    if (down > MOST_MEAN_DOWN * draft->count || judge->has_few_designs)
         return false;
     if (!judge->guide->knows_relays)
         return !draft->atlas->has_relays;
-    double most = has_site_promises(draft->catalog) ? MOST_SITE_MISFIT : MOST_MISFIT;
+    double most = minds_sites(draft->catalog) ? MOST_SITE_MISFIT : MOST_MISFIT;
     return misfit_of(judge) <= most && down <= most * draft->count;
 }
 
@@ -223,7 +244,7 @@ Status judge_afresh(Judge *judge)
     double per_link = MIN(LEAST_VERIFY_WORK + VERIFY_WORK_PER_MISFIT * misfit, MOST_VERIFY_WORK);
     judge->verify_limit = (int64_t)per_link * (judge->draft->count + 8);
     Verdict exact = TOO_HARD;
-    if (!suits || !has_site_promises(catalog))
+    if (!suits || !minds_sites(catalog))
         TRY(exact_verdict(judge, judge->verify_limit, &exact));
     bool is_known = isfinite(exact.hazard);
     bool is_slack = suits && exact.hazard < SLACK_HAZARD * enough_hazard(judge->score) &&
@@ -240,14 +261,15 @@ Status judge_afresh(Judge *judge)
 }
 
 /* A guide errs a little for each site, and the best designs have sites with nothing to spare. So
- * one that would be the best yet but for a slight breach is solved, while that proves quick enough.
- */
+ * one that may be the best yet, if the guide errs, is solved, while that proves quick enough. */
 static Status check_contender(Judge *judge, Verdict *verdict)
 {
     Standing caps = caps_for_best(judge->score);
-    double doubt =
-        MIN(DOUBT_PER_ERROR * MAX(judge->site_misfit, judge->likeliest_switch), MOST_SITE_DOUBT);
-    if (verdict->breach == 0 || verdict->breach > doubt || judge->draft->cost > caps.cost ||
+    bool by_mean = judge->draft->catalog->goal.by_mean;
+    double misfit = by_mean ? misfit_of(judge) : judge->site_misfit;
+    double doubt = MIN(DOUBT_PER_ERROR * MAX(misfit, judge->likeliest_switch), MOST_SITE_DOUBT);
+    bool is_in_doubt = verdict->breach > 0 || (by_mean && doubt > LEAST_MEAN_DOUBT);
+    if (!is_in_doubt || verdict->breach > doubt || judge->draft->cost > caps.cost ||
         verdict->hazard > caps.hazard * (1 + doubt))
         return STATUS_OK;
     Verdict exact;
@@ -397,7 +419,7 @@ Status guess(Judge *judge, Verdict *verdict)
         return exact_verdict(judge, 4 * judge->verify_limit, verdict);
     bool rewired = is_rewired(draft);
     bool is_linear = !rewired && draft->pending_count == 1 &&
-                     judge->modelled.hazard < DISCONNECTED && !has_site_promises(draft->catalog);
+                     judge->modelled.hazard < DISCONNECTED && !minds_sites(draft->catalog);
     *verdict = on_true_scale(judge, is_linear ? judge->guide->screen(judge->guide, judge->modelled)
                                               : model_pending(judge, rewired));
     return STATUS_OK;

@@ -14,8 +14,10 @@ Status open_judge(Workspace *space, Draft *draft, Score *score, Random *random, 
 Status judge_afresh(Judge *judge);
 /* Otherwise `score->now` is an estimate, which should be refreshed now and then. */
 bool is_exact(const Judge *judge);
-/* Tells the truth about the draft. `site_hazards` may be NULL. */
-void calibrate(Judge *judge, Verdict truth, const double *site_hazards);
+/* Tells the truth about the draft. `promised` may be NULL. */
+void calibrate(Judge *judge, Verdict truth, const Promised *promised);
+/* Of the draft as it is kept, for its connected sites. False where no guide has them. */
+bool estimate_promises(Judge *judge, Promised *estimates);
 
 /* Keeps the pending changes if they raise the score by `slack` at most, else undoes them. It may
  * add changes of level to them. */

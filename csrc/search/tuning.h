@@ -5,11 +5,12 @@
 
 /* The candidates that are looked at first */
 
-#define NEAREST 14      /* of each site: good designs hardly ever use a dearer one */
-#define FORESTS 3       /* disjoint, so that far clusters can be joined three times */
-#define PRICES_A_SITE 3 /* its cheapest, which give the usual price of a link */
-#define DEAR 16         /* times the usual price: a few such must not set a search's scale */
-#define WIDE_GAP 8      /* between two prices: the dearer ones may be meant as "forbidden" */
+#define NEAREST 14             /* of each site: good designs hardly ever use a dearer one */
+#define FORESTS 3              /* disjoint, so that far clusters can be joined three times */
+#define PRICES_A_SITE 3        /* its cheapest, which give the usual price of a link */
+#define MOST_PRICED_SITES 2000 /* of a larger problem, a sample tells that as well */
+#define DEAR 16                /* times the usual price: a few such must not set a search's scale */
+#define WIDE_GAP 8             /* between two prices: the dearer ones may be meant as "forbidden" */
 
 /* The score */
 
@@ -32,6 +33,7 @@
 #define SETTLING_HEAT 0.004    /* for the small repairs after an assessment */
 #define LEVEL_HEAT 0.1         /* a change of level is a smaller matter than a rewiring */
 #define STAGES 200             /* the heat and the weights are adjusted once a stage */
+#define STAGES_PER_ALLOWANCE 8 /* what a site's rings take of its allowance changes slowly */
 #define REWIRING_SHARE 0.9     /* of the moves; changes of level are quicker, and need fewer */
 #define LEAST_REGION 15        /* sites. A run can settle this many, but not hundreds at once. */
 #define MOST_REGION 80
@@ -45,7 +47,31 @@
 #define PATH_SHARE_IF_SPARSE 0.8 /* where few pairs are candidates, links come in paths; */
 #define PATH_SHARE_IF_DENSE 0.05 /* elsewhere a direct link is nearly always better */
 #define MOST_REROUTE_SHARE 0.7   /* of the moves, in a tree; none where nothing comes apart */
-#define MOST_RUINED_PATHS 6      /* at once: more are seldom joined again as cheaply */
+#define ROUTED_RELAY_SHARE 0.3   /* a problem is like a road map if more of its sites are relays, */
+#define MOST_ROUTED_DEGREE 8     /* and they have fewer candidates on average */
+#define ROUTED_REROUTE_SHARE 0.9
+#define USUAL_RUINED_PATHS 2.0
+#define MOST_RUINED_PATHS 8 /* at once: more are seldom joined again as cheaply */
+#define SPREAD_CHANCE 0.4
+#define USUAL_STROLL 3.0
+#define EXCHANGE_SHARE 0.3
+#define EXCHANGE_NOISE 1.0
+#define SHUNNING_CHANCE 0.6
+#define USUAL_SHUNNING 0.5
+#define MOST_NOISE 0.8
+#define NOISY_HOPE 1.1
+#define MOST_EARS 6
+#define MOST_WORTHY_EARS 3
+#define STEM_CHANCE 0.25
+#define SHORT_SPUR_CHANCE 0.3
+#define EAR_HOPE 0.3
+#define LONE_EAR_SHARE 0.1
+#define ABANDON_CHANCE 0.2
+#define PORT_WALK_SHARE 0.6
+#define KEPT_PORTS_CHANCE 0.8
+#define MOST_UNGUIDED_DESIGNS 3e5
+#define HAZARD_HOPE 0.5
+#define LEAST_MEAN_DOUBT 1e-3
 
 /* Long chains, whose order is a travelling salesman's problem */
 
@@ -109,6 +135,7 @@
 /* Greedy construction */
 
 #define CHOICES 8           /* reinforcements that are compared; fewer give dearer starts */
+#define LEFT_OUT_DRAWS 2    /* sites, of which one that is left out is taken in */
 #define MOST_IDLE_ROUNDS 40 /* without a gain, after which the goal is out of its reach */
 
 /* Fitting levels. The limits keep one try to the work of a few dozen moves. */

@@ -17,12 +17,18 @@ typedef struct {
     double least_scale; /* above 0 while the dear links are being decided */
     int64_t trials;
     Snapshot best_design;
+    Promised estimates;
 } Walker;
 
 Status open_walker(Workspace *space, const Atlas *atlas, Random random, Walker *walker);
 
 /* After the draft was changed directly. */
 Status refresh(Walker *walker);
+
+/* Tells the mover what a move may cost, for the score to rise by `slack` at most. */
+void set_terms(Walker *walker, double slack);
+/* Gives each site the allowance that the draft's other failures leave for its bridges. */
+void update_allowances(Walker *walker);
 
 void record_if_best(Walker *walker);
 void forget_best(Walker *walker);

@@ -7,7 +7,8 @@
 #include "design/breach.h"
 #include "search/state/draft.h"
 
-/* The hazard is that of the links, relays and risks. A guide's breach leaves out the ports. */
+/* The hazard is that of the goal's measure, as `hazard_of_measure` has it. A guide's breach leaves
+ * out the ports. */
 typedef struct {
     double hazard, breach;
 } Verdict;
@@ -17,6 +18,13 @@ typedef struct {
 typedef struct {
     const double *hazard, *breach;
 } Slopes;
+
+/* What the promises are about: the hazard of each site, and that of the figure that is not the
+ * measure. */
+typedef struct {
+    double *site_hazards;
+    double other;
+} Promised;
 
 /* A guide holds two readings of which links are built: of the draft without its pending changes,
  * and of a trial. A change of levels needs no new one. Some also have a quicker and rougher one of
@@ -39,12 +47,14 @@ struct Guide {
 
     /* Makes the reading NEARBY, unless that would mislead or save nothing. It may be NULL. */
     bool (*read_nearby)(Guide *guide);
-    /* Each of these two may be NULL. The one looks, after a reading of KEPT, for weak points that
-     * readings miss; without `random` it forgets them. The other tells the true hazards of the
-     * sites, as KEPT was last weighed, and returns the greatest relative error among those that
-     * matter. */
+    /* After a reading of KEPT, looks for weak points that readings miss; without `random` it
+     * forgets them. It may be NULL. */
     Status (*look_further)(Guide *guide, Random *random);
-    double (*calibrate_sites)(Guide *guide, const double *hazards);
+    /* These two are of KEPT as it was last weighed, and only for a goal that weighs sites. The one
+     * tells the truth, and returns the greatest relative error among the figures that matter. The
+     * other gives the guide's own figures, for the sites that are connected. */
+    double (*calibrate_promises)(Guide *guide, Promised truth);
+    void (*estimate_promises)(const Guide *guide, Promised *estimates);
     bool knows_relays;
 };
 

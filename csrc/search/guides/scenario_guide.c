@@ -15,16 +15,19 @@ typedef struct {
     Scenarios found;
     double *hazards;                     /* by place, as last weighed, before correction */
     double *hazard_slope, *breach_slope; /* by slot */
-    bool breaches;
+    double other;                        /* the figure that is not the measure */
+    bool misses_floors, misses_other;
 } Sheet;
 
 typedef struct {
     Guide guide;
     Finder *finder;
     Sheet sheets[2];
-    double *correction;                   /* by site: true hazard over modelled */
-    double *down, *of_hazard, *of_breach; /* by factor; the last two are slopes */
-    double *pull_before; /* by place: d breach / d hazard, summed over the places before */
+    double *correction; /* by site: true hazard over modelled */
+    double other_correction;
+    double *down, *by_factor; /* by factor; the latter is for slopes */
+    /* By place, summed over the places before: d breach / d hazard, and the weights. */
+    double *pull_before, *weight_before;
 } ScenarioGuide;
 
 static void read_scenarios(Guide *guide, Reading reading)
@@ -82,90 +85,110 @@ static double weigh_bundle(const Scenarios *found, int32_t bundle, const double 
     return hazard;
 }
 
-static void add_bundle_slopes(ScenarioGuide *own, const Scenarios *found, int32_t bundle,
-                              bool breaches)
+/* Edges with only relays between them are in series. */
+static void add_whole_bundle(const LabelledTree *tree, int32_t bundle, const double *down,
+                             double *slopes)
 {
-    const Edge *edges = found->tree.edges;
-    const double *down = own->down, *pulls = own->pull_before;
-    double total = down[found->tree.edge_count + bundle], above = 0, series = 0;
-    double from_above = 0, from_below = 0;
-    int32_t first = found->tree.bundles[bundle].first, series_start = first;
+    const Edge *edges = tree->edges;
+    double total = down[tree->edge_count + bundle], series = 0;
+    int32_t first = tree->bundles[bundle].first, series_start = first;
     for (int32_t at = first; at != NO_EDGE; at = edges[at].next) {
-        const Edge *edge = &edges[at], *next = &edges[edge->next];
+        int32_t next = edges[at].next;
         series += down[at];
-        above += down[at];
-        if (edge->next == NO_EDGE ||
-            terminals_under(&found->tree, edge) > terminals_under(&found->tree, next)) {
-            for (; series_start != edge->next; series_start = edges[series_start].next)
-                own->of_hazard[series_start] += MAX(total - series, 0);
-            series = 0;
-        }
-        if (!breaches)
+        if (next != NO_EDGE &&
+            terminals_under(tree, &edges[at]) <= terminals_under(tree, &edges[next]))
             continue;
-        own->of_breach[at] += from_above - from_below;
-        double pull = edge->next == NO_EDGE ? 0
-                                            : pulls[edge->under[1]] - pulls[edge->under[0]] -
-                                                  pulls[next->under[1]] + pulls[next->under[0]];
+        for (; series_start != next; series_start = edges[series_start].next)
+            slopes[series_start] += MAX(total - series, 0);
+        series = 0;
+    }
+}
+
+static inline double pull_under(const double *pulls, const Edge *edge)
+{
+    return pulls[edge->under[1]] - pulls[edge->under[0]];
+}
+
+static void add_pulled_bundle(const LabelledTree *tree, int32_t bundle, const double *down,
+                              const double *pulls, double *slopes)
+{
+    const Edge *edges = tree->edges;
+    double total = down[tree->edge_count + bundle], above = 0, from_above = 0, from_below = 0;
+    for (int32_t at = tree->bundles[bundle].first; at != NO_EDGE; at = edges[at].next) {
+        int32_t next = edges[at].next;
+        double pull =
+            next == NO_EDGE ? 0 : pull_under(pulls, &edges[at]) - pull_under(pulls, &edges[next]);
+        above += down[at];
+        slopes[at] += from_above - from_below;
         from_above += pull * above;
         from_below += pull * (total - above);
     }
-    own->of_breach[found->tree.edge_count + bundle] += from_below;
+    slopes[tree->edge_count + bundle] += from_below;
+}
+
+/* Adds `scale` times the slopes of the sites' hazards, each by its pull. `pulls` has their sums
+ * over the places before; where it is NULL, the slopes are those of the whole. */
+static void add_slopes(ScenarioGuide *own, const Scenarios *found, const double *pulls,
+                       double scale, double *by_slot)
+{
+    const LabelledTree *tree = &found->tree;
+    const double *down = own->down;
+    int32_t factors = tree->edge_count + tree->bundle_count;
+    double *slopes = memset(own->by_factor, 0, sizeof *slopes * (size_t)factors);
+    for (const Scenario *at = found->scenarios; at < found->scenarios + found->count; at++) {
+        double pull = !pulls && at->parts_terminals;
+        for (int32_t i = 0; pulls && i < at->lost.count; i += 2)
+            pull += pulls[at->lost.bounds[i + 1]] - pulls[at->lost.bounds[i]];
+        pull *= weight_of(down, at);
+        for (int i = 0; i < MOST_FACTORS && at->factors[i] != NO_EDGE; i++)
+            slopes[at->factors[i]] += pull;
+    }
+    for (int32_t factor = 0; factor < factors; factor++)
+        slopes[factor] /= down[factor];
+    for (int32_t bundle = 0; bundle < tree->bundle_count; bundle++) {
+        if (pulls)
+            add_pulled_bundle(tree, bundle, down, pulls, slopes);
+        else
+            add_whole_bundle(tree, bundle, down, slopes);
+    }
+    for (int32_t at = 1; at < tree->edge_count; at++) {
+        const Edge *edge = &tree->edges[at];
+        if (edge->slot >= 0)
+            by_slot[edge->slot] +=
+                scale * (edge->bundle >= 0 ? slopes[at] + slopes[tree->edge_count + edge->bundle]
+                         : pulls           ? pull_under(pulls, edge)
+                                           : (terminals_under(tree, edge) > 0) / (1 - down[at]));
+    }
+    own->guide.space->work += 10 * tree->edge_count + 4 * found->count;
 }
 
 static void fill_slopes(ScenarioGuide *own, Sheet *sheet)
 {
-    const Scenarios *found = &sheet->found;
     const Draft *draft = own->guide.draft;
-    const double *down = own->down, *pulls = own->pull_before;
-    int32_t factors = found->tree.edge_count + found->tree.bundle_count;
-    memset(own->of_hazard, 0, sizeof *down * (size_t)factors);
-    memset(own->of_breach, 0, sizeof *down * (size_t)factors);
-    for (const Scenario *at = found->scenarios; at < found->scenarios + found->count; at++) {
-        double weight = weight_of(down, at), pull = 0;
-        const int32_t *bounds = at->lost.bounds;
-        for (int32_t i = 0; i < at->lost.count && sheet->breaches; i += 2)
-            pull += pulls[bounds[i + 1]] - pulls[bounds[i]];
-        for (int i = 0; i < MOST_FACTORS && at->factors[i] != NO_EDGE; i++) {
-            own->of_hazard[at->factors[i]] += at->parts_terminals ? weight : 0;
-            own->of_breach[at->factors[i]] += weight * pull;
-        }
-    }
-    for (int32_t factor = 0; factor < factors; factor++) {
-        own->of_hazard[factor] /= down[factor];
-        own->of_breach[factor] /= down[factor];
-    }
-    for (int32_t bundle = 0; bundle < found->tree.bundle_count; bundle++)
-        add_bundle_slopes(own, found, bundle, sheet->breaches);
+    const Catalog *catalog = draft->catalog;
+    const Goal *goal = &catalog->goal;
     for (int32_t i = 0; i < draft->count; i++) {
         int32_t slot = draft->slot_of[draft->built[i]];
         sheet->hazard_slope[slot] = sheet->breach_slope[slot] = 0;
     }
-    for (int32_t at = 1; at < found->tree.edge_count; at++) {
-        const Edge *edge = &found->tree.edges[at];
-        if (edge->slot < 0)
-            continue;
-        int32_t whole = found->tree.edge_count + edge->bundle;
-        bool is_bridge = edge->bundle < 0;
-        sheet->hazard_slope[edge->slot] =
-            is_bridge ? (terminals_under(&found->tree, edge) > 0) / (1 - down[at])
-                      : own->of_hazard[at] + own->of_hazard[whole];
-        if (sheet->breaches)
-            sheet->breach_slope[edge->slot] = is_bridge
-                                                  ? pulls[edge->under[1]] - pulls[edge->under[0]]
-                                                  : own->of_breach[at] + own->of_breach[whole];
-    }
+    if (has_measure(catalog) || goal->no_single_failure || !goal->site_floors)
+        add_slopes(own, &sheet->found, goal->by_mean ? own->weight_before : NULL, 1,
+                   sheet->hazard_slope);
+    if (sheet->misses_floors)
+        add_slopes(own, &sheet->found, own->pull_before, 1, sheet->breach_slope);
+    if (sheet->misses_other)
+        add_slopes(own, &sheet->found, goal->by_mean ? NULL : own->weight_before,
+                   BREACH_OF_OTHER / sheet->other, sheet->breach_slope);
 }
 
-/* Turns the rises from place to place into hazards. */
-static double weigh_sites(ScenarioGuide *own, Sheet *sheet)
+static double breach_of_floors(ScenarioGuide *own, const Sheet *sheet)
 {
     const Atlas *atlas = own->guide.draft->atlas;
-    double hazard = 0, factor = 1, breach = 0;
+    double factor = 1, breach = 0;
     own->pull_before[0] = own->pull_before[1] = 0;
-    hazard += sheet->hazards[0];
     for (int32_t place = 1; place < sheet->found.tree.places; place++) {
         int32_t site = sheet->found.tree.node_at[place];
-        sheet->hazards[place] = hazard += sheet->hazards[place];
+        double hazard = sheet->hazards[place];
         double corrected = hazard * own->correction[site], most = atlas->most_site_hazard[site];
         bool misses = corrected > most + MOST_FACTORS * LEAST_DOWN;
         own->pull_before[place + 1] = own->pull_before[place] + (misses ? 1 / hazard : 0);
@@ -179,48 +202,85 @@ static double weigh_sites(ScenarioGuide *own, Sheet *sheet)
     return factor > 1 ? breach + log(factor) : breach;
 }
 
+static double mean_down(ScenarioGuide *own, const Sheet *sheet)
+{
+    const Atlas *atlas = own->guide.draft->atlas;
+    const LabelledTree *tree = &sheet->found.tree;
+    double down = 0, reached = 0;
+    int32_t customers = 0;
+    own->weight_before[0] = own->weight_before[1] = 0;
+    for (int32_t place = 1; place < tree->places; place++) {
+        double weight = atlas->catalog->goal.weights[tree->node_at[place]];
+        double hazard = MIN(MAX(sheet->hazards[place], 0), 2);
+        own->weight_before[place + 1] = reached += weight;
+        customers += weight > 0;
+        down += weight * hazard / (1 + hazard / 2);
+    }
+    return customers == atlas->customers ? down : down + MAX(atlas->total_weight - reached, 0);
+}
+
+/* The hazard of the whole. If not NULL, `rises` gets those of the sites, as steps from place to
+ * place. */
+static double weigh_scenarios(ScenarioGuide *own, const Scenarios *found, double *rises,
+                              int32_t *singles)
+{
+    const LabelledTree *tree = &found->tree;
+    double hazard = 0;
+    fill_downs(own, found);
+    if (rises)
+        memset(rises, 0, sizeof *rises * ((size_t)tree->places + 1));
+    for (int32_t at = 1; at < tree->edge_count; at++) {
+        const Edge *edge = &tree->edges[at];
+        if (edge->bundle >= 0)
+            continue;
+        double down = own->down[at], own_hazard = down / (1 - down / 2);
+        bool parts = terminals_under(tree, edge) > 0 && down > LEAST_DOWN;
+        *singles += parts;
+        hazard += parts ? own_hazard : 0;
+        if (rises && down > LEAST_DOWN)
+            add_under(rises, edge, own_hazard);
+    }
+    for (int32_t bundle = 0; bundle < tree->bundle_count; bundle++)
+        hazard += weigh_bundle(found, bundle, own->down, rises);
+    for (const Scenario *at = found->scenarios; at < found->scenarios + found->count; at++) {
+        double weight = weight_of(own->down, at);
+        hazard += at->parts_terminals ? weight : 0;
+        for (int32_t i = 0; i < at->lost.count; i += 2) {
+            rises[at->lost.bounds[i]] += weight;
+            rises[at->lost.bounds[i + 1]] -= weight;
+        }
+    }
+    return hazard;
+}
+
 static Verdict weigh(Guide *guide, Reading reading, bool with_slopes)
 {
     ScenarioGuide *own = (ScenarioGuide *)guide;
     Sheet *sheet = &own->sheets[reading];
     const Scenarios *found = &sheet->found;
-    const Catalog *catalog = guide->draft->catalog;
+    const Atlas *atlas = guide->draft->atlas;
+    const Goal *goal = &atlas->catalog->goal;
     if (!found->tree.connected)
         return (Verdict){DISCONNECTED, 0};
-    guide->space->work += (12 * found->tree.edge_count + 5 * found->count) * (1 + with_slopes);
-    double *rises = catalog->goal.site_floors ? sheet->hazards : NULL, hazard = 0;
+    guide->space->work += 12 * found->tree.edge_count + 5 * found->count;
+    double *hazards = found->keeps_sites ? sheet->hazards : NULL;
     int32_t singles = found->single_switches;
-    fill_downs(own, found);
-    if (rises)
-        memset(rises, 0, sizeof *rises * ((size_t)found->tree.places + 1));
-    for (int32_t at = 1; at < found->tree.edge_count; at++) {
-        const Edge *edge = &found->tree.edges[at];
-        if (edge->bundle >= 0)
-            continue;
-        double down = own->down[at], own_hazard = down / (1 - down / 2);
-        bool parts = terminals_under(&found->tree, edge) > 0 && down > LEAST_DOWN;
-        singles += parts;
-        hazard += parts ? own_hazard : 0;
-        if (rises && down > LEAST_DOWN)
-            add_under(rises, edge, own_hazard);
-    }
-    for (int32_t bundle = 0; bundle < found->tree.bundle_count; bundle++)
-        hazard += weigh_bundle(found, bundle, own->down, rises);
-    for (const Scenario *at = found->scenarios; at < found->scenarios + found->count; at++) {
-        double weight = weight_of(own->down, at);
-        const int32_t *bounds = at->lost.bounds;
-        hazard += at->parts_terminals ? weight : 0;
-        for (int32_t i = 0; i < at->lost.count; i += 2) {
-            rises[bounds[i]] += weight;
-            rises[bounds[i + 1]] -= weight;
-        }
-    }
-    double breach = rises ? weigh_sites(own, sheet) : 0;
-    sheet->breaches = breach > 0;
+    double hazard = weigh_scenarios(own, found, hazards, &singles);
+    for (int32_t place = 1; hazards && place < found->tree.places; place++)
+        hazards[place] += hazards[place - 1];
+    sheet->other = goal->weights ? mean_down(own, sheet) : 0;
+    if (goal->by_mean)
+        SWAP(double, hazard, sheet->other);
+    double of_floors = goal->site_floors ? breach_of_floors(own, sheet) : 0;
+    double other = sheet->other * own->other_correction + atlas->unseen_other;
+    double of_other = other > 1e6 * LEAST_DOWN ? site_breach(other, atlas->most_other) : 0;
+    sheet->misses_floors = of_floors > 0;
+    sheet->misses_other = of_other > 0 && sheet->other > 0;
     if (with_slopes)
         fill_slopes(own, sheet);
-    breach += catalog->goal.no_single_failure ? BREACH_OF_SINGLE_FAILURE * singles : 0;
-    return (Verdict){hazard > 1e6 * LEAST_DOWN ? hazard : 0, breach};
+    double of_singles = goal->no_single_failure ? BREACH_OF_SINGLE_FAILURE * singles : 0;
+    return (Verdict){hazard > 1e6 * LEAST_DOWN ? hazard : 0,
+                     of_floors + BREACH_OF_OTHER * of_other + of_singles};
 }
 
 static Slopes slopes(const Guide *guide, Reading reading)
@@ -228,7 +288,8 @@ static Slopes slopes(const Guide *guide, Reading reading)
     const Sheet *sheet = &((const ScenarioGuide *)guide)->sheets[reading];
     if (!sheet->found.tree.connected)
         return (Slopes){NULL, NULL};
-    return (Slopes){sheet->hazard_slope, sheet->breaches ? sheet->breach_slope : NULL};
+    return (Slopes){sheet->hazard_slope,
+                    sheet->misses_floors || sheet->misses_other ? sheet->breach_slope : NULL};
 }
 
 static void keep_trial(Guide *guide)
@@ -252,37 +313,63 @@ static Verdict screen(const Guide *guide, Verdict kept)
                 (down_at(catalog, at->link, at->after) - down_at(catalog, at->link, at->before));
         return least;
     }
-    for (int32_t i = 0; i < 2 * draft->pending_count && draft->atlas->terminals > 1; i++) {
+    for (int32_t i = 0;
+         i < 2 * draft->pending_count && (draft->atlas->terminals > 1 || catalog->is_source); i++) {
         const Candidate *link = &catalog->links[draft->pending[i / 2].link];
         int32_t site = i % 2 ? link->a : link->b;
-        if (draft->degree[site] > 1 || !must_reach(catalog, site) || is_source(catalog, site))
+        if (draft->degree[site] > 1 || !is_anchor(catalog, site) || is_source(catalog, site))
             continue;
-        double down =
-            draft->degree[site] ? draft->slots[draft->ties[site][0].slot].down : DISCONNECTED;
-        double breach = catalog->goal.no_single_failure && down > 0 ? BREACH_OF_SINGLE_FAILURE : 0;
+        bool is_needed = must_reach(catalog, site);
+        if (!draft->degree[site] && is_needed)
+            return (Verdict){DISCONNECTED, 0};
+        double down = draft->degree[site] ? draft->slots[draft->ties[site][0].slot].down : 1;
+        double share = catalog->goal.by_mean ? catalog->goal.weights[site] : is_needed;
+        double breach =
+            catalog->goal.no_single_failure && is_needed && down > 0 ? BREACH_OF_SINGLE_FAILURE : 0;
         if (catalog->goal.site_floors)
             breach += site_breach(down, draft->atlas->most_site_hazard[site]);
-        least = (Verdict){MAX(least.hazard, down), MAX(least.breach, breach)};
+        least = (Verdict){MAX(least.hazard, share * down), MAX(least.breach, breach)};
     }
     return least;
 }
 
-static double calibrate_sites(Guide *guide, const double *hazards)
+static double corrected_by(double truth, double modelled, double *correction)
+{
+    double ratio = (truth + LEAST_DOWN) / (fabs(modelled) + LEAST_DOWN);
+    *correction = MIN(MAX(ratio, 1 / MOST_CORRECTION), MOST_CORRECTION);
+    return fabs(*correction - 1);
+}
+
+static double calibrate_promises(Guide *guide, Promised truth)
 {
     ScenarioGuide *own = (ScenarioGuide *)guide;
+    const Atlas *atlas = guide->draft->atlas;
     const Sheet *sheet = &own->sheets[KEPT];
-    double misfit = 0;
-    for (int32_t place = 1; place < sheet->found.tree.places && sheet->found.tree.connected;
-         place++) {
+    if (!sheet->found.tree.connected)
+        return 0;
+    double misfit = truth.other < TIGHT * atlas->most_other
+                        ? 0
+                        : corrected_by(truth.other, sheet->other, &own->other_correction);
+    for (int32_t place = 1; place < sheet->found.tree.places && atlas->most_site_hazard; place++) {
         int32_t site = sheet->found.tree.node_at[place];
-        double most = guide->draft->atlas->most_site_hazard[site];
-        double ratio = (hazards[site] + LEAST_DOWN) / (fabs(sheet->hazards[place]) + LEAST_DOWN);
-        if (hazards[site] < TIGHT * most)
+        if (truth.site_hazards[site] < TIGHT * atlas->most_site_hazard[site])
             continue;
-        own->correction[site] = MIN(MAX(ratio, 1 / MOST_CORRECTION), MOST_CORRECTION);
-        misfit = MAX(misfit, fabs(own->correction[site] - 1));
+        double own_misfit =
+            corrected_by(truth.site_hazards[site], sheet->hazards[place], &own->correction[site]);
+        misfit = MAX(misfit, own_misfit);
     }
     return misfit;
+}
+
+static void estimate_promises(const Guide *guide, Promised *estimates)
+{
+    const ScenarioGuide *own = (const ScenarioGuide *)guide;
+    const Sheet *sheet = &own->sheets[KEPT];
+    estimates->other = sheet->other * own->other_correction;
+    for (int32_t place = 1; place < sheet->found.tree.places; place++) {
+        int32_t site = sheet->found.tree.node_at[place];
+        estimates->site_hazards[site] = sheet->hazards[place] * own->correction[site];
+    }
 }
 
 Status open_scenario_guide(Workspace *space, const Draft *draft, Guide **guide)
@@ -297,13 +384,15 @@ Status open_scenario_guide(Workspace *space, const Draft *draft, Guide **guide)
                          .slopes = slopes,
                          .keep_trial = keep_trial,
                          .screen = screen,
-                         .calibrate_sites = calibrate_sites,
+                         .calibrate_promises = calibrate_promises,
+                         .estimate_promises = estimate_promises,
                          .knows_relays = true};
     *guide = &own->guide;
     own->correction = TAKE(space, double, sites);
     own->down = TAKE(space, double, 2 * edges);
-    own->of_hazard = TAKE(space, double, 2 * edges);
-    own->of_breach = TAKE(space, double, 2 * edges);
+    own->other_correction = 1;
+    own->by_factor = TAKE(space, double, 2 * edges);
+    own->weight_before = TAKE(space, double, sites + 2);
     own->pull_before = TAKE(space, double, sites + 2);
     TRY(open_finder(space, draft, &own->finder));
     for (int32_t site = 0; site < sites; site++)

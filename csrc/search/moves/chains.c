@@ -6,11 +6,6 @@
 /* For a pair that is no candidate, over the price of all links of the chain. */
 #define NO_LINK_FACTOR 4
 
-static int32_t link_between(const Atlas *atlas, int32_t a, int32_t b)
-{
-    return atlas->between[a * atlas->catalog->node_count + b];
-}
-
 /* The sites in order, and the links between them: as many, if the chain closes on itself. */
 typedef struct {
     int32_t *sites, *links;
@@ -76,7 +71,7 @@ static int ring_level(const Walker *walker)
         if (!is_useful(atlas, link, level) ||
             -(sites - 1) * log(up) - log(up + sites * (1 - up)) > most)
             continue;
-        if (-(sites - 1) * log(up) <= most && !has_site_promises(catalog))
+        if (-(sites - 1) * log(up) <= most && !minds_sites(catalog))
             return 0;
         if (!chosen || price_at(catalog, link, level) < price_at(catalog, link, chosen))
             chosen = level;

@@ -2,61 +2,6 @@
 
 #include "base/bits.h"
 
-Status connect_terminals(Walker *walker)
-{
-    Workspace *space = walker->space;
-    Draft *draft = &walker->draft;
-    const Atlas *atlas = draft->atlas;
-    const Catalog *catalog = draft->catalog;
-    int32_t sites = catalog->node_count;
-    Mark mark = space->top;
-    int32_t *parent = TAKE(space, int32_t, sites);
-    Heap heap = {TAKE(space, HeapEntry, atlas->near.start[sites]), 0};
-    TRY(space->shortage);
-    reset_sets(parent, sites);
-    for (int32_t feed = catalog->link_count + 1; feed < catalog->whole->link_count; feed++)
-        unite_sets(parent, catalog->whole->links[feed - 1].b, catalog->whole->links[feed].b);
-    for (int32_t i = 0; i < draft->count; i++) {
-        int32_t link = draft->built[i];
-        if (atlas->best[link] && reliability_at(catalog, link, draft->levels[link]) > 0)
-            unite_sets(parent, catalog->links[link].a, catalog->links[link].b);
-    }
-    /* A tight budget may allow the cheapest tree and no other, so some trees get no noise. */
-    double noise = MAX(0, random_unit(&walker->random) - 0.2);
-    for (int32_t site = 0; site < sites; site++) {
-        FOR_ARCS(arc, &atlas->near, site) {
-            double price =
-                atlas->least_price[arc->link] * (1 + noise * random_unit(&walker->random));
-            if (site < arc->node && find_set(parent, site) != find_set(parent, arc->node))
-                heap_push(&heap, key_of_double(price), arc->link);
-        }
-    }
-    while (heap.count > 0) {
-        HeapEntry entry = heap_pop(&heap);
-        int32_t link = entry.item, a = catalog->links[link].a, b = catalog->links[link].b;
-        /* A link that has no port left waits until all the others have had their turn. */
-        const uint64_t last = (uint64_t)1 << 63;
-        if (entry.key < last && !(has_free_port(draft, a) && has_free_port(draft, b))) {
-            heap_push(&heap, entry.key | last, link);
-            continue;
-        }
-        if (!unite_sets(parent, a, b))
-            continue;
-        int level = random_level(&walker->mover, link);
-        for (int other = 1;
-             other <= catalog->links[link].top_level && is_cost_capped(&walker->score); other++)
-            if (is_useful(atlas, link, other) &&
-                price_at(catalog, link, other) < price_at(catalog, link, level))
-                level = other;
-        set_level(draft, link, level);
-    }
-    for (int32_t site = 0; site < sites; site++)
-        prune_from(draft, site);
-    keep_changes(draft);
-    release(space, mark);
-    return spend(space, 60 * (int64_t)atlas->near.start[sites]);
-}
-
 /* Of a few built links, the one in the weakest cuts. */
 static int32_t weak_link(Walker *walker, Slopes slopes)
 {
@@ -80,6 +25,13 @@ static int32_t weak_link(Walker *walker, Slopes slopes)
 static void propose_reinforcement(Walker *walker, Slopes slopes)
 {
     Draft *draft = &walker->draft;
+    for (int tries = draft->atlas->has_optional_sites ? LEFT_OUT_DRAWS : 0; tries > 0; tries--) {
+        int32_t site = random_below(&walker->random, draft->catalog->node_count);
+        if (is_left_out(draft, site)) {
+            propose_addition(&walker->mover, site);
+            return;
+        }
+    }
     int32_t link = weak_link(walker, slopes);
     const Candidate *candidate = &draft->catalog->links[link];
     int32_t site = random_below(&walker->random, 2) ? candidate->a : candidate->b;
@@ -115,6 +67,7 @@ static Status reinforce_once(Walker *walker, Snapshot *chosen, bool *helped)
     Slopes slopes;
     TRY(find_slopes(walker->judge, false, &slopes, &scale));
     chosen->count = 0;
+    set_terms(walker, INFINITY);
     for (int choice = 0; choice < (draft->count > 400 ? CHOICES / 2 : CHOICES); choice++) {
         propose_reinforcement(walker, slopes);
         Verdict verdict = score->now;

@@ -1,12 +1,9 @@
-/* Builds and repairs a design, one link at a time. */
+/* Strengthens and trims a design, one link at a time. */
 #ifndef NETOPT_GREEDY_H
 #define NETOPT_GREEDY_H
 
 #include "search/walker.h"
 
-/* Joins the terminals with cheap links, chosen with some noise. The walker needs a refresh after.
- */
-Status connect_terminals(Walker *walker);
 /* Takes the best value of a few random additions and upgrades, again and again, until the goal is
  * met or the budget spent. */
 Status reinforce(Walker *walker);

@@ -1,4 +1,4 @@
-/* Cheap paths through unused relays. It only finds them: the caller builds. */
+/* Cheap paths over candidates that are not built. It only finds them: the caller builds. */
 #ifndef NETOPT_ROUTES_H
 #define NETOPT_ROUTES_H
 
@@ -13,22 +13,36 @@ typedef struct {
     double *distance;
     int32_t *arrival; /* by site: the link by which the last path came; -1 where it began */
     int32_t *touched, touched_count; /* the sites whose distance is not infinite */
-    int64_t *piece, pieces;          /* by site: the number of the last piece that held it */
-    int32_t *members, member_count;  /* of the last piece */
+    uint8_t *is_shunned;             /* by candidate: its price counts `shunning` times */
+    double shunning;
+    double noise; /* each price varies by up to half of this share */
+    double toll;  /* for each link */
+    double most;  /* nothing at this distance or beyond is looked at */
     Heap heap;
+    int32_t heap_room;
 } Router;
 
 Status open_router(Workspace *space, const Draft *draft, Random *random, Router *router);
 
+/* Dijkstra's algorithm in steps. The caller offers the sites to start from, and then takes the
+ * nearest site and steps from it, until it has what it wants. */
+void begin_paths(Router *router, double noise, double most);
+void offer(Router *router, int32_t site, double distance, int32_t link);
+/* -1 when there is none. */
+int32_t next_nearest(Router *router);
+void step_from(Router *router, int32_t site);
+
+/* A site that needs no stepping onto. Once all such are set, each must be stepped from. */
+static inline void set_distance(Router *router, int32_t site, double distance, int32_t link)
+{
+    if (isinf(router->distance[site]))
+        router->touched[router->touched_count++] = site;
+    router->distance[site] = distance;
+    router->arrival[site] = link;
+}
+
 /* From a site to `to` or, where that is -1, to some site of the design nearby. Returns where the
  * path ends, or -1. `arrival` leads back from there. */
-int32_t find_path(Router *router, int32_t from, int32_t to);
-
-/* Lists the sites that the design joins to this one, all sources counting as joined. True if they
- * hold every terminal. */
-bool find_piece(Router *router, int32_t site);
-
-/* As `find_path`, from anywhere in the last piece to the nearest site of the design outside it. */
-int32_t find_way_out(Router *router, double noise);
+int32_t find_path(Router *router, int32_t from, int32_t to, double most);
 
 #endif

@@ -4,7 +4,10 @@
 #include <string.h>
 
 #include "base/bits.h"
+#include "base/bridges.h"
 #include "base/heap.h"
+
+#define MOST_PAIRS_PER_LINK 16 /* for a table of all pairs */
 
 static int by_price(const void *a, const void *b)
 {
@@ -73,6 +76,9 @@ static Status drop_blind_alleys(Workspace *space, Atlas *atlas)
     for (int32_t site = 0; site < catalog->node_count; site++) {
         atlas->useful_sites += degree[site] > 0 || is_anchor(catalog, site);
         atlas->terminals += must_reach(catalog, site);
+        atlas->customers += weight_at(catalog, site) > 0;
+        atlas->total_weight += weight_at(catalog, site);
+        atlas->has_optional_sites |= is_optional(catalog, site);
         atlas->useful_relays += degree[site] > 0 && !is_anchor(catalog, site);
     }
     atlas->has_relays = atlas->useful_relays > 0;
@@ -94,14 +100,31 @@ static void list_useful_candidates(Atlas *atlas)
                 all->arcs[end++] = all->arcs[at];
         all->start[site + 1] = end;
     }
-    memset(atlas->between, -1, sizeof(int32_t) * sites * sites);
-    for (int32_t link = catalog->link_count - 1; link >= 0; link--) {
-        if (!atlas->best[link])
-            continue;
-        size_t a = (size_t)catalog->links[link].a, b = (size_t)catalog->links[link].b;
-        atlas->next_parallel[link] = atlas->between[a * sites + b];
-        atlas->between[a * sites + b] = atlas->between[b * sites + a] = link;
+}
+
+/* Each site's candidates are in their own order, so parallel ones are chained from the first. */
+static Status pair_candidates(Workspace *space, Atlas *atlas)
+{
+    size_t sites = (size_t)atlas->catalog->node_count;
+    if (sites * sites <= MOST_PAIRS_PER_LINK * (size_t)atlas->catalog->link_count)
+        atlas->between = TAKE(space, int32_t, sites *sites);
+    Mark mark = space->top;
+    int32_t *first_to = TAKE(space, int32_t, sites);
+    TRY(space->shortage);
+    memset(first_to, -1, sizeof *first_to * sites);
+    for (int32_t site = 0; site < (int32_t)sites; site++) {
+        for (int32_t at = atlas->all.start[site + 1] - 1; at >= atlas->all.start[site]; at--) {
+            Arc arc = atlas->all.arcs[at];
+            atlas->next_parallel[arc.link] = first_to[arc.node];
+            first_to[arc.node] = arc.link;
+        }
+        if (atlas->between)
+            memcpy(atlas->between + sites * (size_t)site, first_to, sizeof *first_to * sites);
+        FOR_ARCS(arc, &atlas->all, site)
+            first_to[arc->node] = -1;
     }
+    release(space, mark);
+    return STATUS_OK;
 }
 
 /* Flags the cheapest candidates of one site, or the cheapest that lead to terminals. */
@@ -123,28 +146,56 @@ static void flag_nearest(const Atlas *atlas, int32_t node, bool to_terminals, ui
 }
 
 /* Prim's algorithm on the candidates that no earlier forest took, which bit 1 marks. */
-static void flag_forest(const Atlas *atlas, double *price, int32_t *by_link, uint8_t *is_near)
+static void flag_forest(const Atlas *atlas, double *price, Heap *heap, uint8_t *is_near)
 {
-    int32_t sites = atlas->catalog->node_count;
+    const Catalog *catalog = atlas->catalog;
     const double joined = -1;
-    for (int32_t node = 0; node < sites; node++)
+    for (int32_t node = 0; node < catalog->node_count; node++)
         price[node] = INFINITY;
-    for (int32_t round = 0; round < sites; round++) {
-        int32_t next = -1;
-        for (int32_t node = 0; node < sites; node++)
-            if (price[node] != joined && (next < 0 || price[node] < price[next]))
-                next = node;
-        if (isfinite(price[next]))
-            is_near[by_link[next]] |= 2;
-        price[next] = joined;
-        FOR_ARCS(arc, &atlas->all, next) {
-            if (price[arc->node] != joined && atlas->least_price[arc->link] < price[arc->node] &&
-                !(is_near[arc->link] & 2)) {
-                price[arc->node] = atlas->least_price[arc->link];
-                by_link[arc->node] = arc->link;
+    for (int32_t first = 0; first < catalog->node_count; first++) {
+        for (int32_t node = first; price[node] != joined;) {
+            price[node] = joined;
+            FOR_ARCS(arc, &atlas->all, node) {
+                if (atlas->least_price[arc->link] < price[arc->node] && !(is_near[arc->link] & 2)) {
+                    price[arc->node] = atlas->least_price[arc->link];
+                    heap_push(heap, key_of_double(price[arc->node]), arc->link);
+                }
+            }
+            while (heap->count > 0 && price[node] == joined) {
+                int32_t link = heap_pop(heap).item;
+                node = catalog->links[link].a;
+                node = price[node] == joined ? catalog->links[link].b : node;
+                is_near[link] |= price[node] == joined ? 0 : 2;
             }
         }
     }
+}
+
+static Status flag_near_candidates(Workspace *space, const Atlas *atlas, uint8_t *is_near)
+{
+    const Catalog *catalog = atlas->catalog;
+    Mark mark = space->top;
+    double *price = TAKE(space, double, catalog->node_count);
+    Heap heap = {TAKE(space, HeapEntry, catalog->link_count), 0};
+    TRY(space->shortage);
+    bool has_far_ones = false;
+    for (int32_t node = 0; node < catalog->node_count; node++) {
+        bool has_many = degree_of(&atlas->all, node) > NEAREST;
+        has_far_ones |= has_many;
+        FOR_ARCS(arc, &atlas->all, node)
+            is_near[arc->link] |= !has_many;
+        if (has_many)
+            flag_nearest(atlas, node, false, is_near);
+        if (has_many && atlas->has_relays)
+            flag_nearest(atlas, node, true, is_near);
+        TRY(spend(space, 10 * (int64_t)degree_of(&atlas->all, node)));
+    }
+    for (int forest = 0; forest < FORESTS && has_far_ones; forest++) {
+        flag_forest(atlas, price, &heap, is_near);
+        TRY(spend(space, 20 * (int64_t)catalog->link_count));
+    }
+    release(space, mark);
+    return STATUS_OK;
 }
 
 static Status list_near_candidates(Workspace *space, Atlas *atlas)
@@ -152,25 +203,16 @@ static Status list_near_candidates(Workspace *space, Atlas *atlas)
     const Catalog *catalog = atlas->catalog;
     int32_t sites = catalog->node_count, near_count = 0;
     uint8_t *is_near = TAKE_ZEROED(space, uint8_t, catalog->link_count);
-    double *price = TAKE(space, double, sites);
-    int32_t *by_link = TAKE(space, int32_t, sites);
     TRY(space->shortage);
-    for (int32_t node = 0; node < sites; node++) {
-        flag_nearest(atlas, node, false, is_near);
-        if (atlas->has_relays && is_anchor(catalog, node))
-            flag_nearest(atlas, node, true, is_near);
-        TRY(spend(space, 10 * (int64_t)degree_of(&atlas->all, node)));
-    }
-    for (int forest = 0; forest < FORESTS; forest++) {
-        flag_forest(atlas, price, by_link, is_near);
-        TRY(spend(space, 20 * (int64_t)catalog->link_count));
-    }
+    TRY(flag_near_candidates(space, atlas, is_near));
     for (int32_t link = 0; link < catalog->link_count; link++)
         near_count += is_near[link] > 0;
 
     Heap heap = {TAKE(space, HeapEntry, near_count), 0};
     atlas->near = (Adjacency){TAKE(space, int32_t, sites + 1), TAKE(space, Arc, 2 * near_count)};
+    atlas->near_prices = TAKE(space, double, 2 * near_count);
     double *prices = TAKE(space, double, PRICES_A_SITE *sites);
+    int32_t stride = 1 + sites / MOST_PRICED_SITES;
     TRY(space->shortage);
     int32_t listed = 0, priced = 0;
     for (int32_t node = 0; node < sites; node++) {
@@ -178,8 +220,9 @@ static Status list_near_candidates(Workspace *space, Atlas *atlas)
         FOR_ARCS(arc, &atlas->all, node)
             if (is_near[arc->link])
                 heap_push(&heap, key_of_double(atlas->least_price[arc->link]), arc->link);
-        for (int32_t enough = priced + PRICES_A_SITE; heap.count > 0;) {
+        for (int32_t enough = priced + (node % stride ? 0 : PRICES_A_SITE); heap.count > 0;) {
             int32_t link = heap_pop(&heap).item;
+            atlas->near_prices[listed] = atlas->least_price[link];
             atlas->near.arcs[listed++] = (Arc){far_end(catalog, link, node), link};
             double best_price = price_at(catalog, link, atlas->best[link]);
             if (priced < enough && best_price > 0)
@@ -209,7 +252,7 @@ Status build_atlas(Workspace *space, const Catalog *catalog, double most_price, 
     int32_t sites = catalog->node_count, links = catalog->link_count;
     *atlas = (Atlas){.catalog = catalog, .most_price = most_price};
     atlas->candidates_before = TAKE(space, int32_t, sites + 1);
-    atlas->between = TAKE(space, int32_t, (size_t)sites *(size_t)sites);
+    atlas->is_bridge = TAKE(space, uint8_t, links);
     atlas->next_parallel = TAKE(space, int32_t, links);
     atlas->best = TAKE(space, uint8_t, links);
     atlas->least_price = TAKE(space, double, links);
@@ -224,9 +267,11 @@ Status build_atlas(Workspace *space, const Catalog *catalog, double most_price, 
     for (int32_t site = 0; site < sites && atlas->most_site_hazard; site++)
         atlas->most_site_hazard[site] = hazard_of(catalog->goal.site_floors[site]);
     atlas->terminal_hazard = terminal_hazard(catalog);
-    atlas->most_hazard = catalog->goal.floor.up > 0
-                             ? MAX(hazard_of(catalog->goal.floor) - atlas->terminal_hazard, 0)
-                             : DISCONNECTED;
+    const Goal *goal = &catalog->goal;
+    atlas->most_hazard = goal->floor.up > 0 ? hazard_of_measure(atlas, goal->floor) : DISCONNECTED;
+    atlas->most_other = goal->other_floor.up > 0
+                            ? hazard_of_figure(atlas, goal->other_floor, !goal->by_mean)
+                            : DISCONNECTED;
 
     for (int32_t link = 0; link < links; link++) {
         candidates.links[link] = (Link){catalog->links[link].a, catalog->links[link].b, CERTAIN};
@@ -236,5 +281,10 @@ Status build_atlas(Workspace *space, const Catalog *catalog, double most_price, 
     TRY(build_adjacency(space, &candidates, &atlas->all));
     TRY(drop_blind_alleys(space, atlas));
     list_useful_candidates(atlas);
+    atlas->is_routed = ROUTED_RELAY_SHARE * atlas->useful_sites < atlas->useful_relays &&
+                       atlas->all.start[sites] < MOST_ROUTED_DEGREE * (int64_t)atlas->useful_sites;
+    memset(atlas->is_bridge, 0, (size_t)links);
+    TRY(mark_bridges(space, sites, &atlas->all, atlas->roots, atlas->root_count, atlas->is_bridge));
+    TRY(pair_candidates(space, atlas));
     return list_near_candidates(space, atlas);
 }

@@ -13,22 +13,30 @@ typedef struct {
     double most_price;
     Adjacency all; /* the useful candidates */
     int32_t useful_sites, useful_relays, terminals;
+    int32_t customers; /* the sites that have a weight */
+    double total_weight;
     int32_t *roots, root_count; /* the sources; without those, one terminal */
     int32_t *candidates_before; /* by site: the sum of the degrees so far, useful or not */
     /* The promising candidates of each site, cheapest first. They hold three disjoint spanning
      * forests, so that clusters far from each other can be joined more than once. */
     Adjacency near;
-    int32_t *between;       /* sites x sites: a useful candidate, or -1 */
+    double *near_prices;    /* by arc of `near`: its least price */
+    int32_t *between;       /* sites x sites, for `link_between`; NULL where few pairs are linked */
     int32_t *next_parallel; /* another useful candidate with the same ends, or -1 */
+    uint8_t *is_bridge;     /* even with everything built, and the roots taken as one */
     uint8_t *best;          /* the most reliable useful level; 0 for a useless candidate */
     double *least_price;    /* of a useful level */
     double typical_price;   /* of a near candidate, leaving out dear ones; positive */
     bool has_relays, has_choice_of_level;
+    bool has_optional_sites; /* customers that may be left unconnected */
+    bool is_routed; /* like a road map: most sites are relays, and each has few candidates */
 
     /* A terminal's own failure cannot be helped by links, so the search leaves it out. */
     Chance *relay_chances;
     double terminal_hazard;
-    double most_hazard;       /* of the links and relays, to meet the floor */
+    double most_hazard;       /* of the measure, to meet the floor */
+    double most_other;        /* likewise of the other figure */
+    double unseen_other;      /* the part of that which lies outside the catalog */
     double *most_site_hazard; /* by site; NULL where none has a floor */
 } Atlas;
 
@@ -36,10 +44,39 @@ typedef struct {
  * sorts them. */
 double usual_price(double *prices, int32_t count);
 
-/* A site that stays in a design even without links. */
-static inline bool is_anchor(const Catalog *catalog, int32_t site)
+/* For the whole, that of the links, relays and risks. For the mean, it is just the chance of being
+ * down, which also adds up over the parts of a design. */
+static inline double hazard_of_figure(const Atlas *atlas, Chance chance, bool is_mean)
 {
-    return must_reach(catalog, site) || is_source(catalog, site);
+    if (is_mean || chance.up == 0)
+        return is_mean ? chance.down : DISCONNECTED;
+    double hazard = hazard_of(chance) - atlas->terminal_hazard;
+    return hazard > 0 ? hazard : 0;
+}
+
+static inline double hazard_of_measure(const Atlas *atlas, Chance chance)
+{
+    return hazard_of_figure(atlas, chance, atlas->catalog->goal.by_mean);
+}
+
+/* The hazard that the bridges on a site's way to a root may have. */
+static inline double most_exposure(const Atlas *atlas, int32_t site)
+{
+    if (atlas->catalog->goal.no_single_failure && must_reach(atlas->catalog, site))
+        return 0;
+    return atlas->most_site_hazard ? atlas->most_site_hazard[site] : DISCONNECTED;
+}
+
+/* A useful candidate, or -1. `next_parallel` leads to the others. */
+static inline int32_t link_between(const Atlas *atlas, int32_t a, int32_t b)
+{
+    if (atlas->between)
+        return atlas->between[(size_t)a * (size_t)atlas->catalog->node_count + (size_t)b];
+    bool from_b = degree_of(&atlas->all, b) < degree_of(&atlas->all, a);
+    FOR_ARCS(arc, &atlas->all, from_b ? b : a)
+        if (arc->node == (from_b ? a : b))
+            return arc->link;
+    return -1;
 }
 
 static inline bool is_useful(const Atlas *atlas, int32_t link, int level)

@@ -122,6 +122,22 @@ void undo_changes(Draft *draft)
     draft->cost = draft->kept_cost;
 }
 
+void merge_changes(Draft *draft)
+{
+    int32_t count = draft->pending_count;
+    bool repeats = false;
+    for (Change *change = draft->pending; change < draft->pending + count; change++) {
+        repeats |= change->after != draft->levels[change->link];
+        change->after = draft->levels[change->link];
+    }
+    if (!repeats)
+        return;
+    undo_changes(draft);
+    /* Each is read before `set_level` can write to its place. */
+    for (int32_t i = 0; i < count; i++)
+        set_level(draft, draft->pending[i].link, draft->pending[i].after);
+}
+
 void rewind_changes(Draft *draft)
 {
     for (int32_t i = draft->pending_count - 1; i >= 0; i--)

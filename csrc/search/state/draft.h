@@ -70,6 +70,8 @@ bool set_level(Draft *draft, int32_t link, int level);
 void keep_changes(Draft *draft);
 void undo_last_change(Draft *draft);
 void undo_changes(Draft *draft);
+/* Leaves one pending change for each link that differs from how it is kept. */
+void merge_changes(Draft *draft);
 /* For a look at the links as they are kept. Nothing may change between the two calls. */
 void rewind_changes(Draft *draft);
 void replay_changes(Draft *draft);
@@ -78,7 +80,25 @@ bool is_rewired(const Draft *draft);
 
 static inline bool is_in_use(const Draft *draft, int32_t site)
 {
-    return draft->degree[site] > 0 || is_anchor(draft->catalog, site);
+    return draft->degree[site] > 0 || must_reach(draft->catalog, site) ||
+           is_source(draft->catalog, site);
+}
+
+static inline bool is_left_out(const Draft *draft, int32_t site)
+{
+    return !draft->degree[site] && is_optional(draft->catalog, site);
+}
+
+/* A site at which a key path ends. Those within one are relays with two links. */
+static inline bool is_key(const Draft *draft, int32_t site)
+{
+    return draft->degree[site] != 2 || is_anchor(draft->catalog, site);
+}
+
+/* Of a site with two links. */
+static inline Tie other_tie(const Draft *draft, int32_t site, int32_t link)
+{
+    return draft->ties[site][draft->ties[site][0].link == link];
 }
 
 static inline bool has_free_port(const Draft *draft, int32_t site)

@@ -72,7 +72,7 @@ double hazard_limit(const Score *score, double slack, double breach)
             limit = MAX(limit, score->best.hazard * (1 - 1e-12));
         return MIN(limit, DISCONNECTED / 2);
     }
-    if (weighs_whole(draft->catalog)) {
+    if (has_measure(draft->catalog)) {
         double goal = score->most_hazard + TINY_HAZARD;
         double excess = excess_for(
             score, slack + saving + charge_for(score, score->weight * log(hazard / goal)));
@@ -89,13 +89,13 @@ double hazard_limit(const Score *score, double slack, double breach)
 
 double cost_limit(const Score *score, double slack)
 {
-    double for_hazard = weighs_whole(score->draft->catalog) ? score->price_scale : 0;
+    double for_hazard = has_measure(score->draft->catalog) ? score->price_scale : 0;
     return score->draft->kept_cost + slack + score->breach_weight * score->now.breach + for_hazard;
 }
 
 double price_of_hazard(const Score *score, double hazard)
 {
-    if (!weighs_whole(score->draft->catalog))
+    if (!has_measure(score->draft->catalog))
         return 0;
     return score->weight * (1 + SURPLUS_SHARE) / 2 / (hazard + TINY_HAZARD);
 }

@@ -43,6 +43,13 @@ static inline double enough_hazard(const Score *score)
     return is_cost_capped(score) ? 0 : score->most_hazard;
 }
 
+/* Whether the hazard is of any concern, beside the cost and the promises. */
+static inline bool is_hazard_at_stake(const Score *score)
+{
+    return has_measure(score->draft->catalog) &&
+           score->now.hazard >= SLACK_HAZARD * enough_hazard(score);
+}
+
 /* The cost and the hazard that a new best design must keep to. */
 Standing caps_for_best(const Score *score);
 

@@ -1,0 +1,12 @@
+/* The design that a search starts from. */
+#ifndef NETOPT_FIRST_TREE_H
+#define NETOPT_FIRST_TREE_H
+
+#include "search/walker.h"
+
+/* Joins the terminals with cheap links, chosen with some noise, and as many other customers as the
+ * goal calls for. On a road map it also adds the ears that the promises need. The walker needs a
+ * refresh after. */
+Status connect_sites(Walker *walker);
+
+#endif
