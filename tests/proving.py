@@ -15,6 +15,7 @@ from netopt.search.branch_and_bound import BranchAndBound
 from netopt.search.incumbent import checked
 from netopt.search.members import Members
 from netopt.search.strategy import Setting, Stage
+from netopt.testing import brute_force_feasible
 
 # "Optimal" means that no design is better by more than this share.
 LEAST_GAIN = 1.001e-10
@@ -28,11 +29,38 @@ def objective_of(problem, cost, reliability, unreliability):
         return np.where(unreliability < 0.5, -np.log1p(-unreliability), -np.log(reliability))
 
 
+def measured(problem, found):
+    """The cost and the two sides of the figure that the goal trades against it."""
+    if compiled(problem).goal.by_mean:
+        return found.cost, found.mean_reliability, found.mean_unreliability
+    return found[:3]
+
+
 def best_by_enumeration(problem):
     """The objective of the best design, or infinity if none meets the goal."""
     found = netopt.evaluate(problem, every_design(problem), method="exact")
-    objective = found.cost if problem.budget is None else found.unreliability
-    return objective[found.feasible].min(initial=math.inf)
+    cost, _, unreliability = measured(problem, found)
+    return (cost if problem.budget is None else unreliability)[found.feasible].min(initial=math.inf)
+
+
+def assert_searches_agree_with_enumeration(problem, methods):
+    optimum = best_by_enumeration(problem)
+    for method in methods:
+        generations = {"ga": 10, "greedy": 2, "memetic": 4}.get(method)
+        result = netopt.optimize(problem, method=method, generations=generations, seed=1, threads=1)
+        unreliability = (result.mean if problem.maximize == "mean" else result).unreliability
+        if result.feasible:
+            assert brute_force_feasible(problem, result.levels)
+        else:
+            assert result.obstacle
+        assert result.status != "infeasible" or optimum == math.inf
+        if method == "branch-and-bound":
+            assert result.status == ("optimal" if optimum < math.inf else "infeasible")
+        if method in ("branch-and-bound", "memetic") and optimum < math.inf:
+            assert result.feasible
+            assert (result.cost if problem.budget is None else unreliability) == close(
+                optimum, 1e-9
+            )
 
 
 def prove(problem, start=None, threshold=math.inf, most_nodes=2**62):
@@ -40,16 +68,18 @@ def prove(problem, start=None, threshold=math.inf, most_nodes=2**62):
     levels, known = problem.existing.copy(), None
     if start is not None:
         levels = np.array(start, np.uint8)
-        known = tuple(column[0] for column in netopt.evaluate(problem, levels)[:3])
+        known = tuple(column[0] for column in measured(problem, netopt.evaluate(problem, levels)))
     prover = Prover(compiled(problem).catalog, control_for_designs(None, 1), levels, known)
     _, finished, bound, *_ = prover.search(threshold, most_nodes)
     if prover.best is None:
         return finished, bound, math.inf
     found = netopt.evaluate(problem, levels)
-    if problem.budget is not None and found.reliability[0] == 0:
+    figures = [column[0] for column in measured(problem, found)]
+    # With a budget the prover leaves the floor, and a reliability of 0, to its caller.
+    if problem.budget is not None and not compiled(problem).goal.is_met(Standing(*figures)):
         return finished, bound, math.inf
     assert found.feasible[0]
-    assert prover.best == close([column[0] for column in found[:3]])
+    assert prover.best == close(figures)
     return finished, bound, float(objective_of(problem, *prover.best))
 
 
@@ -58,7 +88,7 @@ def assert_any_start_gives_the_truth(problem):
     of the budget, the floor and the other requirements."""
     ready, designs = compiled(problem), every_design(problem)
     control, goal = control_for_designs(None, 1), ready.goal
-    found, breaches, _ = score(ready, designs, control, "exact", 1, 0)
+    found, breaches, *_ = score(ready, designs, control, "exact", 1, 0)
     optimum = goal.objective(Standing(*found[:3]))[found.feasible].min(initial=math.inf)
     misses = [found.cost > goal.most_cost, goal.spare(Standing(*found[:3])) < 0, breaches > 0]
     kinds = np.packbits([*misses, found.reliability == 0], axis=0)[0]
@@ -84,7 +114,7 @@ def assert_any_start_gives_the_truth(problem):
 def assert_sound(problem):
     designs = every_design(problem)
     found = netopt.evaluate(problem, designs, method="exact")
-    objectives = objective_of(problem, *found[:3])[found.feasible]
+    objectives = objective_of(problem, *measured(problem, found))[found.feasible]
     optimum = objectives.min(initial=math.inf)
     # From nothing, from the designs that are nearly the best, and from a spread of the others.
     _, distinct = np.unique(objectives, return_index=True)

@@ -1,5 +1,7 @@
 """Cost and reliability for a whole population of designs."""
 
+from typing import NamedTuple
+
 from numpy.typing import ArrayLike
 
 from netopt._core.control import Control
@@ -13,7 +15,7 @@ from netopt.model.checks import Floats, Levels
 from netopt.model.compiled import CompiledProblem, compiled
 from netopt.model.goal import Standing
 from netopt.model.problem import Problem
-from netopt.model.results import Evaluation
+from netopt.model.results import Evaluation, EvaluationWithMean
 
 _METHODS = tuple(method for method in METHODS if method != "bounds")
 # About a twentieth of a second for each design.
@@ -53,7 +55,22 @@ def evaluate(
     if samples is None:
         samples = _DEFAULT_RARE_SAMPLES if method == "rare-event" else _DEFAULT_SAMPLES
     samples = checks.whole_number(samples, "samples", least=1)
-    return score(ready, designs, control, method, samples, checked_seed(seed))[0]
+    found, _, _, other = score(ready, designs, control, method, samples, checked_seed(seed))
+    if not ready.has_mean:
+        return found
+    whole, mean = (other, found[1:3]) if ready.goal.by_mean else (found[1:3], other)
+    both = EvaluationWithMean(found.cost, whole[0], whole[1], found.feasible, found.exact)
+    both.means = mean[0], mean[1]
+    return both
+
+
+class Scored(NamedTuple):
+    """`found` has the goal's measure. `other` has the other figure's two rows, if it has one."""
+
+    found: Evaluation
+    breaches: Floats
+    distinct: int
+    other: Floats
 
 
 def score(
@@ -63,11 +80,12 @@ def score(
     method: str,
     samples: int,
     seed: int,
-) -> tuple[Evaluation, Floats, int]:
-    """For designs that are known to be valid. Also their breaches, and how many differ."""
+) -> Scored:
+    """For designs that are known to be valid."""
     work = _AUTO_EXACT_WORK if method == "auto" else -1
-    (cost, up, down, exact, breach), distinct = score_population(
+    table, distinct = score_population(
         problem.catalog, designs, control, method, work, samples, seed
     )
+    cost, up, down, exact, breach = table[:5]
     feasible = problem.goal.is_met(Standing(cost, up, down, breach=breach))
-    return Evaluation(cost, up, down, feasible, exact > 0), breach, distinct
+    return Scored(Evaluation(cost, up, down, feasible, exact > 0), breach, distinct, table[5:])

@@ -23,9 +23,10 @@ from netopt.model.network import (
     own_p,
     risk_members,
     risks_among,
+    site_weights,
 )
 from netopt.model.numbering import NumberedLinks
-from netopt.model.problem import Problem, checked_problem
+from netopt.model.problem import Problem, checked_problem, goals_of, has_mean
 from netopt.model.served import Wiring, compile_served
 from netopt.model.site_limits import port_limits, site_floors
 from netopt.model.skeleton import describe_link
@@ -65,7 +66,10 @@ class CompiledProblem:
 
     def __init__(self, problem: Problem) -> None:
         self.network = network = problem.network
-        self.goal = goal = Goal.of(problem.min_reliability, problem.budget)
+        self.goal, self.other_goal = goals_of(problem)
+        goal = self.goal
+        self.whole_goal = self.other_goal if goal.by_mean else goal
+        self.has_mean = has_mean(problem)
         self.existing = problem.existing
         self.top_levels = problem._top_levels
         types = list(problem.link_types)
@@ -90,7 +94,7 @@ class CompiledProblem:
             self.existing,
             problem.lengths,
             problem.fixed_costs,
-            (goal.least_reliability, goal.most_unreliability),
+            goal.floor,
             goal.most_cost,
         )
         self.site_floors = site_floors(network, problem.min_site_reliability)
@@ -99,32 +103,45 @@ class CompiledProblem:
         )
         self.no_single_failure = problem.no_single_failure
         self.has_promises = bool(
-            self.site_floors.any() or self.no_single_failure or self.ports is not None
+            self.site_floors.any()
+            or self.no_single_failure
+            or self.ports is not None
+            or self.other_goal.least_reliability
         )
+        self.is_needed = self._needed_sites()
         # The network's numbers for the risks of the catalog's graph by site.
         self.site_risks = by_site.shared_risks
         if self.has_promises or not is_plain:
             self._tell_catalog()
 
+    def _needed_sites(self) -> NDArray[np.bool_]:
+        """The terminals that no design may leave unconnected."""
+        is_terminal: NDArray[np.bool_] = self._wiring.is_terminal[: len(self.network.nodes)] > 0
+        whole = self.whole_goal
+        if whole.has_budget or whole.least_reliability or self.no_single_failure:
+            return is_terminal
+        return is_terminal & (
+            (self.site_floors > 0) | (not (self.site_floors.any() or self.has_mean))
+        )
+
     def _tell_catalog(self) -> None:
-        network, goal = self.network, self.goal
+        network = self.network
         is_source = np.zeros(len(network.nodes), np.uint8)
         is_source[node_numbers(network, network.sources)] = 1
-        is_needed = self._wiring.is_terminal[: len(network.nodes)] > 0
-        if not (goal.has_budget or goal.least_reliability or self.no_single_failure):
-            is_needed &= (self.site_floors > 0) | (not self.site_floors.any())
         held = [sorted(risk_members(network)[number].nodes) for number in self.site_risks]
         self.catalog.set_sites(
-            is_needed.astype(np.uint8),
+            self.is_needed.astype(np.uint8),
             is_source if network.sources else None,
             np.cumsum([0, *map(len, held)], dtype=np.int32),
             np.array([*itertools.chain(*held), 0], np.int32),
         )
-        floors = [Goal.of(floor, None) for floor in self.site_floors.tolist()]
+        if self.has_mean:
+            weights = site_weights(network) / site_weights(network).max()
+            self.catalog.set_mean(weights / weights.sum(), self.goal.by_mean, self.other_goal.floor)
+        distinct, positions = np.unique(self.site_floors, return_inverse=True)
+        floors = np.array([Goal.of(floor, None).floor for floor in distinct.tolist()])[positions]
         self.catalog.set_promises(
-            np.array([(own.least_reliability, own.most_unreliability) for own in floors])
-            if self.site_floors.any()
-            else None,
+            floors if self.site_floors.any() else None,
             self.ports,
             self.no_single_failure,
         )

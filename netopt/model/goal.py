@@ -16,9 +16,10 @@ _ALIKE = 1e-12
 class Standing(NamedTuple):
     """What a goal needs to know of a design: numbers for one design, or arrays for many.
 
+    The reliability is the goal's measure: that of all terminals at once, or the sites' mean.
     `margin` is how far inside the floor an estimate must be to count as meeting it. `breach` is 0
-    where the design keeps to the sites' own floors, to their ports and to any ban on single
-    failures, and otherwise tells how far it is from that.
+    where the design keeps to the sites' own floors, to their ports, to any ban on single failures
+    and to any floor for the other figure, and otherwise tells how far it is from that.
     """
 
     cost: Any
@@ -35,16 +36,21 @@ class Goal:
     least_reliability: float
     most_unreliability: float
     most_cost: float
+    by_mean: bool = False
 
     @classmethod
-    def of(cls, min_reliability: float | None, budget: float | None) -> Goal:
+    def of(cls, min_reliability: float | None, budget: float | None, by_mean: bool = False) -> Goal:
         floor = min_reliability or 0.0
         gap = 1 - floor
         # Half a unit in the last place of the floor, whose decimal form a float cannot hold.
         rounding = math.ulp(floor) / 2 if floor and gap else 0
         tolerance = min(_FLOOR_TOLERANCE, 1e-6 * min(gap, floor) + rounding)
         most_cost = math.inf if budget is None else budget * (1 + _BUDGET_TOLERANCE)
-        return cls(floor - tolerance, gap + tolerance, most_cost)
+        return cls(floor - tolerance, gap + tolerance, most_cost, by_mean)
+
+    @property
+    def floor(self) -> tuple[float, float]:
+        return self.least_reliability, self.most_unreliability
 
     @property
     def has_budget(self) -> bool:

@@ -97,7 +97,7 @@ class Network(Frozen):
     # Terminals that were named stay so whatever the sources. The others are all sites but those.
     _names_terminals: bool
 
-    _uncompared = ("notes", "km_per_length", "_names_terminals")
+    _uncompared = ("weight_name", "notes", "km_per_length", "_names_terminals")
 
     def __init__(
         self,

@@ -9,7 +9,14 @@ from netopt._core.graph import spanning_forest
 from netopt.errors import InputError
 from netopt.model.checks import Label, shown
 from netopt.model.frozen import replaced
-from netopt.model.network import Network, changed, node_numbers, node_rates, risk_members
+from netopt.model.network import (
+    Network,
+    changed,
+    node_numbers,
+    node_rates,
+    risk_members,
+    site_weights,
+)
 from netopt.model.numbering import NumberedLinks
 
 _MOST_NAMED = 3
@@ -39,6 +46,16 @@ def sometimes_up(network: Network) -> tuple[NDArray[np.bool_], NDArray[np.bool_]
         if risk.probability == 1:
             links[list(held.links)] = nodes[list(held.nodes)] = False
     return links if nodes.all() else links & nodes[network.ends].all(axis=1), nodes
+
+
+def unconnected_sites(network: Network) -> NDArray[np.bool_]:
+    """By node: the terminals, and others with a weight, that never reach a source."""
+    works, is_up = sometimes_up(network)
+    piece = spanning_forest(len(network.nodes), network.ends[works])[0]
+    sources = [node for node in node_numbers(network, network.sources) if is_up[node]]
+    counts = site_weights(network) > 0
+    counts[node_numbers(network, network.terminals)] = True
+    return counts & ~np.isin(piece, piece[sources])
 
 
 def pieces_of(network: Network) -> Pieces | None:

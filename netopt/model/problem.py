@@ -15,7 +15,9 @@ from netopt.maps.ground import distances
 from netopt.model import checks
 from netopt.model.candidates import matrix_candidates, positions_of, site_network
 from netopt.model.checks import Floats, Label, Levels, shown
+from netopt.model.downtime import checked_floor
 from netopt.model.frozen import Frozen, fields_of
+from netopt.model.goal import Goal
 from netopt.model.levels import levels_in_range
 from netopt.model.link_type import RATE_FIELDS, LinkType, LinkTypes, checked_menu
 from netopt.model.network import (
@@ -27,6 +29,7 @@ from netopt.model.network import (
     node_numbers,
     overridden,
     risk_members,
+    site_weights,
 )
 from netopt.model.risk import Risk
 from netopt.model.site_limits import checked_degrees, checked_site_floors
@@ -37,10 +40,22 @@ if TYPE_CHECKING:
 
 
 # The arguments that go into the network, each with its value for none.
-_OF_NETWORK = {"terminals": None, "node_p": None, "sources": (), "risks": ()}
+_OF_NETWORK = {"terminals": None, "node_p": None, "sources": (), "risks": (), "weights": None}
 _RATES_OF = operator.attrgetter(*RATE_FIELDS)
-# What pickles of 0.1.0 lack.
-_ADDED_FIELDS = {"min_site_reliability": None, "max_degree": None, "no_single_failure": False}
+# What pickles of earlier releases lack.
+_ADDED_FIELDS = {
+    "min_site_reliability": None,
+    "max_degree": None,
+    "no_single_failure": False,
+    "maximize": "all",
+    "min_mean_reliability": None,
+}
+# A problem needs one of these.
+GOALS = ("min_reliability", "budget", "min_site_reliability", "min_mean_reliability")
+MEASURES = ("all", "mean")
+NO_BUDGET = (
+    "maximize='mean' needs a budget (--budget); min_mean_reliability asks for the least cost"
+)
 
 
 class Problem(Frozen):
@@ -58,10 +73,15 @@ class Problem(Frozen):
 
     min_reliability:       the floor for all terminals at once.
     min_site_reliability:  that for each terminal alone, or a mapping by site. It needs `sources`.
+    min_mean_reliability:  that for the mean of the sites, by their `weights`. It needs `sources`,
+                           and may leave a site unconnected, which then counts as down.
+    maximize:              what the budget is to buy: the reliability of "all" terminals at once,
+                           or the "mean".
     max_degree:            the most links at each site, or a mapping by site.
     no_single_failure:     no one link, risk or other site that can fail cuts a terminal off.
 
-    A candidate is named by its position or by its pair of ends.
+    A floor may be given as downtime, such as "5 min/year". A candidate is named by its position or
+    by its pair of ends.
 
     >>> Problem([("a", "b"), ("b", "c")], [LinkType(0.99, 2)], 0.9, lengths=[5, 7])
     <Problem 3 sites, 2 candidates, min_reliability=0.9>
@@ -79,12 +99,14 @@ class Problem(Frozen):
     min_site_reliability: float | dict[Label, float] | None
     max_degree: int | dict[Label, int] | None
     no_single_failure: bool
+    maximize: str
+    min_mean_reliability: float | None
 
     def __init__(
         self,
         network: NetworkLike,
         link_types: LinkTypes,
-        min_reliability: float | None = None,
+        min_reliability: float | str | None = None,
         *,
         budget: float | None = None,
         lengths: ArrayLike | str | None = None,
@@ -96,11 +118,14 @@ class Problem(Frozen):
         name: str | None = None,
         sources: Iterable[Label] | None = None,
         risks: Iterable[Risk] | None = None,
-        min_site_reliability: float | Mapping[Any, float] | None = None,
+        min_site_reliability: float | str | Mapping[Any, float | str] | None = None,
         max_degree: int | Mapping[Any, int] | None = None,
         no_single_failure: bool = False,
+        weights: NodeP | None = None,
+        maximize: str = "all",
+        min_mean_reliability: float | str | None = None,
     ) -> None:
-        given = overridden(as_network(network), None, terminals, node_p, sources, risks)
+        given = overridden(as_network(network), None, terminals, node_p, sources, risks, weights)
         count = len(given.ends)
         checks.within_limit(len(given.nodes), checks.MAX_SITES, "sites")
         if count == 0:
@@ -111,14 +136,17 @@ class Problem(Frozen):
             raise InputError(
                 f"no_single_failure must be true or false, not {shown(no_single_failure)}"
             )
-        if (
-            (min_reliability, budget) == (None, None)
-            and min_site_reliability is None
-            and not no_single_failure
-        ):
+        goals = min_reliability, budget, min_site_reliability, min_mean_reliability
+        if all(goal is None for goal in goals) and not no_single_failure:
             raise InputError(
                 "the problem needs a goal: min_reliability, min_site_reliability, "
-                "no_single_failure or budget"
+                "min_mean_reliability, no_single_failure or budget"
+            )
+        if checks.one_of(maximize, "maximize", MEASURES) == "mean" and budget is None:
+            raise InputError(NO_BUDGET)
+        if (maximize == "mean" or min_mean_reliability is not None) and not given.sources:
+            raise InputError(
+                "the mean needs sources: the sites that the others must reach (--sources)"
             )
         self._fill(
             network=changed(
@@ -129,9 +157,9 @@ class Problem(Frozen):
                 name="",
             ),
             link_types=checked_menu(link_types, "link_types"),
-            min_reliability=None
-            if min_reliability is None
-            else checks.probability(min_reliability, "min_reliability"),
+            min_reliability=_floor_or_none(min_reliability, "min_reliability"),
+            min_mean_reliability=_floor_or_none(min_mean_reliability, "min_mean_reliability"),
+            maximize=maximize,
             budget=None if budget is None else checks.amount(budget, "budget"),
             lengths=link_lengths(given, lengths),
             fixed_costs=checks.amounts(
@@ -155,7 +183,7 @@ class Problem(Frozen):
         cls,
         coordinates: ArrayLike | Mapping[Any, ArrayLike],
         link_types: LinkTypes,
-        min_reliability: float | None = None,
+        min_reliability: float | str | None = None,
         *,
         nodes: Iterable[Label] | None = None,
         links: Iterable[Sequence[Label]] | None = None,
@@ -174,7 +202,7 @@ class Problem(Frozen):
         cls,
         distances: ArrayLike,
         link_types: LinkTypes,
-        min_reliability: float | None = None,
+        min_reliability: float | str | None = None,
         *,
         nodes: Iterable[Label] | None = None,
         **keywords: Any,
@@ -188,7 +216,7 @@ class Problem(Frozen):
         cls,
         graph: nx.Graph[Any],
         link_types: LinkTypes,
-        min_reliability: float | None = None,
+        min_reliability: float | str | None = None,
         *,
         length: str | None = None,
         **keywords: Any,
@@ -207,11 +235,11 @@ class Problem(Frozen):
     def replace(self, **changes: Any) -> Problem:
         """A copy with some arguments changed.
 
-        Setting just one of `min_reliability` and `budget` clears the other.
+        Setting just one of `min_reliability` and `budget` clears the other, and likewise for
+        `min_mean_reliability` and a budget for the mean.
         """
         fields = fields_of(self)
-        if any(_known(changes).get(goal) is not None for goal in ("min_reliability", "budget")):
-            fields.update(min_reliability=None, budget=None)
+        fields |= displaced_goals(fields, _known(changes))
         cleared = {key: none for key, none in _OF_NETWORK.items() if changes.get(key, key) is None}
         fields["network"] = changed(self.network, **cleared)
         return Problem(**(fields | changes))
@@ -247,7 +275,7 @@ class Problem(Frozen):
         goal = ", ".join(
             f"{key}={shown(value)}"
             for key, value in goals.items()
-            if value is not None and value is not False
+            if value is not None and value is not False and value != "all"
         )
         return f"<Problem {title}{len(self.nodes)} sites, {len(self.lengths)} candidates, {goal}>"
 
@@ -304,6 +332,50 @@ class Problem(Frozen):
         return rows.reshape(-1)
 
 
+def _floor_or_none(value: object, what: str) -> float | None:
+    return None if value is None else checked_floor(value, what)
+
+
+def displaced_goals(own: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """What becomes of a problem's own goals, where those that are given take their place."""
+    given = {key for key, value in changes.items() if value is not None}
+    displaced: dict[str, Any] = {}
+    if "min_reliability" in given or (
+        "min_mean_reliability" in given and own.get("maximize") == "mean"
+    ):
+        displaced["budget"] = None
+    if "budget" in given:
+        displaced["min_reliability"] = None
+        if (changes.get("maximize") or own.get("maximize")) == "mean":
+            displaced["min_mean_reliability"] = None
+    elif "budget" in displaced or "budget" in changes:
+        displaced["maximize"] = "all"
+    return {key: value for key, value in displaced.items() if key not in given}
+
+
+def has_mean(problem: Problem) -> bool:
+    return problem.maximize == "mean" or problem.min_mean_reliability is not None
+
+
+def aims_at_mean(problem: Problem) -> bool:
+    """Whether the mean is the figure that a front or a batch varies."""
+    return problem.maximize == "mean" or (has_mean(problem) and problem.budget is None)
+
+
+def with_floor(problem: Problem, floor: float | str) -> Problem:
+    """In place of its own floor or budget."""
+    key = "min_mean_reliability" if aims_at_mean(problem) else "min_reliability"
+    return problem.replace(**{key: floor})
+
+
+def goals_of(problem: Problem) -> tuple[Goal, Goal]:
+    """That for the measure, and the floor for the other figure."""
+    whole, mean = problem.min_reliability, problem.min_mean_reliability
+    by_mean = aims_at_mean(problem) and not (whole and problem.budget is None)
+    own, other = (mean, whole) if by_mean else (whole, mean)
+    return Goal.of(own, problem.budget, by_mean), Goal.of(other, None, not by_mean)
+
+
 def fingerprint(problem: Problem, as_in_0_2_0: bool = False) -> str:
     """Changes with anything that could change a result, and so not with the name.
 
@@ -346,6 +418,9 @@ def fingerprint(problem: Problem, as_in_0_2_0: bool = False) -> str:
         problem.no_single_failure,
     )
     digest.update(ascii(added).encode() if any(added) else b"")
+    if has_mean(problem):
+        digest.update(ascii((problem.maximize, problem.min_mean_reliability)).encode())
+        digest.update(site_weights(network).astype("<f8").tobytes())
     return digest.hexdigest()
 
 

@@ -14,11 +14,20 @@ from numpy.typing import NDArray
 from netopt.model.checks import Floats, Label, Levels
 from netopt.model.compiled import compiled
 from netopt.model.frozen import Frozen
-from netopt.model.goal import Goal, Standing
+from netopt.model.goal import Standing
 from netopt.model.link_type import LinkType
-from netopt.model.network import Network, changed, link_rates, risks_among, site_data
+from netopt.model.network import (
+    Network,
+    changed,
+    link_rates,
+    node_numbers,
+    risks_among,
+    site_data,
+    site_weights,
+)
 from netopt.model.numbering import NumberedLinks
-from netopt.model.problem import Problem
+from netopt.model.pieces import unconnected_sites
+from netopt.model.problem import Problem, aims_at_mean, goals_of
 from netopt.model.rates import HOURS_A_YEAR
 
 if TYPE_CHECKING:
@@ -99,6 +108,17 @@ class ReliabilityResult:
         return self.unreliability * HOURS_A_YEAR / outages if outages else None
 
 
+def mean_between(
+    value: float, unreliability: float, values: tuple[float, float], interval: tuple[float, float]
+) -> ReliabilityResult:
+    """A design's mean is exact or has certain bounds. Samples play no part in it."""
+    if values[0] == values[1] and interval[0] == interval[1]:
+        return ReliabilityResult(value, unreliability, "exact")
+    return ReliabilityResult(
+        value, unreliability, "bounds", interval=interval, value_interval=values, guaranteed=True
+    )
+
+
 def with_outages(result: ReliabilityResult, a_year: float, exact: bool) -> ReliabilityResult:
     counted = copy.copy(result)
     vars(counted).update(outages_a_year=a_year, outages_exact=exact)
@@ -106,7 +126,11 @@ def with_outages(result: ReliabilityResult, a_year: float, exact: bool) -> Relia
 
 
 class Evaluation(NamedTuple):
-    """One value for each design. Where `exact` is false, `feasible` rests on the estimate."""
+    """One value for each design. Where `exact` is false, `feasible` rests on the estimate.
+
+    The reliability is that of all terminals at once. The mean's two arrays are no part of the
+    tuple, and are None unless the problem has a goal for the mean.
+    """
 
     cost: Floats
     reliability: Floats
@@ -114,9 +138,26 @@ class Evaluation(NamedTuple):
     feasible: NDArray[np.bool_]
     exact: NDArray[np.bool_]
 
+    @property
+    def mean_reliability(self) -> Floats | None:
+        return self.means[0] if isinstance(self, EvaluationWithMean) else None
+
+    @property
+    def mean_unreliability(self) -> Floats | None:
+        return self.means[1] if isinstance(self, EvaluationWithMean) else None
+
+
+class EvaluationWithMean(Evaluation):
+    """Programs unpack the released tuple, so it cannot grow."""
+
+    means: tuple[Floats | None, Floats | None] = (None, None)
+
 
 class Generation(NamedTuple):
-    """The best design known when a generation ended. Generation 0 is the first population."""
+    """The best design known when a generation ended. Generation 0 is the first population.
+
+    The reliability is the mean where the budget is for that, or the only floor.
+    """
 
     generation: int
     cost: float
@@ -148,7 +189,8 @@ class DesignResult(Frozen):
     low, high:    the interval of the reliability, and likewise of the unreliability. It is certain
                   where `guaranteed`, and otherwise a 95% interval.
     lower_bound:  no design that meets the goal costs less; with a budget, none has a lower
-                  unreliability. It is 0 where nothing was proved.
+                  unreliability, or mean unreliability. It is 0 where nothing was proved.
+    mean:         the sites' mean reliability, where the problem has a goal for it; else None.
     obstacle:     where the design is not feasible, which site or risk is in the way, in words.
     settings:     the arguments of `optimize` that, with `method` and `seed`, reproduce the result.
     """
@@ -174,6 +216,7 @@ class DesignResult(Frozen):
     version: str
     guaranteed: bool
     obstacle: str
+    mean: ReliabilityResult | None
 
     _uncompared = ("seconds", "obstacle")
 
@@ -181,12 +224,13 @@ class DesignResult(Frozen):
         """Takes every field by name. Results come from `optimize` and `load_result`."""
         fields.setdefault("guaranteed", fields.get("exact"))
         fields.setdefault("obstacle", "")
+        fields.setdefault("mean", None)
         if wrong := fields.keys() ^ set(self._field_names):
             raise TypeError(f"missing or unknown fields of a DesignResult: {sorted(wrong)}")
         self._fill(**fields)
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
-        self._fill(**({"guaranteed": fields["exact"], "obstacle": ""} | fields))
+        self._fill(**({"guaranteed": fields["exact"], "obstacle": "", "mean": None} | fields))
 
     @property
     def feasible(self) -> bool:
@@ -198,9 +242,18 @@ class DesignResult(Frozen):
 
         It is infinite where the design is not feasible, or nothing was proved.
         """
-        goal = Goal.of(self.problem.min_reliability, self.problem.budget)
-        standing = Standing(self.cost, self.reliability, self.unreliability)
+        goal, standing = goals_of(self.problem)[0], Standing(self.cost, *aimed_figure(self)[:2])
         return goal.gap(standing, self.lower_bound) if self.feasible else math.inf
+
+    @cached_property
+    def unconnected(self) -> tuple[Label, ...]:
+        """The terminals and customers that reach no source; empty where there are no sources."""
+        if not self.problem.sources:
+            return ()
+        network = self.to_network()
+        return tuple(
+            network.nodes[at] for at in np.flatnonzero(unconnected_sites(network)).tolist()
+        )
 
     @cached_property
     def links(self) -> tuple[BuiltLink, ...]:
@@ -266,11 +319,35 @@ class DesignResult(Frozen):
         return graph
 
     def __repr__(self) -> str:
-        relation = "=" if self.exact else "~"
-        return (
-            f"<DesignResult {self.status}: cost={self.cost:.10g}, "
-            f"reliability{relation}{self.reliability!r}, {np.count_nonzero(self.levels)} links>"
+        value, _, exact, _ = aimed_figure(self)
+        figure = (
+            f"{'mean ' * aims_at_mean(self.problem)}reliability{'=' if exact else '~'}{value!r}"
         )
+        return (
+            f"<DesignResult {self.status}: cost={self.cost:.10g}, {figure}, "
+            f"{np.count_nonzero(self.levels)} links>"
+        )
+
+
+class Figure(NamedTuple):
+    value: float
+    unreliability: float
+    exact: bool
+    guaranteed: bool
+
+
+def aimed_figure(result: DesignResult) -> Figure:
+    """The mean where the problem aims at that, and else that of all terminals at once."""
+    if (mean := result.mean) and aims_at_mean(result.problem):
+        return Figure(mean.value, mean.unreliability, mean.exact, mean.guaranteed)
+    return Figure(result.reliability, result.unreliability, result.exact, result.guaranteed)
+
+
+def unconnected_share(result: DesignResult) -> float:
+    """Of the sites' weight."""
+    network = result.problem.network
+    weights = site_weights(network) / site_weights(network).max()
+    return float(weights[node_numbers(network, result.unconnected)].sum() / weights.sum())
 
 
 def built_types(result: DesignResult) -> list[LinkType]:

@@ -7,6 +7,7 @@ import numpy as np
 from netopt.model.checks import Floats, Label
 from netopt.model.frozen import Frozen
 from netopt.model.network import Network, node_numbers
+from netopt.model.pieces import unconnected_sites
 
 
 class SiteResult(Frozen):
@@ -59,6 +60,12 @@ class SiteResult(Frozen):
 
 def weighted_mean(result: SiteResult, by_site: Floats) -> float:
     return float(np.average(by_site, weights=result.weights / result.weights.max()))
+
+
+def connected_mean(result: SiteResult) -> float | None:
+    """The mean unreliability of the sites that ever reach a source; None where none does."""
+    weights = result.weights / result.weights.max() * ~unconnected_sites(result.network)
+    return float(np.average(result.unreliability, weights=weights)) if weights.any() else None
 
 
 def worst_first(result: SiteResult) -> list[int]:

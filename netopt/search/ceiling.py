@@ -30,7 +30,7 @@ def _plainly_misses(problem: CompiledProblem, reliabilities: Floats, control: Co
     terminals = node_numbers(network, network.terminals)
     sources = set(node_numbers(network, network.sources))
     linked = [node for node in terminals if node not in sources]
-    if problem.goal.most_unreliability == 0:
+    if problem.whole_goal.most_unreliability == 0:
         # Any chance of failure is too much, even one that a float would round to zero.
         perfect = problem.graph_with(np.floor(reliabilities))
         if exact.solve(perfect, control, "reductions", 0)[1] > 0:
@@ -44,7 +44,7 @@ def _plainly_misses(problem: CompiledProblem, reliabilities: Floats, control: Co
         own = 0.0 if network.node_p is None else np.log(network.node_p[terminals]).sum()
     up = np.exp(own) * -np.expm1(cut_off)
     down = -np.expm1(own) + np.exp(own + cut_off)
-    return bool(problem.goal.spare(Standing(0, up * (1 + 1e-9), down * (1 - 1e-9))) < 0)
+    return bool(problem.whole_goal.spare(Standing(0, up * (1 + 1e-9), down * (1 - 1e-9))) < 0)
 
 
 def full_network(

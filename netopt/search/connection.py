@@ -1,4 +1,4 @@
-"""What it costs at least to connect the terminals at all, however unreliably.
+"""What it costs at least to connect the terminals that a goal needs, or else any one customer.
 
 That is a Steiner tree. Mehlhorn's method gives one that costs at most 2 - 2/t times the least, for
 t terminals, and the very least where there are no relays.
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from netopt._core.graph import spanning_forest
 from netopt.model.checks import Floats, Levels
 from netopt.model.compiled import CompiledProblem
-from netopt.model.network import node_numbers
+from netopt.model.network import node_numbers, site_weights
 from netopt.model.pieces import sometimes_up
 
 _Ends = NDArray[np.int32]
@@ -55,28 +55,28 @@ def _nearest_terminals(
     arcs = np.flatnonzero(~is_terminal[heads])
     arcs = arcs[np.argsort(tails[arcs], kind="stable")]
     starts = np.searchsorted(tails[arcs], np.arange(count + 1)).tolist()
-    heads, links = heads[arcs], links[arcs]
-    base, via = np.arange(count, dtype=np.int32), np.full(count, -1)
-    distance = np.where(is_terminal, 0, math.inf)
+    steps = list(
+        zip(*(a.tolist() for a in (heads[arcs], links[arcs], prices[links[arcs]])), strict=True)
+    )
+    base, via = list(range(count)), [-1] * count
+    distance = np.where(is_terminal, 0, math.inf).tolist()
     waiting = [(0.0, node) for node in np.flatnonzero(is_terminal).tolist()] if len(arcs) else []
     while waiting:
         reached, node = heapq.heappop(waiting)
         if reached > distance[node]:
             continue
-        own = slice(starts[node], starts[node + 1])
-        offers = reached + prices[links[own]]
-        for arc in np.flatnonzero(offers < distance[heads[own]]).tolist():
-            if offers[arc] < distance[head := heads[own][arc]]:
-                base[head], distance[head], via[head] = base[node], offers[arc], links[own][arc]
-                heapq.heappush(waiting, (offers[arc], head))
-    return base, distance, via.tolist()
+        for head, link, price in steps[starts[node] : starts[node + 1]]:
+            if reached + price < distance[head]:
+                base[head], distance[head], via[head] = base[node], reached + price, link
+                heapq.heappush(waiting, (reached + price, head))
+    return np.array(base, np.int32), np.array(distance), via
 
 
 def cheapest_connection(problem: CompiledProblem) -> Connection:
     network = problem.network
     levels, prices = _cheapest_options(problem)
     link_works, node_works = sometimes_up(network)
-    terminals = np.array(node_numbers(network, network.terminals), int)
+    terminals = np.flatnonzero(problem.is_needed)
     sources = [node for node in node_numbers(network, network.sources) if node_works[node]]
     if not node_works[terminals].all() or (network.sources and not sources):
         return Connection(math.inf, math.inf, problem.existing)
@@ -90,6 +90,12 @@ def cheapest_connection(problem: CompiledProblem) -> Connection:
     ends, prices = merged[network.ends[usable]], prices[usable]
 
     base, distance, via = _nearest_terminals(ends, prices, is_terminal)
+    if not len(terminals):
+        customers = merged[(site_weights(network) > 0) & node_works]
+        if not len(customers):
+            return Connection(math.inf, math.inf, problem.existing)
+        is_terminal[customers[distance[customers].argmin()]] = True
+        base, distance, via = _nearest_terminals(ends, prices, is_terminal)
     through = prices + distance[ends].sum(axis=1)
     order = np.argsort(through, kind="stable")
     crossings = order[spanning_forest(len(merged), base[ends[order]])[1]]

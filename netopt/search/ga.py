@@ -73,7 +73,7 @@ class ChapterGA(Strategy):
         self, designs: Levels, samples: int, rng: np.random.Generator
     ) -> tuple[Members, int]:
         method, seed = ("monte-carlo", int(rng.integers(2**63))) if self._sampled else ("exact", 0)
-        found, breaches, distinct = score(
+        found, breaches, distinct, _ = score(
             self._setting.problem, designs, self._setting.control, method, samples, seed
         )
         return Members.scored(designs, found, breaches), distinct

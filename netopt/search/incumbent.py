@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from netopt._core.control import Control
 from netopt._core.population import breach_of
 from netopt.analysis.estimate import Precision
-from netopt.analysis.evaluate import score
+from netopt.analysis.evaluate import Scored, score
 from netopt.analysis.reliability import solve
+from netopt.analysis.resources import make_control
 from netopt.model.checks import Levels
 from netopt.model.compiled import CompiledProblem
 from netopt.model.goal import Goal, Standing
-from netopt.model.results import ReliabilityResult
+from netopt.model.results import ReliabilityResult, mean_between
 
 # (work for an exact answer or bounds, else how long to sample). A design far from the floor needs
 # only the first.
@@ -53,6 +55,36 @@ def width_of(found: ReliabilityResult) -> float:
     return max(found.unreliability_high - found.unreliability_low, found.high - found.low)
 
 
+def _solved(problem: CompiledProblem, levels: Levels, control: Control) -> Scored | None:
+    """Engines round differently, and a result should have the digits that `evaluate` gives."""
+    scored = score(problem, levels[None].copy(), control, "auto", 1, 0)
+    return scored if scored.found.exact[0] else None
+
+
+def _wholes(
+    problem: CompiledProblem, levels: Levels, control: Control, seed: int, quickly: bool
+) -> Iterator[ReliabilityResult]:
+    """The reliability of all terminals at once, ever more precisely, until that is enough."""
+    graph, goal = problem.graph_with(problem.reliabilities_of(levels)), problem.whole_goal
+    for stage, (exact_work, precision) in enumerate(_CHECKS):
+        found = solve(graph, control, "auto", precision, seed + stage, control.threads, exact_work)
+        yield found
+        spare = goal.spare(Standing(0, found.value, found.unreliability))
+        if found.exact or quickly or (abs(spare) > 2 * width_of(found) and not goal.has_budget):
+            return
+
+
+def _by_site(
+    problem: CompiledProblem, levels: Levels, control: Control, quickly: bool
+) -> tuple[float, ReliabilityResult]:
+    """The most that the breach can be, but for a floor for the whole; and the mean."""
+    _, of_promises, of_ports, best, worst = breach_of(
+        problem.catalog, levels, control, _CHECKS[not quickly][0]
+    )
+    middle = (best[0] + worst[0]) / 2, (best[1] + worst[1]) / 2
+    return of_promises + of_ports, mean_between(*middle, (worst[0], best[0]), (best[1], worst[1]))
+
+
 def checked(
     problem: CompiledProblem, levels: Levels, control: Control, seed: int, quickly: bool = False
 ) -> Incumbent:
@@ -60,21 +92,38 @@ def checked(
 
     With `quickly`, a design near the floor may be left undecided.
     """
-    graph = problem.graph_with(problem.reliabilities_of(levels))
-    cost = problem.catalog.cost_of(levels)
-    for stage, (exact_work, precision) in enumerate(_CHECKS):
-        found = solve(graph, control, "auto", precision, seed + stage, control.threads, exact_work)
-        if found.exact and stage == 0:
-            # Engines round differently, and a result should have the digits that `evaluate` gives.
-            again, breaches, _ = score(problem, levels[None].copy(), control, "auto", 1, 0)
-            if again.exact[0]:
-                figures = again.reliability.item(), again.unreliability.item()
-                return Incumbent.exactly(levels, Standing(cost, *figures, breach=breaches.item()))
-        spare = problem.goal.spare(Standing(cost, found.value, found.unreliability))
-        is_clear = abs(spare) > 2 * width_of(found) and not problem.goal.has_budget
-        if found.exact or is_clear or quickly:
-            break
-    if not problem.has_promises:
-        return Incumbent(levels, cost, found)
-    _, of_promises, of_ports = breach_of(problem.catalog, levels, control, _CHECKS[not quickly][0])
-    return Incumbent(levels, cost, found, of_promises + of_ports)
+    cost, wholes = problem.catalog.cost_of(levels), _wholes(problem, levels, control, seed, quickly)
+    whole = next(wholes)
+    if whole.exact and (solved := _solved(problem, levels, control)):
+        figures = solved.found.reliability.item(), solved.found.unreliability.item()
+        return Incumbent.exactly(levels, Standing(cost, *figures, breach=solved.breaches.item()))
+    design = Incumbent(levels, cost, [whole, *wholes][-1])
+    if not (problem.has_promises or problem.goal.by_mean):
+        return design
+    breach, mean = _by_site(problem, levels, control, quickly)
+    if not problem.goal.by_mean:
+        return design._replace(breach=breach)
+    misses = problem.whole_goal.least_reliability and problem.whole_goal.spare(design.standing) < 0
+    return Incumbent(levels, cost, mean, breach + misses)
+
+
+def both_figures(
+    problem: CompiledProblem, design: Incumbent, seed: int
+) -> tuple[ReliabilityResult, ReliabilityResult | None]:
+    """Of all terminals at once, and the mean if the goal has one. The search's time may be up."""
+    if not problem.has_mean:
+        return design.found, None
+    if problem.goal.by_mean:
+        # A checkpoint does not keep the method.
+        own = design.found
+        ends = (own.low, own.high), (own.unreliability_low, own.unreliability_high)
+        design = design._replace(found=mean_between(own.value, own.unreliability, *ends))
+    control = make_control(None, 1, None)
+    if solved := _solved(problem, design.levels, control):
+        other = ReliabilityResult(solved.other[0].item(), solved.other[1].item(), "exact")
+    elif problem.goal.by_mean:
+        quickly = not problem.whole_goal.least_reliability
+        *_, other = _wholes(problem, design.levels, control, seed, quickly)
+    else:
+        other = _by_site(problem, design.levels, control, False)[1]
+    return (other, design.found) if problem.goal.by_mean else (design.found, other)

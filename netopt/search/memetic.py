@@ -19,6 +19,8 @@ _MANY_RELAYS = 100
 # A large design is many small problems, and each mate may have solved another.
 _SITES_PER_MATE = 25
 _FIRST_DESIGNS = 2
+# The smallest problems for the mean have every trial solved, site by site.
+_LEAST_MEAN_WORK = 2_000_000
 # Without a limit, the search ends after this many generations, or when it has long been idle, or
 # when this many newcomers have each found its best design by themselves.
 _MOST_GENERATIONS = 150
@@ -44,6 +46,8 @@ class _Breeder(Strategy):
         # With relays or sources, a trial takes a few times as long to judge.
         effort = 1e4 if terminals == sites else 4e4
         self._child_work = int(min(effort * self._size**2, 4e5 * self._size, 1.5e8))
+        if setting.problem.has_mean:
+            self._child_work = max(self._child_work, _LEAST_MEAN_WORK)
         self._exact_limit = _exact_limit(self._child_work)
         self._population = _POPULATION
         if sites - terminals > max(terminals, _MANY_RELAYS):

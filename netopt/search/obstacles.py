@@ -9,6 +9,7 @@ import numpy as np
 from netopt import wording
 from netopt._core.population import first_single_failure
 from netopt.analysis.cuts import cuts
+from netopt.analysis.reliability import reliability
 from netopt.analysis.resources import make_control
 from netopt.analysis.sites import site_reliability
 from netopt.errors import LimitError
@@ -61,7 +62,7 @@ def port_obstacles(problem: CompiledProblem) -> Iterator[str]:
         best = Standing(0, (1 - alone) * (1 + 1e-9), alone * (1 - 1e-9))
         limit = f"with a max_degree of {ports[site]}, site {shown(network.nodes[site])}"
         own_goal = Goal.of(problem.site_floors[site], None)
-        if min(problem.goal.spare(best), own_goal.spare(best)) < 0:
+        if min(problem.whole_goal.spare(best), own_goal.spare(best)) < 0:
             yield f"{limit} is cut off with a chance of {alone:.3g} at least"
         elif problem.no_single_failure and ports[site] < 2 and alone and not is_ever_down:
             yield f"{limit} cannot have a second link"
@@ -119,10 +120,31 @@ def _faults(problem: CompiledProblem, levels: Levels, standing: Standing) -> Ite
     if problem.no_single_failure:
         yield from _single_failure(problem, levels)
     yield from _missed_floors(problem, network)
-    if problem.goal.has_budget and standing.reliability == 0:
+    goal, other = problem.goal, problem.other_goal
+    if goal.has_budget and standing.reliability == 0:
         yield str(pieces_of(network) or "the reliability is too near 0 to tell from it")
-    if problem.goal.spare(standing) < 0:
+    if goal.by_mean and other.least_reliability:
+        whole = reliability(network, time_limit=_SECONDS, seed=0, threads=1)
+        standing, goal, other = Standing(0, whole.value, whole.unreliability), other, goal
+    if not goal.by_mean and goal.spare(standing) < 0:
         yield f"the network misses the floor{_likeliest(network)}"
+    yield from _missed_mean(goal if goal.by_mean else other, network)
+
+
+def _missed_mean(goal: Goal, network: Network) -> Iterator[str]:
+    if not goal.least_reliability:
+        return
+    sites = site_reliability(network, time_limit=_SECONDS, seed=0, threads=1)
+    down = sites.mean_unreliability
+    if goal.spare(Standing(0, 1 - down, down)) < 0:
+        worst = network.nodes[int(np.argmax(sites.weights * sites.unreliability))]
+        mean = wording.chance(1 - down, down) + wording.inexact_remark(
+            sites.exact, sites.guaranteed
+        )
+        yield (
+            f"the mean comes to {mean}, short of its floor; site {shown(worst)} adds most to the "
+            f"downtime{_likeliest(network, [worst])}"
+        )
 
 
 def _want_of_money(problem: CompiledProblem) -> str:
@@ -142,9 +164,8 @@ def _want_of_money(problem: CompiledProblem) -> str:
     elif least < cost:
         price = f"between {price} and {wording.amount(cost)}"
     within = "no design" if least > problem.goal.most_cost else "no design that was found"
-    return (
-        f"{within} within the budget connects the terminals; the cheapest connection costs {price}"
-    )
+    whom = "the terminals" if problem.is_needed.any() else "any customer"
+    return f"{within} within the budget connects {whom}; the cheapest connection costs {price}"
 
 
 def obstacle(problem: CompiledProblem, levels: Levels, standing: Standing, is_late: bool) -> str:

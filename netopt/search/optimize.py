@@ -19,13 +19,14 @@ from netopt.errors import InputError, OutOfTimeError
 from netopt.files import FilePath
 from netopt.model import checks
 from netopt.model.checks import Levels
-from netopt.model.compiled import CompiledProblem, compiled
+from netopt.model.compiled import compiled
 from netopt.model.problem import Problem, checked_problem
 from netopt.model.results import DesignResult, Generation, Interrupted
 from netopt.search.branch_and_bound import BranchAndBound
 from netopt.search.ceiling import is_quick_to_solve
 from netopt.search.checkpoint import Checkpoint
 from netopt.search.ga import ChapterGA
+from netopt.search.incumbent import both_figures
 from netopt.search.memetic import Greedy, Memetic
 from netopt.search.obstacles import obstacle
 from netopt.search.params import GAParams
@@ -118,7 +119,7 @@ def optimize(
         seconds=time.monotonic() - began,
         settings=settings,
         version=__version__,
-        **_outcome(run, setting.problem, stopped_by),
+        **_outcome(run, setting, stopped_by),
     )
     if stopped_by == "interrupt":
         raise Interrupted(result)
@@ -178,9 +179,10 @@ def _strategy(method: str, params: GAParams | None, setting: Setting) -> Strateg
     return Greedy(setting) if method == "greedy" else Memetic(setting)
 
 
-def _outcome(run: Run, problem: CompiledProblem, stopped_by: str) -> dict[str, Any]:
+def _outcome(run: Run, setting: Setting, stopped_by: str) -> dict[str, Any]:
     """The fields of a result that tell what was found."""
-    best, last = run.latest.best, run.summary(run.latest)
+    problem, best, last = setting.problem, run.latest.best, run.summary(run.latest)
+    whole, mean = both_figures(problem, best, setting.seed)
     objective = problem.goal.objective(best.standing) if last.feasible else math.inf
     if stopped_by == "proof":
         status, lower_bound = "optimal" if last.feasible else "infeasible", objective
@@ -197,14 +199,15 @@ def _outcome(run: Run, problem: CompiledProblem, stopped_by: str) -> dict[str, A
         "unreliability_low",
         "unreliability_high",
     )
-    return {name: getattr(best.found, name) for name in shared} | {
+    return {name: getattr(whole, name) for name in shared} | {
+        "mean": mean,
         "levels": best.levels.copy(),
         "status": status,
         "obstacle": obstacle(problem, best.levels, best.standing, stopped_by == "time_limit")
         if is_explained
         else "",
         "cost": best.cost,
-        "reliability": best.found.value,
+        "reliability": whole.value,
         "lower_bound": lower_bound,
         "stopped_by": stopped_by,
         "history": (*run.history[: last.generation], last) if last.generation >= 0 else (),

@@ -8,6 +8,7 @@ from netopt.testing.oracle import (
     brute_force,
     brute_force_design,
     brute_force_feasible,
+    brute_force_mean,
     brute_force_sites,
 )
 from netopt.testing.strategies import designs, networks, problems
@@ -16,6 +17,7 @@ __all__ = [
     "brute_force",
     "brute_force_design",
     "brute_force_feasible",
+    "brute_force_mean",
     "brute_force_sites",
     "check_reliability",
     "designs",

@@ -24,8 +24,9 @@ from netopt.model.network import (
     overridden,
     own_p,
     risk_members,
+    site_weights,
 )
-from netopt.model.problem import Problem
+from netopt.model.problem import Problem, has_mean
 from netopt.model.risk import Risk
 
 _MOST_PARTS = 22
@@ -191,6 +192,18 @@ def brute_force_design(problem: Problem, levels: Sequence[int]) -> DesignTruth:
     return DesignTruth(cost, *brute_force(problem.network, chances))
 
 
+def brute_force_mean(problem: Problem, levels: Sequence[int]) -> Truth:
+    """The weighted mean of the sites' reliabilities in one design.
+
+    >>> problem = Problem([("hub", "a"), ("a", "b")], [(0.5, 1)], 0, lengths=1, sources=["hub"])
+    >>> brute_force_mean(problem, [1, 0])
+    Truth(value=0.25, unreliability=0.75)
+    """
+    weights = site_weights(problem.network)
+    sites = brute_force_sites(problem.network, _cost_and_chances(problem, levels)[1])
+    return Truth(*(math.fsum(weights * side) / math.fsum(weights) for side in sites))
+
+
 def _has_single_failure(model: Network) -> bool:
     """What is always down is down in every state, and so is not counted as a failure."""
     for state in _states(model):
@@ -210,7 +223,8 @@ def brute_force_feasible(problem: Problem, levels: Sequence[int], tolerance: flo
     """Whether a design meets every requirement of the problem.
 
     A floor or the budget may be missed by the share `tolerance`. A negative one asks for a margin.
-    With a budget, a design that can never connect the terminals is not feasible.
+    With a budget, a design whose reliability, or whose mean if that is maximised, is 0 is not
+    feasible.
 
     >>> problem = Problem([("a", "b")] * 2, [(0.9, 1)], lengths=1, no_single_failure=True)
     >>> brute_force_feasible(problem, [1, 0]), brute_force_feasible(problem, [1, 1])
@@ -235,5 +249,10 @@ def brute_force_feasible(problem: Problem, levels: Sequence[int], tolerance: flo
         if not all(_meets(by_site.get(site), up, down, tolerance) for site, up, down in figures):
             return False
     whole = brute_force(model)
-    is_connected = whole.value > 0 or problem.budget is None
+    mean = brute_force_mean(problem, levels) if has_mean(problem) else whole
+    if not _meets(problem.min_mean_reliability, *mean, tolerance):
+        return False
+    is_connected = (
+        problem.budget is None or (mean if problem.maximize == "mean" else whole).value > 0
+    )
     return is_connected and _meets(problem.min_reliability, *whole, tolerance)

@@ -131,6 +131,19 @@ def _draw_plan(
     return plan
 
 
+def _draw_mean(draw: DrawFn, sites: int, options: dict[str, Any]) -> dict[str, Any]:
+    from hypothesis import strategies as st
+
+    weights = st.lists(st.sampled_from([1, 0, 3, 100]), min_size=sites, max_size=sites).filter(any)
+    maximizes = "budget" in options and draw(st.integers(0, 3)) < 3
+    return {
+        "sources": options.get("sources") or [draw(st.integers(0, sites - 1))],
+        "weights": draw(st.none() | weights),
+        "maximize": "mean" if maximizes else "all",
+        "min_mean_reliability": draw(st.none() | _chances() if maximizes else _chances()),
+    }
+
+
 def problems(
     *,
     max_sites: int = 5,
@@ -139,12 +152,13 @@ def problems(
     budget: bool = False,
     extras: bool = True,
     planning: bool = False,
+    mean: bool = False,
 ) -> SearchStrategy[Problem]:
     """Problems with a floor, or with a budget. They need not be feasible.
 
     `extras` allows relays, failing nodes, fixed costs, links' own types and existing links.
     `planning` allows any mix of rates, sources, risks, floors for sites, limits on ports and
-    `no_single_failure`.
+    `no_single_failure`. With `mean`, each has sources, and a budget or a floor for the mean.
 
     >>> from hypothesis import find
     >>> find(problems(budget=True), lambda problem: True).budget
@@ -181,11 +195,14 @@ def problems(
             options |= _draw_plan(
                 draw, sites, [ends for ends, _ in links], options.get("terminals")
             )
-        has_goal = options.get("no_single_failure") or "min_site_reliability" in options
+        if mean:
+            options |= _draw_mean(draw, sites, options)
+        has_goal = mean or options.get("no_single_failure") or "min_site_reliability" in options
+        may_add_floor = not budget or options.get("maximize") == "mean"
         return Problem(
             Network([ends for ends, _ in links], range(sites)),
             draw(menus),
-            None if budget or (has_goal and draw(st.booleans())) else draw(_chances()),
+            None if not may_add_floor or (has_goal and draw(st.booleans())) else draw(_chances()),
             lengths=[length for _, (length, _) in links],
             fixed_costs=[fixed_cost for _, (_, fixed_cost) in links],
             **options,

@@ -69,7 +69,7 @@ def test_the_short_cut_for_small_designs_at_every_density(sites):
 
 def test_duplicates_are_evaluated_once():
     repeated = np.tile(POPULATION[:7], (9, 1)).astype(np.uint8)
-    found, _, distinct = score(
+    found, _, distinct, _ = score(
         compiled(PROBLEM), repeated, control_for_designs(None, 2), "exact", 0, 0
     )
     assert distinct == 7

@@ -16,7 +16,9 @@ from netopt.testing import brute_force_feasible, problems
 STAR = [("hub", "a"), ("hub", "b"), ("hub", "c"), ("a", "b"), ("b", "c")]
 
 
-@given(st.booleans().flatmap(lambda planning: problems(max_sites=6, planning=planning)))
+@given(
+    st.booleans().flatmap(lambda planning: problems(max_sites=6, planning=planning, budget=True))
+)
 def test_the_cheapest_connection_is_bracketed(problem):
     found = netopt.evaluate(problem, every_design(problem))
     truth = found.cost[found.reliability > 0].min(initial=math.inf)

@@ -1,6 +1,5 @@
 """Designs with rates, risks, sources and promises to sites, against the oracle and enumeration."""
 
-import math
 import re
 import shutil
 from pathlib import Path
@@ -9,7 +8,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from proving import assert_any_start_gives_the_truth, assert_sound
+from proving import (
+    assert_any_start_gives_the_truth,
+    assert_searches_agree_with_enumeration,
+    assert_sound,
+)
 from shapes import FIBRE_TYPES, close, complete, every_design, few_examples, grid, scattered
 
 import netopt
@@ -74,28 +77,6 @@ def assert_judged_as_by_the_oracle(problem, levels):
     assert [column[0] for column in found[:3]] == close(list(brute_force_design(problem, levels)))
     tolerance = 1e-9 if found.feasible[0] else -1e-9
     assert brute_force_feasible(problem, levels, tolerance) == found.feasible[0]
-
-
-def assert_searches_agree_with_enumeration(problem, methods):
-    found = netopt.evaluate(problem, every_design(problem))
-    has_budget = problem.budget is not None
-    optimum = (found.unreliability if has_budget else found.cost)[found.feasible].min(
-        initial=math.inf
-    )
-    for method in methods:
-        generations = {"ga": 10, "greedy": 2, "memetic": 4}.get(method)
-        result = netopt.optimize(problem, method=method, generations=generations, seed=1, threads=1)
-        objective = result.unreliability if has_budget else result.cost
-        if result.feasible:
-            assert brute_force_feasible(problem, result.levels)
-        else:
-            assert result.obstacle
-        assert result.status != "infeasible" or optimum == math.inf
-        if method == "branch-and-bound":
-            assert result.status == ("optimal" if optimum < math.inf else "infeasible")
-        if method in ("branch-and-bound", "memetic") and optimum < math.inf:
-            assert result.feasible
-            assert objective == close(optimum, 1e-9)
 
 
 @given(st.data(), st.booleans())
