@@ -3,7 +3,18 @@
 import argparse
 from pathlib import Path
 
-from bench import elimination, exact, maps, planner, reading, sampling, search, targets, throughput
+from bench import (
+    customers,
+    elimination,
+    exact,
+    maps,
+    planner,
+    reading,
+    sampling,
+    search,
+    targets,
+    throughput,
+)
 
 GROUPS = {
     "speed": (
@@ -31,6 +42,8 @@ GROUPS = {
         search.gaps,
         search.five_node,
         targets.planning,
+        customers.rings,
+        customers.means,
         targets.large_known,
         targets.no_limit,
         search.large,

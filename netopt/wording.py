@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 _MOST_DECIMALS = 18
@@ -73,6 +74,11 @@ def inexact_remark(exact: bool, guaranteed: bool) -> str:
     return "" if exact else " (bounded)" if guaranteed else " (estimate)"
 
 
+def percent(share: float) -> str:
+    """To three digits, but never 100% for less."""
+    return f"{100 * share:.3g}%" if share < 0.9995 or share == 1 else "over 99.9%"
+
+
 def percent_up(share: float) -> str:
     """To two digits, rounded up, for a share that is promised not to be exceeded."""
     return f"{Context(2, ROUND_CEILING).create_decimal(f'{100 * share:.12g}'):,f}%"
@@ -100,6 +106,11 @@ def figure(value: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def some(names: Sequence[object], most: int = 10) -> str:
+    more = len(names) - most
+    return ", ".join(map(str, names[:most])) + f" and {more:,} more" * (more > 0)
 
 
 def outages(a_year: float) -> str:

@@ -60,6 +60,8 @@ def _goal_in_brief(problem: Problem) -> str:
     parts = {
         repr(problem.min_reliability): problem.min_reliability is not None,
         f"budget {amount(problem.budget or 0)}": problem.budget is not None,
+        "for the mean": problem.maximize == "mean",
+        f"mean {problem.min_mean_reliability!r}": problem.min_mean_reliability is not None,
         "by site": problem.min_site_reliability is not None,
         "no single failure": problem.no_single_failure,
     }

@@ -43,10 +43,12 @@ def _may_be_false_verdict(record: dict[str, Any]) -> bool:
 
 
 def _entry(record: dict[str, Any]) -> Entry:
+    by_mean = record.get("maximize") == "mean"
     # Earlier releases called a design within the budget feasible even if it connected nothing.
-    is_apart = record.get("budget") is not None and record.get("reliability") == 0
+    is_apart = record.get("budget") is not None and record.get("reliability") == 0 and not by_mean
     feasible = record["status"] in ("optimal", "feasible") and not is_apart
-    return Entry(feasible, *(float(record[key]) for key in ("cost", "unreliability", "seconds")))
+    unreliability = (record["mean"] if by_mean else record)["unreliability"]
+    return Entry(feasible, float(record["cost"]), float(unreliability), float(record["seconds"]))
 
 
 class Journal:
@@ -75,7 +77,12 @@ class Journal:
                 os.fsync(self._file.fileno())
 
     def add_result(self, key: str, source: str, result: DesignResult) -> None:
-        goal = {"min_reliability": result.problem.min_reliability, "budget": result.problem.budget}
+        keys = (
+            "min_reliability",
+            "budget",
+            *("maximize", "min_mean_reliability") * bool(result.mean),
+        )
+        goal = {key: getattr(result.problem, key) for key in keys}
         record = outcome_document(result) | {"format": FORMAT, "key": key, "problem": source} | goal
         self._append(record)
         self.finished[key] = _entry(record)

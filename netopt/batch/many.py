@@ -17,7 +17,7 @@ from netopt.batch.jobs import Job
 from netopt.batch.runner import run_jobs, share_cores
 from netopt.errors import InputError, did_you_mean
 from netopt.model import checks
-from netopt.model.problem import Problem, checked_problem
+from netopt.model.problem import Problem, checked_problem, with_floor
 from netopt.model.results import DesignResult
 from netopt.search.optimize import checked_settings, optimize
 from netopt.search.progress import progress_bar
@@ -37,7 +37,7 @@ def optimize_many(
 ) -> list[DesignResult]:
     """Runs `optimize` for every problem, floor and seed. The results come in that order.
 
-    floors:    values of min_reliability, in place of each problem's own goal.
+    floors:    in place of each problem's own floor or budget; for the mean, where that is its goal.
     executor:  any concurrent.futures.Executor, such as Dask's `client.get_executor()`. By default
                the searches run in one local process for each core.
     workers:   how many searches run at a time. With an executor, by default as many as keep a
@@ -57,7 +57,7 @@ def optimize_many(
     listed = [checked_problem(item) for item in (problems if np.iterable(problems) else [problems])]
     if floors is not None:
         floors = _listed(floors, "floors")
-        listed = [problem.replace(min_reliability=floor) for problem in listed for floor in floors]
+        listed = [with_floor(problem, floor) for problem in listed for floor in floors]
     runs = list(itertools.product(listed, [checked_seed(seed) for seed in _listed(seeds, "seeds")]))
     workers, keywords["threads"] = share_cores(len(runs), executor, workers, threads)
     jobs = (Job(index, problem, seed, keywords) for index, (problem, seed) in enumerate(runs))

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import functools
 import logging
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -18,8 +19,9 @@ from netopt.cli import flags as shared
 from netopt.cli.outputs import deliver, refuse_overwriting
 from netopt.cli.terminal import Exit, print_json, print_table, tell, tell_notes, wants_progress
 from netopt.errors import InputError, NetoptError, require
+from netopt.io.load import NoGoalError
 from netopt.model import checks
-from netopt.model.problem import Problem
+from netopt.model.problem import Problem, aims_at_mean
 from netopt.search.progress import progress_bar
 
 SUMMARY = "Run problems x floors x seeds. Run it again, and it does only what is missing."
@@ -60,7 +62,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     runs.add_argument(
         "--floors",
         "--min-reliability",
-        type=shared.chance,
+        type=shared.floor,
         nargs="+",
         action="extend",
         metavar="R",
@@ -131,8 +133,19 @@ def run(flags: argparse.Namespace) -> int:
     refuse_overwriting([*paths, *shared.side_files(flags)], [flags.output])
     told: set[str] = set()
 
+    @functools.lru_cache(1)
+    def floor_of(path: str) -> str:
+        """A floor is for the mean where the file itself aims at that."""
+        if flags.maximize is None and flags.min_mean_reliability is None:
+            with contextlib.suppress(NoGoalError):
+                if aims_at_mean(shared.problem_from(flags, path)):
+                    return "min_mean_reliability"
+        return "min_reliability"
+
     def load(path: str, floor: float | None) -> Problem:
-        problem = shared.problem_from(flags, path, floor, flags.budget)
+        problem = shared.problem_from(
+            flags, path, **{} if floor is None else {floor_of(path): floor}
+        )
         if path not in told:
             told.add(path)
             tell_notes(f"{path}: {note}" for note in problem.network.notes)

@@ -22,7 +22,10 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     shared.add_file(parser, "a problem file, a table of sites or links, a matrix, or a graph file")
     goal = parser.add_argument_group("goal")
     goal.add_argument(
-        "--min-reliability", type=shared.chance, metavar="R", help="such as 0.999 or 99.9%%"
+        "--min-reliability",
+        type=shared.floor,
+        metavar="R",
+        help="such as 0.999, 99.9%% or '5 min/year'",
     )
     goal.add_argument(
         "--budget",
@@ -50,7 +53,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def run(flags: argparse.Namespace) -> int:
     path = shared.file_of(flags)
-    problem = shared.problem_from(flags, path, flags.min_reliability, flags.budget)
+    problem = shared.problem_from(flags, path, min_reliability=flags.min_reliability)
     tell_notes(problem.network.notes)
     refuse_overwriting(
         [path, *shared.side_files(flags), *flags.initial],

@@ -8,7 +8,7 @@ from netopt.analysis.ranking import RankedPart
 from netopt.cli.terminal import print_facts, print_table, show
 from netopt.model.cut import Cut, part_names
 from netopt.model.network import Network, counts_customers, usual_terminals
-from netopt.model.pieces import pieces_of
+from netopt.model.pieces import pieces_of, unconnected_sites
 from netopt.model.rates import HOURS_A_YEAR
 from netopt.model.results import DesignResult, ReliabilityResult
 from netopt.model.site_result import SiteResult, weighted_mean, worst_first
@@ -121,7 +121,7 @@ def _site_means(result: SiteResult) -> None:
     print_facts(f"{whose} (this counts lost connection only)", facts)
 
 
-def print_sites(result: SiteResult, top: int) -> None:
+def print_sites(result: SiteResult, top: int, only_connected: bool = False) -> None:
     """A source is left out unless it can be down."""
     network, sources = result.network, set(result.network.sources)
     order = [
@@ -129,6 +129,9 @@ def print_sites(result: SiteResult, top: int) -> None:
         for at in worst_first(result)
         if result.nodes[at] not in sources or result.unreliability[at]
     ]
+    if only_connected:
+        is_apart = unconnected_sites(network)
+        only_connected, order = bool(is_apart.any()), [at for at in order if not is_apart[at]]
     shown = order[:top]
     columns: dict[str, list[str]] = {
         "site": [
@@ -155,12 +158,13 @@ def print_sites(result: SiteResult, top: int) -> None:
     kind = "exact" if result.exact else "bounded" if result.guaranteed else "estimates"
     more = f"; {len(shown)} of {len(order):,}" * (len(shown) < len(order))
     print_table(
-        f"Sites, the worst first ({kind}{more})",
+        f"{'Connected sites' if only_connected else 'Sites'}, the worst first ({kind}{more})",
         list(columns),
         zip(*columns.values(), strict=True),
         left=1,
     )
-    _site_means(result)
+    if not only_connected:
+        _site_means(result)
 
 
 def _parts(cut: Cut, network: Network) -> str:

@@ -12,12 +12,16 @@ from netopt.io.cells.numbers import looks_like_number, parse_number
 from netopt.io.keywords import KEYWORDS, Keyword
 from netopt.io.load import load_problem
 from netopt.model import checks
-from netopt.model.problem import Problem
+from netopt.model.downtime import checked_floor, looks_like_downtime
+from netopt.model.problem import MEASURES, Problem
 from netopt.search.optimize import METHODS
 from netopt.search.params import GAParams
 
 _BYTE_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
-_PROMISES = ("min_site_reliability", "max_degree", "no_single_failure")
+_GOALS = (
+    *("budget", "maximize", "min_mean_reliability"),
+    *("min_site_reliability", "max_degree", "no_single_failure"),
+)
 # The other keywords follow in their own order.
 _FIRST_IN_HELP = (
     *("sources", "risks", "encoding", "decimal", "column", "unit", "no_link", "matrix", "header"),
@@ -54,6 +58,11 @@ def chance(text: str) -> float:
     return checks.probability(
         parse_number(text, "," if "," in text else ".", "the value"), "the value"
     )
+
+
+@_flag_type
+def floor(text: str) -> float:
+    return checked_floor(text, "the value") if looks_like_downtime(text) else float(chance(text))
 
 
 def chance_or_name(text: str) -> Any:
@@ -153,9 +162,20 @@ def add_problem(parser: argparse.ArgumentParser) -> Any:
     promises = parser.add_argument_group("further requirements")
     promises.add_argument(
         "--min-site-reliability",
-        type=chance,
+        type=floor,
         metavar="R",
-        help="for each terminal alone to reach a source, such as 99.99%%",
+        help="for each terminal alone to reach a source, such as 99.99%% or '5 min/year'",
+    )
+    promises.add_argument(
+        "--min-mean-reliability",
+        type=floor,
+        metavar="R",
+        help="for the mean of the sites, by their customers; a site may be left unconnected",
+    )
+    promises.add_argument(
+        "--maximize",
+        choices=MEASURES,
+        help="what a budget buys: all terminals being connected at once (the default), or the mean",
     )
     promises.add_argument("--max-degree", type=count, metavar="N", help="the most links at a site")
     promises.add_argument(
@@ -167,19 +187,16 @@ def add_problem(parser: argparse.ArgumentParser) -> Any:
     return group
 
 
-def problem_from(
-    flags: argparse.Namespace, path: str, min_reliability: float | None, budget: float | None = None
-) -> Problem:
+def problem_from(flags: argparse.Namespace, path: str, **goals: Any) -> Problem:
+    """`goals` take the place of the flags of those names."""
     return load_problem(
         path,
         links=flags.links,
         link_types=flags.link_type or flags.link_types,
-        min_reliability=min_reliability,
-        budget=budget,
         terminals=flags.terminals,
         node_p=flags.node_p,
         all_pairs=flags.all_pairs,
-        **{name: getattr(flags, name) for name in _PROMISES},
+        **{name: getattr(flags, name) for name in _GOALS} | goals,
         **reading_keywords(flags),
     )
 

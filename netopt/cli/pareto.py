@@ -1,8 +1,9 @@
 """netopt pareto"""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any
 
 from netopt import plot, wording
 from netopt.cli import flags as shared
@@ -22,13 +23,14 @@ from netopt.io.documents.json_values import to_json
 from netopt.io.documents.result import front_document
 from netopt.io.load import NoGoalError
 from netopt.io.writers.csv_text import to_csv
-from netopt.model.problem import Problem
-from netopt.model.results import DesignResult, Interrupted
+from netopt.model.problem import Problem, aims_at_mean
+from netopt.model.results import DesignResult, Interrupted, aimed_figure, unconnected_share
 from netopt.plot.canvas import check_picture_path
 from netopt.search.pareto import USUAL_FLOOR, pareto
 
 SUMMARY = "Find designs along the front of cost against reliability."
 _COLUMNS = ("cost", "reliability", "unreliability", "exact", "status")
+_MEAN_COLUMNS = ("mean_reliability", "mean_unreliability", "mean_exact", "unconnected")
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -43,13 +45,14 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     )
     front.add_argument(
         "--min-reliability",
-        type=shared.chance,
+        type=shared.floor,
         metavar="R",
         help="the front passes through this, and goes two nines further",
     )
+    front.add_argument("--budget", type=shared.number, metavar="COST", help="the front ends here")
     front.add_argument(
         "--floors",
-        type=shared.chance,
+        type=shared.floor,
         nargs="+",
         metavar="R",
         help="search at just these reliabilities",
@@ -64,9 +67,13 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def run(flags: argparse.Namespace) -> int:
     path = shared.file_of(flags)
     try:
-        problem = shared.problem_from(flags, path, flags.min_reliability)
+        problem = shared.problem_from(flags, path, min_reliability=flags.min_reliability)
     except NoGoalError:
-        problem = shared.problem_from(flags, path, USUAL_FLOOR)
+        goals: dict[str, Any] = {"min_reliability": USUAL_FLOOR}
+        if flags.maximize == "mean":
+            mean = flags.min_mean_reliability or 0.0
+            goals = {"min_reliability": flags.min_reliability, "min_mean_reliability": mean}
+        problem = shared.problem_from(flags, path, maximize=None, **goals)
     tell_notes(problem.network.notes)
     refuse_overwriting([path, *shared.side_files(flags)], [*flags.output, flags.plot])
     suffixes = [checked_suffix(output, (".json", ".csv")) for output in flags.output]
@@ -98,10 +105,37 @@ def _save(front: Sequence[DesignResult], path: str, suffix: str) -> None:
     if suffix == ".json":
         write_atomically(path, to_json(front_document(front)).encode())
     else:
+        means = _MEAN_COLUMNS * any(result.mean for result in front)
         rows = (
-            [*(getattr(result, key) for key in _COLUMNS), len(result.links)] for result in front
+            [*(getattr(result, key) for key in _COLUMNS), len(result.links), *_mean_cells(result)]
+            for result in front
         )
-        write_atomically(path, to_csv((*_COLUMNS, "links"), rows))
+        write_atomically(path, to_csv((*_COLUMNS, "links", *means), rows))
+
+
+def _mean_cells(result: DesignResult) -> list[object]:
+    mean = result.mean
+    return [mean.value, mean.unreliability, mean.exact, len(result.unconnected)] if mean else []
+
+
+def _print_mean_front(title: str, front: Sequence[DesignResult]) -> None:
+    def rows() -> Iterator[Sequence[object]]:
+        for before, result in zip([None, *front], front, strict=False):
+            _, down, exact, guaranteed = aimed_figure(result)
+            share = unconnected_share(result)
+            yield (
+                result.status,
+                wording.amount(result.cost),
+                wording.downtime(down) + wording.inexact_remark(exact, guaranteed),
+                f"{len(result.unconnected):,} ({wording.percent(share)})"
+                if result.unconnected
+                else "none",
+                wording.amount(result.cost - before.cost) if before else "",
+                wording.downtime(aimed_figure(before).unreliability - down) if before else "",
+            )
+
+    header = ("status", "cost", "mean downtime a year", "unconnected", "a further", "saves a year")
+    print_table(title, header, rows(), left=1)
 
 
 def _print_front(problem: Problem, front: Sequence[DesignResult]) -> None:
@@ -109,6 +143,11 @@ def _print_front(problem: Problem, front: Sequence[DesignResult]) -> None:
     within = "" if budget is None else f", within the budget of {wording.amount(budget)}"
     if not front:
         show(f"No design was found at any of the floors{within}.\n")
+        return
+    size = size_of(problem.network, "candidate links")
+    title = f"{problem.name or 'Front'}: {size}{within}; seed {front[0].seed}"
+    if aims_at_mean(problem):
+        _print_mean_front(title, front)
         return
     rows = (
         (
@@ -121,6 +160,4 @@ def _print_front(problem: Problem, front: Sequence[DesignResult]) -> None:
         )
         for result in front
     )
-    size = size_of(problem.network, "candidate links")
-    title = f"{problem.name or 'Front'}: {size}{within}; seed {front[0].seed}"
     print_table(title, ("status", "cost", "reliability", "downtime a year", "links"), rows, left=1)

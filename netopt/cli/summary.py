@@ -25,15 +25,17 @@ from netopt.errors import LimitError
 from netopt.io.cells.units import length_unit
 from netopt.model.checks import Label
 from netopt.model.link_type import LinkType
-from netopt.model.network import Network
-from netopt.model.problem import Problem
-from netopt.model.results import BuiltLink, DesignResult, built_types
+from netopt.model.network import Network, changed
+from netopt.model.problem import Problem, aims_at_mean
+from netopt.model.results import BuiltLink, DesignResult, built_types, unconnected_share
 from netopt.model.served import has_rates
+from netopt.model.site_result import SiteResult, connected_mean
 
 _MOST_LINKS = 200
 _WEAKEST = 5
 # For each table after the links. One that would take longer is left out.
 _SECONDS = 0.3
+_SECONDS_A_LINK = 2e-4
 _STOPS = {
     "converged": "it stopped improving",
     "time_limit": "the time limit",
@@ -53,7 +55,8 @@ def _verdict(result: DesignResult) -> str:
     if result.status == "feasible" and result.gap < math.inf:
         above = f"at most {wording.percent_up(result.gap)} above the"
         if has_budget:
-            return f"feasible, with an unreliability {above} least possible"
+            figure = "a mean downtime" if aims_at_mean(result.problem) else "an unreliability"
+            return f"feasible, with {figure} {above} least possible"
         return f"feasible, and {above} cheapest possible"
     if result.status == "feasible":
         return f"feasible (not proved to be the {'most reliable' if has_budget else 'cheapest'})"
@@ -76,6 +79,8 @@ def _for_sites(limits: float | Mapping[Label, float]) -> str:
 def _goal_facts(problem: Problem) -> Iterator[tuple[str, str]]:
     if problem.min_reliability is not None:
         yield "Floor", f"{problem.min_reliability!r}"
+    if problem.min_mean_reliability is not None:
+        yield "Mean floor", f"{problem.min_mean_reliability!r}"
     if problem.min_site_reliability:
         yield "Site floor", _for_sites(problem.min_site_reliability)
     if problem.max_degree not in (None, {}):
@@ -83,7 +88,31 @@ def _goal_facts(problem: Problem) -> Iterator[tuple[str, str]]:
     if problem.no_single_failure:
         yield "Single failures", "none may cut a terminal off"
     if problem.budget is not None:
-        yield "Budget", wording.amount(problem.budget)
+        yield (
+            "Budget",
+            wording.amount(problem.budget) + ", for the mean" * (problem.maximize == "mean"),
+        )
+
+
+def _mean_facts(result: DesignResult, sites: SiteResult | None) -> Iterator[tuple[str, str]]:
+    """One unconnected hamlet outweighs all else in the mean, so the others are told apart."""
+    if not result.mean:
+        return
+    for label, fact in reliability_facts(result.mean, result.problem.min_mean_reliability):
+        yield f"Mean {label.lower()}", fact
+    network, left_out = result.problem.network, result.unconnected
+    if not left_out:
+        yield "Unconnected", "none"
+        return
+    whole = "sites" if network.weights is None else network.weight_name or "weight"
+    share = f"{wording.percent(unconnected_share(result))} of the {whole}"
+    yield (
+        "Unconnected",
+        f"{wording.counted(len(left_out), 'site')}, {share}: {wording.some(left_out)}",
+    )
+    if sites and (down := connected_mean(sites)) is not None:
+        about = "about " * (not sites.exact)
+        yield "The connected", f"are down for {about}{wording.downtime(down)} a year, on average"
 
 
 def _outage_facts(result: DesignResult, network: Network) -> list[tuple[str, str]]:
@@ -96,7 +125,16 @@ def _outage_facts(result: DesignResult, network: Network) -> list[tuple[str, str
         return []
 
 
-def _design_facts(result: DesignResult, network: Network) -> list[tuple[str, str]]:
+def _whole_facts(result: DesignResult, network: Network) -> list[tuple[str, str]]:
+    (label, figure), *others = reliability_facts(result, result.problem.min_reliability)
+    facts = [(label, figure + ", of all terminals at once" * bool(network.sources)), *others]
+    facts += piece_facts(network) if result.feasible else []
+    return facts + _outage_facts(result, network)
+
+
+def _design_facts(
+    result: DesignResult, network: Network, sites: SiteResult | None
+) -> list[tuple[str, str]]:
     problem = result.problem
     facts = [("Status", _verdict(result))]
     if result.obstacle:
@@ -105,15 +143,14 @@ def _design_facts(result: DesignResult, network: Network) -> list[tuple[str, str
     facts.append(("Cost", wording.amount(result.cost)))
     if result.status in ("feasible", "not-found") and 0 < result.lower_bound < math.inf:
         bound = (
-            f"{result.lower_bound:.6g} unreliability"
+            f"{result.lower_bound:.6g} {'mean ' * aims_at_mean(problem)}unreliability"
             if problem.budget is not None
             else wording.amount(result.lower_bound)
         )
         facts.append(("Lower bound", bound))
-    (label, figure), *others = reliability_facts(result, problem.min_reliability)
-    facts += [(label, figure + ", of all terminals at once" * bool(network.sources)), *others]
-    facts += piece_facts(network) if result.feasible else []
-    facts += _outage_facts(result, network)
+    facts += _mean_facts(result, sites)
+    if not aims_at_mean(problem) or problem.min_reliability is not None:
+        facts += _whole_facts(result, network)
     generations = max(len(result.history) - 1, 0)
     stop = _STOPS.get(result.stopped_by, result.stopped_by)
     search = (
@@ -167,26 +204,41 @@ def _print_links(result: DesignResult) -> None:
     print_table("By type", ("type", "links", length, "cost"), totals, left=1)
 
 
+def _site_figures(result: DesignResult, network: Network) -> SiteResult | None:
+    can_vary = (result.reliability and result.unreliability) or result.mean
+    if not network.sources or not (can_vary or result.problem.min_site_reliability):
+        return None
+    with (
+        contextlib.suppress(LimitError),
+        warnings.catch_warnings(action="ignore", category=RuntimeWarning),
+    ):
+        seconds = _SECONDS + len(network.ends) * _SECONDS_A_LINK
+        return site_reliability(network, time_limit=seconds, seed=result.seed)
+    return None
+
+
 def print_design(result: DesignResult) -> None:
     problem, network = result.problem, result.to_network()
+    sites = _site_figures(result, network)
     print_facts(
         f"{problem.name or 'Design'}: {size_of(problem.network, 'candidate links')}",
-        _design_facts(result, network),
+        _design_facts(result, network, sites),
     )
     if result.links and (result.feasible or len(result.links) <= _MOST_LINKS):
         _print_links(result)
-    if not (result.reliability and result.unreliability) and not problem.min_site_reliability:
+    if not (sites or (result.reliability and result.unreliability)):
         return
     if result.exact and result.reliability > 0 < result.unreliability:
         with contextlib.suppress(LimitError):
             ranking = ranked_parts(network, _SECONDS, method="exact")
             print_ranking("Weakest links", ranking[:_WEAKEST], result.unreliability)
-    if network.sources:
-        with (
-            contextlib.suppress(LimitError),
-            warnings.catch_warnings(action="ignore", category=RuntimeWarning),
-        ):
-            print_sites(site_reliability(network, time_limit=_SECONDS, seed=result.seed), _WEAKEST)
+    if sites:
+        print_sites(sites, _WEAKEST, only_connected=result.mean is not None)
+    if result.mean and result.unconnected:
+        served = [site for site in network.terminals if site not in {*result.unconnected}]
+        if not served:
+            return
+        network = changed(network, terminals=served)
     with contextlib.suppress(LimitError):
         finder = CutFinder(network, make_control(_SECONDS, 1, None))
         print_cuts(finder.likeliest(_WEAKEST), finder.single_points(), network)

@@ -28,7 +28,7 @@ from netopt.model.checks import Label
 from netopt.model.link_type import LinkType, LinkTypes, checked_menu
 from netopt.model.network import Network, NodeP, changed, link_rates
 from netopt.model.pieces import pieces_of, without_sites
-from netopt.model.problem import Problem
+from netopt.model.problem import GOALS, NO_BUDGET, Problem, displaced_goals
 from netopt.model.results import DesignResult
 
 
@@ -137,6 +137,8 @@ def load_problem(
     min_site_reliability: float | str | Mapping[Any, float] | None = None,
     max_degree: int | Mapping[Any, int] | None = None,
     no_single_failure: bool | None = None,
+    maximize: str | None = None,
+    min_mean_reliability: float | str | None = None,
     **keywords: Unpack[LoaderKeywords],
 ) -> Problem:
     """Reads a problem file, a table of sites or links, a matrix, a workbook, a graph file or a map.
@@ -193,29 +195,35 @@ def load_problem(
         if options.shared_within:
             add_trenches(arguments, options.shared_within, assembly.decisions)
         arguments["network"] = assembly.with_decisions(arguments["network"])
-        replaced = []
-        if min_reliability is not None or budget is not None:
-            given_goal, other = ("budget", "min_reliability")[:: 1 if budget is not None else -1]
-            if None in (min_reliability, budget) and arguments.get(other) is not None:
-                flag = given_goal.replace("_", "-")
-                replaced.append(f"--{flag} takes the place of the file's {other}")
-            arguments.update(
-                min_reliability=numeric(min_reliability, "min_reliability"), budget=budget
-            )
-        limits = {
+        goals = {
+            "min_reliability": numeric(min_reliability, "min_reliability"),
+            "budget": budget,
+            "min_mean_reliability": numeric(min_mean_reliability, "min_mean_reliability"),
+            "maximize": maximize,
             "min_site_reliability": numeric(min_site_reliability, "min_site_reliability"),
             "max_degree": max_degree,
             "no_single_failure": no_single_failure,
         }
-        given_limits = {key: value for key, value in limits.items() if value is not None}
-        replaced += [
-            f"--{key.replace('_', '-')} takes the place of the sites' own limits"
-            for key in given_limits
-            if isinstance(arguments.get(key), dict)
-        ]
-        network = arguments["network"]
-        arguments |= given_limits | {"network": changed(network, notes=[*replaced, *network.notes])}
+        _give_goals(arguments, {key: value for key, value in goals.items() if value is not None})
         return _problem_of(arguments, supplied)
+
+
+def _give_goals(arguments: dict[str, Any], goals: dict[str, Any]) -> None:
+    def flag(key: str) -> str:
+        return f"--{key.replace('_', '-')}"
+
+    displaced, network = displaced_goals(arguments, goals), arguments["network"]
+    notes = [
+        f"{flag(next(iter(goals)))} takes the place of the file's {key}"
+        for key, value in displaced.items()
+        if value is None and arguments.get(key) is not None
+    ]
+    notes += [
+        f"{flag(key)} takes the place of the sites' own limits"
+        for key in goals
+        if isinstance(arguments.get(key), dict)
+    ]
+    arguments |= displaced | goals | {"network": changed(network, notes=[*notes, *network.notes])}
 
 
 def _fit_types(
@@ -258,13 +266,14 @@ def _problem_of(arguments: dict[str, Any], supplied: Supplied) -> Problem:
     if not types:
         raise InputError("there are no link types; give them as link_types (--link-type 0.96:333)")
     supplied.refuse_idle_repairs(arguments["network"], types)
-    goals = ("min_reliability", "budget", "min_site_reliability")
-    if all(arguments.get(goal) is None for goal in goals) and not arguments.get(
+    if arguments.get("maximize") == "mean" and arguments.get("budget") is None:
+        raise NoGoalError(NO_BUDGET)
+    if all(arguments.get(goal) is None for goal in GOALS) and not arguments.get(
         "no_single_failure"
     ):
         raise NoGoalError(
             "there is no goal; give min_reliability (--min-reliability 0.99), "
-            "min_site_reliability or budget"
+            "min_site_reliability, min_mean_reliability or budget"
         )
     return Problem(**arguments)
 

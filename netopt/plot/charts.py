@@ -15,7 +15,9 @@ from netopt.errors import InputError
 from netopt.model import checks
 from netopt.model.checks import Floats, Label
 from netopt.model.network import LinkP, NetworkLike, NodeP, as_network, overridden
-from netopt.model.results import DesignResult
+from netopt.model.problem import aims_at_mean
+from netopt.model.rates import HOURS_A_YEAR
+from netopt.model.results import DesignResult, aimed_figure
 from netopt.model.risk import Risk
 from netopt.plot.canvas import COLOURS, add_legend, axes_or_new
 from netopt.plot.fonts import mend_fonts
@@ -25,6 +27,18 @@ if TYPE_CHECKING:
 
 _KINDS = ("link", "site", "risk")
 _PLAIN_RANGE = 20
+_MINUTES_A_YEAR = 60 * HOURS_A_YEAR
+_DOWNTIMES = {
+    **{10.0**power / 60: f"{10.0**power:g} s" for power in range(-4, 2)},
+    1: "1 min",
+    10: "10 min",
+    60: "1 hour",
+    360: "6 hours",
+    1440: "1 day",
+    10080: "1 week",
+    _MINUTES_A_YEAR / 12: "1 month",
+    _MINUTES_A_YEAR: "all year",
+}
 Results = DesignResult | Iterable[DesignResult]
 
 
@@ -100,15 +114,59 @@ def convergence(
     has_curve = any(run.feasible and run.history for run in runs)
     ax.set(xlabel="designs tried" if x == "evaluations" else x, ylabel=f"best {objective}")
     ax.set_xscale("log" if x == "evaluations" and has_curve else "linear")
-    if objective == "unreliability" and any(run.unreliability > 0 for run in runs):
+    if objective == "unreliability" and any(aimed_figure(run).unreliability > 0 for run in runs):
         ax.set_yscale("log")
     _tidy(ax)
     add_legend(ax, handles, labels)
     return mend_fonts(ax)
 
 
+def _draw_downtimes(results: list[DesignResult], ax: Axes) -> None:
+    figures = [aimed_figure(result) for result in results]
+    costs = np.array([result.cost for result in results])
+    down = np.array([figure.unreliability for figure in figures])
+    # A design that cannot fail has no place on the scale, and goes one step below the rest.
+    none = down[down > 0].min(initial=1) / 10
+    minutes = np.where(down > 0, down, none) * _MINUTES_A_YEAR
+    ax.step(costs, minutes, where="post", color=COLOURS[0], linewidth=1.2)
+    is_partial = np.array([bool(result.unconnected) for result in results])
+    faces = np.array([COLOURS[0] if figure.exact else "white" for figure in figures])
+    kinds = {"some sites unconnected": (is_partial, "^"), "all connected": (~is_partial, "o")}
+    handles = {
+        label: ax.scatter(
+            costs[own],
+            minutes[own],
+            marker=marker,
+            facecolor=faces[own],
+            edgecolor=COLOURS[0],
+            zorder=3,
+        )
+        for label, (own, marker) in kinds.items()
+        if own.any()
+    }
+    ax.set_yscale("log")
+    if minutes.max() > _PLAIN_RANGE * minutes.min():
+        ticks = {
+            at: text
+            for at, text in _DOWNTIMES.items()
+            if minutes.min() / 3 < at < 3 * minutes.max()
+        }
+        ticks |= {} if down.all() else {none * _MINUTES_A_YEAR: "none"}
+        if len(ticks) > 1:
+            ax.set_yticks(list(ticks), list(ticks.values()))
+            ax.minorticks_off()
+    else:
+        ax.set_yscale("linear")
+        ax.yaxis.set_major_formatter(lambda value, _: wording.duration(60 * value))
+    ax.set_ylabel("mean downtime a year")
+    if is_partial.any():
+        add_legend(ax, list(handles.values()), list(handles))
+
+
 def pareto(front: Results, ax: Axes | None = None) -> Axes:
-    """Draws cost against reliability, on a scale of nines. Estimates are drawn hollow.
+    """Draws cost against reliability on a scale of nines or, for the mean, against downtime.
+
+    Estimates are drawn hollow.
 
     >>> import netopt
     >>> pareto(netopt.pareto(netopt.load_example("five-node"), points=3, seed=1)).get_xlabel()
@@ -116,6 +174,16 @@ def pareto(front: Results, ax: Axes | None = None) -> Axes:
     """
     results = sorted(_listed(front), key=lambda result: result.cost)
     ax = axes_or_new(ax)
+    (_draw_downtimes if aims_at_mean(results[0].problem) else _draw_nines)(results, ax)
+    ax.xaxis.set_major_formatter(lambda value, _: wording.amount(value))
+    ax.locator_params(axis="x", nbins=6)
+    ax.set_xlabel("cost")
+    ax.set_title(wording.printable(results[0].problem.name), parse_math=False)
+    _tidy(ax)
+    return mend_fonts(ax)
+
+
+def _draw_nines(results: list[DesignResult], ax: Axes) -> None:
     costs = np.array([result.cost for result in results])
     down = np.array([result.unreliability for result in results])
     is_perfect = down == 0
@@ -140,12 +208,7 @@ def pareto(front: Results, ax: Axes | None = None) -> Axes:
         if nines.min() - 0.7 <= at <= nines.max() + 0.7
     }
     ax.set_yticks(list(near), list(near.values()))
-    ax.xaxis.set_major_formatter(lambda value, _: wording.amount(value))
-    ax.locator_params(axis="x", nbins=6)
-    ax.set(xlabel="cost", ylabel="reliability")
-    ax.set_title(wording.printable(results[0].problem.name), parse_math=False)
-    _tidy(ax)
-    return mend_fonts(ax)
+    ax.set_ylabel("reliability")
 
 
 def importance(

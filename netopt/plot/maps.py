@@ -10,8 +10,9 @@ from netopt import wording
 from netopt.errors import InputError
 from netopt.model.checks import shown
 from netopt.model.link_type import LinkType
-from netopt.model.network import risk_members
-from netopt.model.results import DesignResult, built_types
+from netopt.model.network import node_numbers, risk_members
+from netopt.model.problem import aims_at_mean
+from netopt.model.results import DesignResult, aimed_figure, built_types
 from netopt.plot.canvas import COLOURS, axes_or_new
 from netopt.plot.ground import MOST_LABELS, Ground
 
@@ -69,7 +70,10 @@ def design(result: DesignResult, ax: Axes | None = None, *, labels: bool | None 
     ground.draw_risks(shared, f"shared risks: {len(shared)}")
     needed = {*network.terminals, *network.sources}
     is_needed = np.array([node in needed for node in network.nodes])
-    ground.draw_sites(is_needed, "terminal" * (not is_needed.all()), 36, color="0.1")
+    is_left_out = np.zeros(len(is_needed), bool)
+    is_left_out[node_numbers(network, result.unconnected)] = True
+    ground.draw_sites(is_needed & ~is_left_out, "terminal" * (not is_needed.all()), 36, color="0.1")
+    ground.draw_sites(is_left_out, "unconnected", 36, color="0.1", marker="x")
     size = 8 if network.lines else 22
     ground.draw_sites(~is_needed, "relay", size, facecolor="white", edgecolor="0.4", zorder=2)
     ground.draw_sources()
@@ -77,13 +81,14 @@ def design(result: DesignResult, ax: Axes | None = None, *, labels: bool | None 
     named = is_needed | (bool(labels) or (len(is_needed) <= MOST_LABELS and not network.lines))
     named &= bool(labels or (labels is None and named.sum() <= MOST_LABELS))
     name = wording.printable(result.problem.name)
-    chance = wording.chance(
-        result.reliability, result.unreliability, result.problem.min_reliability
+    value, down, exact, guaranteed = aimed_figure(result)
+    figure = (
+        f"mean downtime {wording.downtime(down)} a year"
+        if aims_at_mean(result.problem)
+        else f"reliability {wording.chance(value, down, result.problem.min_reliability)}"
     )
-    remarks = wording.inexact_remark(result.exact, result.guaranteed) + (
-        "" if result.feasible else ", goal not met"
-    )
-    figures = f"cost {wording.amount(result.cost)}, reliability {chance}{remarks}"
+    remarks = wording.inexact_remark(exact, guaranteed) + ", goal not met" * (not result.feasible)
+    figures = f"cost {wording.amount(result.cost)}, {figure}{remarks}"
     return ground.finish(
         f"{name}: {figures}" if name else figures,
         {site: network.nodes[site] for site in np.flatnonzero(named).tolist()},

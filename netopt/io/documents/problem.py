@@ -24,14 +24,14 @@ from netopt.model.network import (
     node_named,
     site_data,
 )
-from netopt.model.problem import Problem
+from netopt.model.problem import GOALS, Problem
 from netopt.model.rates import refuse_half_a_rate
 from netopt.model.skeleton import measured_lengths
 
 FORMAT = "netopt-problem/1"
-_GOALS = ("min_reliability", "budget", "min_site_reliability", "max_degree")
+_GOALS = (*GOALS, "max_degree")
 _KEYS = (
-    *("format", "name", *_GOALS, "no_single_failure"),
+    *("format", "name", *_GOALS, "no_single_failure", "maximize"),
     *("link_types", "terminals", "sources", "links", "risks", "length_unit"),
 )
 # A node's key, and the problem's that it takes the place of.
@@ -225,6 +225,7 @@ def problem_arguments(
     arguments: dict[str, Any] = {"link_types": types, "name": given.get("name", "")}
     arguments |= {goal: numeric(given.get(goal), goal) for goal in _GOALS}
     arguments["no_single_failure"] = given.get("no_single_failure", False)
+    arguments["maximize"] = given.get("maximize", "all")
     for goal, by_site in arguments.items():
         if isinstance(by_site, dict):
             arguments[goal] = {
@@ -278,6 +279,7 @@ def problem_document(problem: Problem) -> dict[str, Any]:
         "name": problem.name or None,
         **goals,
         "no_single_failure": problem.no_single_failure or None,
+        "maximize": None if problem.maximize == "all" else problem.maximize,
         "length_unit": length_unit(network),
         "link_types": _type_documents(problem.link_types),
         "terminals": [label_to_json(node) for node in network.terminals]

@@ -14,9 +14,16 @@ from netopt.model import checks
 from netopt.model.compiled import compiled
 from netopt.model.cut import Cut, risk_names
 from netopt.model.network import Network, counts_customers
-from netopt.model.problem import Problem
+from netopt.model.problem import Problem, has_mean
 from netopt.model.rates import HOURS_A_YEAR
-from netopt.model.results import STATUSES, BuiltLink, DesignResult, Generation, ReliabilityResult
+from netopt.model.results import (
+    STATUSES,
+    BuiltLink,
+    DesignResult,
+    Generation,
+    ReliabilityResult,
+    mean_between,
+)
 from netopt.model.site_result import SiteResult, worst_first
 from netopt.wording import INSTANT_SWITCHING
 
@@ -29,6 +36,7 @@ _CHANCES = (
     "unreliability_low",
     "unreliability_high",
 )
+_OF_MEAN = ("value", *_CHANCES[1:], "exact", "guaranteed")
 _WORDS = ("method", "stopped_by", "version")
 _PLAIN = (
     "status",
@@ -57,6 +65,9 @@ def outcome_document(result: DesignResult) -> dict[str, Any]:
     document = {"format": FORMAT} | {key: getattr(result, key) for key in _PLAIN}
     if result.lower_bound == math.inf:
         document["lower_bound"] = None
+    if result.mean:
+        document["mean"] = {key: getattr(result.mean, key) for key in _OF_MEAN}
+        document["unconnected"] = [label_to_json(site) for site in result.unconnected]
     return document | {
         "links": [link_document(link) for link in result.links],
         "levels": result.levels.tolist(),
@@ -150,16 +161,24 @@ def _generation(item: object) -> Generation:
     )
 
 
+def _mean(item: object) -> ReliabilityResult:
+    given = fields(item, _OF_MEAN, ())
+    value, down, low, high, least, most = (checks.probability(given[k], k) for k in _OF_MEAN[:-2])
+    return mean_between(value, down, (low, high), (least, most))
+
+
 def result_from(document: object) -> DesignResult:
     if isinstance(document, dict):
         check_format(document.get("format"), FORMAT)
-    optional = ("lower_bound", "guaranteed", "obstacle", "links", "history")
+    optional = ("lower_bound", "guaranteed", "obstacle", "links", "history", "mean", "unconnected")
     needed = [key for key in _PLAIN if key not in optional]
     given = fields(document, ("format", *needed, "levels", "problem"), optional)
     with located("problem"):
         problem = Problem(**problem_arguments(given["problem"]))
     with located("history"):
         history = tuple(map(_generation, items(given.get("history", []), "it")))
+    with located("mean"):
+        mean = _mean(given.get("mean")) if has_mean(problem) else None
     designs = compiled(problem).checked_designs([items(given["levels"], "levels")], "levels")
     if not isinstance(given["settings"], dict):
         raise InputError(f"settings must be an object, not {checks.shown(given['settings'])}")
@@ -167,6 +186,7 @@ def result_from(document: object) -> DesignResult:
         problem=problem,
         levels=designs[0],
         history=history,
+        mean=mean,
         status=checks.one_of(given["status"], "status", STATUSES),
         cost=checks.number(given["cost"], "cost"),
         exact=_flag(given["exact"], "exact"),
