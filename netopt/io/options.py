@@ -18,6 +18,8 @@ class Options:
     """The loaders' keywords, checked. An empty heading in `column` drops its role."""
 
     for_design: bool = False
+    # The links are roads or ducts, to which the sites are still to be joined.
+    for_routes: bool = False
     encoding: str | None = None
     decimal: str | None = None
     column: dict[str, str] = field(default_factory=dict)
@@ -50,7 +52,8 @@ class Options:
         return role in self.needed or not is_optional
 
     @property
-    def most_sites(self) -> int:
+    def most_paired_sites(self) -> int:
+        """Of a file that gives every pair of its sites."""
         return checks.MAX_SITES if self.for_design else checks.MAX_NODES
 
     def parts_among(self, names: Sequence[str]) -> dict[str, list[int]]:

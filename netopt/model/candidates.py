@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netopt.errors import InputError
+from netopt.errors import InputError, LimitError
 from netopt.model import checks
 from netopt.model.checks import Floats, Label, shown
 from netopt.model.geometry import all_pairs
@@ -18,7 +18,11 @@ _Value = TypeVar("_Value")
 
 
 def every_pair(sites: int) -> NumberedLinks:
-    checks.within_limit(sites, checks.MAX_SITES, "sites")
+    if sites > checks.MAX_SITES:
+        raise LimitError(
+            f"{sites:,} sites are more than the limit of {checks.MAX_SITES:,} for taking every "
+            "pair as a candidate; give the candidate links (--links) or a map of routes (--routes)"
+        )
     return NumberedLinks(all_pairs(sites))
 
 

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from netopt.errors import InputError, LimitError, did_you_mean
 
-MAX_NODES = 250_000
+MAX_NODES = 500_000
 MAX_LINKS = 1_000_000
+# Where every pair of them is a candidate.
 MAX_SITES = 1_000
 MAX_LINK_TYPES = 255
 # Products of two amounts, summed over all links, then stay far inside the range of a float.

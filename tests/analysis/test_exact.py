@@ -237,7 +237,7 @@ def test_bad_input(network, keywords, message):
         netopt.reliability(network, **({"p": 0.9} | keywords))
 
 
-@pytest.mark.parametrize("links", [ring(250_001), np.zeros((1_000_001, 2), int)])
+@pytest.mark.parametrize("links", [ring(500_001), np.zeros((1_000_001, 2), int)])
 def test_size_limits(links):
     with pytest.raises(netopt.LimitError, match="more than the limit of"):
         netopt.reliability(links, 0.9)

@@ -33,7 +33,7 @@ def _value(token: str) -> object:
     return float(token) if _REAL.fullmatch(token) else token
 
 
-def _parse(text: str, options: Options) -> _Group:
+def _parse(text: str) -> _Group:
     groups, key = [_Group()], None
     counts = dict.fromkeys(_KINDS, 0)
     for found in _TOKEN.finditer(text):
@@ -54,7 +54,7 @@ def _parse(text: str, options: Options) -> _Group:
                 groups.append(value)
                 if key in counts and len(groups) == 3:
                     counts[key] += 1
-                    check_count(counts[key], _KINDS[key], options)
+                    check_count(counts[key], _KINDS[key])
             key = None
     if key is not None or len(groups) > 1:
         raise InputError("this GML is cut short")
@@ -76,11 +76,7 @@ def _key(record: Record, name: str, what: str) -> Any:
 
 
 def read_gml(text: str, options: Options, found: Contents) -> None:
-    graphs = [
-        value
-        for key, value in _parse(text, options)
-        if key == "graph" and isinstance(value, _Group)
-    ]
+    graphs = [value for key, value in _parse(text) if key == "graph" and isinstance(value, _Group)]
     if not graphs:
         raise InputError("this GML holds no graph")
     graph = graphs[chosen_graph([""] * len(graphs), options, found)]

@@ -16,9 +16,9 @@ from netopt.model.checks import shown
 Record = dict[str, Any]
 
 
-def check_count(count: int, kind: str, options: Options) -> None:
+def check_count(count: int, kind: str) -> None:
     """For a reader to call as it goes."""
-    most = options.most_sites if kind == SITES else checks.MAX_LINKS
+    most = checks.MAX_NODES if kind == SITES else checks.MAX_LINKS
     if count > most:
         raise LimitError(f"there are more {kind} than the limit of {most:,}")
 

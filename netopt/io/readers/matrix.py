@@ -26,7 +26,7 @@ def matrix_table(layout: Layout, sheet: Sheet, options: Options, found: Contents
     """In the matrix, NaN is a blank and infinity is no link."""
     found.heeded |= {"matrix", "no_link", "header"}
     found.decisions += [layout.decision] if layout.decision else []
-    checks.within_limit(layout.size, options.most_sites, "sites")
+    checks.within_limit(layout.size, options.most_paired_sites, "sites")
     nodes: list[Label] = list(layout.names or range(1, layout.size + 1))
     for name, count in Counter(str(name).casefold() for name in nodes).items():
         if count > 1:

@@ -8,7 +8,6 @@ from netopt.errors import InputError, located
 from netopt.io.cells.roles import spelt_roles
 from netopt.io.contents import LINKS, SITES, Contents
 from netopt.io.documents.json_values import items, label_from_json
-from netopt.io.options import Options
 from netopt.io.readers.graphs import Record, check_count, graph_tables
 from netopt.model.checks import shown
 
@@ -35,10 +34,10 @@ def _link(item: object) -> tuple[tuple[Any, Any], Record]:
     return (_end(item[keys[0]]), _end(item[keys[1]])), record
 
 
-def read_node_link(document: dict[str, Any], options: Options, found: Contents) -> None:
+def read_node_link(document: dict[str, Any], found: Contents) -> None:
     key = "edges" if "edges" in document else "links"
-    check_count(len(items(document["nodes"], "nodes")), SITES, options)
-    check_count(len(items(document[key], key)), LINKS, options)
+    check_count(len(items(document["nodes"], "nodes")), SITES)
+    check_count(len(items(document[key], key)), LINKS)
     nodes = [dict(node) if isinstance(node, dict) else {"id": node} for node in document["nodes"]]
     with located("nodes"):
         ids = [label_from_json(node.pop("id", number)) for number, node in enumerate(nodes)]

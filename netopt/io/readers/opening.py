@@ -119,8 +119,10 @@ class _Opener:
         foreign.refuse_foreign_text(start, suffix)
         if start.startswith("<") and not is_table:
             return self._read_xml(text)
+        if sndlib.START.search(start):
+            sndlib.read_sndlib(text, found)
+            return None
         for pattern, read in (
-            (sndlib.START, sndlib.read_sndlib),
             (gml.START, gml.read_gml),
             (tsplib.START, tsplib.read_tsplib),
         ):
@@ -136,7 +138,7 @@ class _Opener:
         options, found = self._options, self.found
         if root_tag(text) == "osm":
             return osm.read_osm(text.encode(), options, self._expected, found)
-        root = parse_xml(text, options)
+        root = parse_xml(text)
         if root.tag in ("kml", "Document", "Folder"):
             return [read_kml(root, options, found)]
         if root.tag == "graphml":
@@ -159,7 +161,7 @@ class _Opener:
         elif not _OWN_KEYS.isdisjoint(key.strip().casefold() for key in document):
             found.document = document
         elif "nodes" in document and document.keys() & {"links", "edges"}:
-            read_node_link(document, self._options, found)
+            read_node_link(document, found)
         elif "networks" in document:
             return [geojson.read_geojson(geojson.from_open_fibre(document), found)]
         else:

@@ -58,7 +58,7 @@ def plain_list(sheet: Sheet, options: Options, expected: str | None, found: Cont
         header = Row(first.number, [""] * has_row_names(sheet, first, later) + first.cells)
     body = [row for row in sheet.head if row.number >= first.number + (header is not None)]
     is_sites = expected == SITES or ("source" not in options.column and "name" in options.column)
-    kind, most = (SITES, options.most_sites) if is_sites else (LINKS, checks.MAX_LINKS)
+    kind, most = (SITES, checks.MAX_NODES) if is_sites else (LINKS, checks.MAX_LINKS)
     _check_shape(first, header, kind, options)
     table = sheet.table(kind, header, body, most, found.decisions)
     if not table.size:
@@ -208,7 +208,7 @@ def _check_counts(table: Table, counts: list[int], options: Options, found: Cont
             f"the file begins with the count(s) {' and '.join(map(str, counts))}, but has "
             f"{len(names):,} sites and {table.size:,} links; it may be cut short"
         )
-    checks.within_limit(sites, options.most_sites, "sites")
+    checks.within_limit(sites, checks.MAX_NODES, "sites")
     table.site_names = everyone
     found.decisions.append(
         f"the file counts {sites:,} sites, of which {sites - len(names):,} have no link"

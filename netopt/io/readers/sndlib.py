@@ -6,7 +6,6 @@ from xml.etree.ElementTree import Element
 
 from netopt.errors import InputError
 from netopt.io.contents import LINKS, SITES, Contents
-from netopt.io.options import Options
 from netopt.io.readers.graphs import check_count, graph_tables
 from netopt.model.checks import shown
 
@@ -18,7 +17,7 @@ _KINDS = {"NODES": SITES, "LINKS": LINKS}
 _SECTION = re.compile(r"([A-Za-z_]+)\s*\(")
 
 
-def _sections(text: str, options: Options) -> dict[str, list[tuple[int, str]]]:
+def _sections(text: str) -> dict[str, list[tuple[int, str]]]:
     sections: dict[str, list[tuple[int, str]]] = {}
     current, depth = "", 0
     for number, raw in enumerate(text.split("\n"), 1):
@@ -29,7 +28,7 @@ def _sections(text: str, options: Options) -> dict[str, list[tuple[int, str]]]:
         elif depth == 1 and line not in ("", ")"):
             sections[current].append((number, line))
             if current in _KINDS:
-                check_count(len(sections[current]), _KINDS[current], options)
+                check_count(len(sections[current]), _KINDS[current])
         if current:
             depth = max(0, depth + line.count("(") - line.count(")"))
     if depth:
@@ -39,8 +38,8 @@ def _sections(text: str, options: Options) -> dict[str, list[tuple[int, str]]]:
     return sections
 
 
-def read_sndlib(text: str, options: Options, found: Contents) -> None:
-    sections = _sections(text, options)
+def read_sndlib(text: str, found: Contents) -> None:
+    sections = _sections(text)
     nodes, ends = [], []
     for number, line in sections["NODES"]:
         if not (node := _NODE.fullmatch(line)):

@@ -174,7 +174,7 @@ def _with_header(
             widest = max((len(filled(line.cells)) for line in rows), default=0)
             header = Row(row.number, header.cells + [""] * (widest - len(header.cells)))
         units = rows.pop(0).cells if rows and _is_second_heading(rows[0], header) else ()
-        most = {SITES: options.most_sites, LINK_TYPES: checks.MAX_LINK_TYPES}.get(
+        most = {SITES: checks.MAX_NODES, LINK_TYPES: checks.MAX_LINK_TYPES}.get(
             kind, checks.MAX_LINKS
         )
         table = sheet.table(kind, header, rows, most, found.decisions)

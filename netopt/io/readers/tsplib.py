@@ -108,7 +108,7 @@ def read_tsplib(text: str, options: Options, found: Contents) -> None:
     dimension, metric = (parts.get(key, (0, ""))[1] for key in ("DIMENSION", "EDGE_WEIGHT_TYPE"))
     if not (dimension.isdecimal() and int(dimension[:12]) > 0):
         raise InputError(f"the DIMENSION must be a whole number, not {shown(dimension)}")
-    checks.within_limit(size := int(dimension[:12]), options.most_sites, "sites")
+    checks.within_limit(size := int(dimension[:12]), options.most_paired_sites, "sites")
     checks.within_limit(size * (size - 1) // 2, checks.MAX_LINKS, "links")
     family, _, space = metric.partition("_")
     if "EDGE_DATA_SECTION" in parts or family not in (*_METRICS, "GEO", "EXPLICIT"):

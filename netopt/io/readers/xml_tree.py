@@ -6,7 +6,6 @@ from xml.etree.ElementTree import Element
 
 from netopt.errors import InputError
 from netopt.io.contents import LINKS, SITES
-from netopt.io.options import Options
 from netopt.io.readers.graphs import check_count
 
 _PIECE = 2**18
@@ -21,7 +20,7 @@ def root_tag(text: str) -> str:
     return found[1] if found else ""
 
 
-def parse_xml(text: str, options: Options) -> Element:
+def parse_xml(text: str) -> Element:
     """Its tags have no namespaces."""
     if root_tag(text) == "kml":
         # Google Earth takes attributes with a prefix that was never declared, and so files have it.
@@ -41,7 +40,7 @@ def parse_xml(text: str, options: Options) -> Element:
                 element.tag = tag = element.tag.rpartition("}")[2]
                 if tag in counts and root.tag in ("graphml", "network"):
                     counts[tag] += 1
-                    check_count(counts[tag], _KINDS[tag], options)
+                    check_count(counts[tag], _KINDS[tag])
         parser.close()
     except ElementTree.ParseError as error:
         raise InputError(f"this XML is damaged or cut short: {error}") from None

@@ -407,12 +407,17 @@ def test_a_fault_far_down_a_long_table_is_placed(write):
 
 
 def test_input_past_a_limit_is_refused_before_the_rest_is_read(write):
-    sites = "name,x,y\n" + "".join(f"s{n},{n},0\n" for n in range(9000))
-    with pytest.raises(netopt.LimitError, match="more sites than the limit of 1,000"):
-        problem(write(sites + '"never closed'))
+    with pytest.raises(netopt.LimitError, match="more sites than the limit"):
+        problem(write("name,x,y\n" + "s,0,0\n" * 600_000 + '"never closed'))
     with pytest.raises(netopt.LimitError, match="more links than the limit"):
         netopt.load_network(write("from,to\n" + "a,b\n" * 1_100_000 + '"never closed'))
     with pytest.raises(netopt.LimitError, match="row 2 is longer"):
         netopt.load_network(write("from,to\n" + "a," * 3_000_000))
     with pytest.raises(netopt.LimitError, match="more sites"):
-        problem(write("graph [" + "node [ id 1 ]" * 1001, "cut.gml"))
+        problem(write("graph [" + "node [ id 1 ]" * 500_001, "cut.gml"))
+
+
+def test_too_many_sites_for_all_pairs_are_shown_the_way_out(write):
+    sites = "name,x,y\n" + "".join(f"s{n},{n},0\n" for n in range(1001))
+    with pytest.raises(netopt.LimitError, match=r"limit of 1,000 .* \(--routes\)"):
+        problem(write(sites))

@@ -53,7 +53,7 @@ def add_map(
     named = {cell for end in _ENDS if links and end in links for cell in links[end]}
     sites = _sites(layers, is_link, named, expected == SITES, found)
     if sites:
-        check_count(sites.size, SITES, options)
+        check_count(sites.size, SITES)
     if not (sites or links):
         raise InputError("the map has neither points nor lines")
     # Where several files are given, each supplies what it was given for.
@@ -123,7 +123,7 @@ def _links(
             first += parts[-1].size
     if not parts:
         return None, marks
-    check_count(first, LINKS, options)
+    check_count(first, LINKS)
     links = stacked(parts)
     names = _plain_ends(links)
     _as_labels(links, *_ENDS)
