@@ -16,8 +16,12 @@ Status mark_bridges(Workspace *space, int32_t nodes, const Adjacency *adjacency,
     TRY(space->shortage);
     for (int32_t i = 0; i < root_count; i++)
         number[roots[i]] = 1;
-    for (int32_t i = 0; i < root_count; i++) {
-        stack[0] = (Frame){roots[i], -1, adjacency->start[roots[i]], 1};
+    for (int32_t i = -root_count; i < nodes; i++) {
+        int32_t first = i < 0 ? roots[root_count + i] : i;
+        if (i >= 0 && number[first])
+            continue;
+        number[first] = i < 0 ? 1 : ++count;
+        stack[0] = (Frame){first, -1, adjacency->start[first], number[first]};
         for (Frame *top = stack;;) {
             if (top->next_arc == adjacency->start[top->node + 1]) {
                 if (top == stack)

@@ -51,4 +51,9 @@ static inline double random_exponential(Random *random)
     return -log(random_unit(random));
 }
 
+static inline double log_uniform(Random *random, double low, double high)
+{
+    return low * pow(high / low, random_unit(random));
+}
+
 #endif

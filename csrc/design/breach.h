@@ -47,15 +47,6 @@ static inline bool is_mean_exact(const Breach *breach)
 Status find_breach(Workspace *space, const Catalog *catalog, const Graph *by_site,
                    int64_t work_limit, Breach *breach, double *hazards);
 
-/* What is never up is down throughout. A design that is apart even so counts as one more. */
-typedef struct {
-    int32_t count;
-    int32_t cause, site; /* the first: its cause, or -1 if it is apart; and a terminal cut off */
-} SingleFailures;
-
-Status count_single_failures(Workspace *space, const Catalog *catalog, const Graph *by_site,
-                             SingleFailures *found);
-
 /* From plain samples, for a design whose bounds leave it open. */
 Status estimate_breach(Workspace *space, const Catalog *catalog, const Graph *by_site,
                        int64_t samples, uint64_t seed, Breach *breach);

@@ -78,3 +78,14 @@ Status design_graph(Workspace *space, const Catalog *catalog, const Graph *full,
     TRY(graph_of_links(space, catalog, full, built, count, levels, graph));
     return spend(space, catalog->link_count / 4 + 5 * (int64_t)count);
 }
+
+Status best_graph(Workspace *space, const Catalog *catalog, const Graph *full, Graph *graph)
+{
+    uint8_t *levels = TAKE(space, uint8_t, catalog->link_count);
+    TRY(space->shortage);
+    for (int32_t link = 0; link < catalog->link_count; link++) {
+        int level = best_level(catalog, link);
+        levels[link] = (uint8_t)(reliability_at(catalog, link, level) > 0 ? level : 0);
+    }
+    return design_graph(space, catalog, full, levels, graph);
+}

@@ -18,7 +18,8 @@ typedef struct {
     int32_t menu;      /* where its types begin in `Catalog.types` */
     uint8_t top_level; /* the number of its types; at least 1 */
     uint8_t existing;  /* the level that is built already, or 0 */
-    double length, fixed_cost;
+    double length;
+    double paid_length, fixed_cost; /* the former is what a type's unit cost is for */
 } Candidate;
 
 /* A design has two overall figures: the chance that all terminals are connected at once, which is
@@ -33,6 +34,7 @@ typedef struct {
     const Chance *site_floors; /* by site; NULL where no site has one */
     const int32_t *ports;      /* by site: the most links that it may have; NULL for no limits */
     bool no_single_failure;
+    bool excuses_bridges; /* from that ban: the links that no design can put on a cycle */
 } Goal;
 
 typedef struct {
@@ -141,7 +143,7 @@ static inline double reliability_at(const Catalog *catalog, int32_t link, int le
 static inline double type_price(const Catalog *catalog, const Candidate *link, int level)
 {
     const LinkType *type = &catalog->types[link->menu + level - 1];
-    return type->unit_cost * link->length + type->fixed_cost;
+    return type->unit_cost * link->paid_length + type->fixed_cost;
 }
 
 /* What exists is free, and an upgrade costs the difference between the two types. */
@@ -192,6 +194,9 @@ double design_cost(const Catalog *catalog, const uint8_t *levels);
 /* Of the catalog's `whole` or `by_site`: these candidates at their levels, and then any feeds. */
 Status graph_of_links(Workspace *space, const Catalog *catalog, const Graph *full,
                       const int32_t *links, int32_t count, const uint8_t *levels, Graph *graph);
+
+/* Likewise of every candidate at its most reliable level, less those that never work. */
+Status best_graph(Workspace *space, const Catalog *catalog, const Graph *full, Graph *graph);
 
 /* Likewise of the built links in candidate order, so that a design always gives the same digits. */
 Status design_graph(Workspace *space, const Catalog *catalog, const Graph *full,

@@ -65,7 +65,8 @@ static void require_for_whole(Relaxation *relaxation, int32_t terminals, double 
 static void require_for_sites(Relaxation *relaxation, double best_up, Chance least_mean)
 {
     const Catalog *catalog = relaxation->domain->catalog;
-    bool needs_two = catalog->goal.no_single_failure && best_up < 1;
+    bool needs_two =
+        catalog->goal.no_single_failure && !catalog->goal.excuses_bridges && best_up < 1;
     for (int32_t site = 0; site < relaxation->sites && catalog->nodes; site++)
         needs_two &= !must_reach(catalog, site) || catalog->nodes[site].up > 0;
     for (int32_t risk = 0; risk < catalog->by_site->risks.count; risk++)

@@ -14,6 +14,7 @@ class Catalog:
         existing: NDArray[np.uint8],
         lengths: NDArray[np.float64],
         fixed_costs: NDArray[np.float64],
+        cost_factors: NDArray[np.float64],
         floor: tuple[float, float],
         budget: float,
     ) -> None: ...
@@ -31,6 +32,7 @@ class Catalog:
         site_floors: NDArray[np.float64] | None,
         ports: NDArray[np.int32] | None,
         no_single_failure: bool,
+        excuses_bridges: bool,
     ) -> None: ...
     def set_mean(
         self, weights: NDArray[np.float64], is_measure: bool, other_floor: tuple[float, float]

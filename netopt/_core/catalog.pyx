@@ -29,7 +29,8 @@ cdef class Catalog:
                   const double[:, :] types not None,
                   const int32_t[:] menu not None, const uint8_t[:] top_level not None,
                   const uint8_t[:] existing not None, const double[:] lengths not None,
-                  const double[:] fixed_costs not None, tuple floor not None, double budget):
+                  const double[:] fixed_costs not None, const double[:] cost_factors not None,
+                  tuple floor not None, double budget):
         cdef Py_ssize_t i, count = lengths.shape[0]
         cdef Candidate *links = <Candidate *>PyMem_Malloc(count * sizeof(Candidate))
         cdef LinkType *own_types = <LinkType *>PyMem_Malloc(types.shape[0] * sizeof(LinkType))
@@ -42,7 +43,8 @@ cdef class Catalog:
                                     types[i, 5])
         for i in range(count):
             links[i] = Candidate(whole.native.links[i].a, whole.native.links[i].b, menu[i],
-                                 top_level[i], existing[i], lengths[i], fixed_costs[i])
+                                 top_level[i], existing[i], lengths[i],
+                                 lengths[i] * cost_factors[i], fixed_costs[i])
         self.whole, self.by_site, self.held = whole, by_site, []
         self.native.whole, self.native.by_site = &whole.native, &by_site.native
         self.native.node_count = whole.native.node_count - (whole.feed_count > 0)
@@ -63,8 +65,10 @@ cdef class Catalog:
         self.native.risk_start, self.native.risk_sites = &risk_start[0], &risk_sites[0]
 
     def set_promises(self, const double[:, ::1] site_floors, const int32_t[::1] ports,
-                     bint no_single_failure):
+                     bint no_single_failure, bint excuses_bridges):
         self.held += [site_floors, ports]
+        self.native.goal.excuses_bridges = excuses_bridges
+        self.native.goal.site_floors = NULL
         if site_floors is not None:
             self.native.goal.site_floors = <const Chance *>&site_floors[0, 0]
         if ports is not None:

@@ -183,6 +183,7 @@ cdef extern from "design/catalog.h" nogil:
         uint8_t top_level
         uint8_t existing
         double length
+        double paid_length
         double fixed_cost
 
     ctypedef struct Goal:
@@ -194,6 +195,7 @@ cdef extern from "design/catalog.h" nogil:
         const Chance *site_floors
         const int32_t *ports
         bint no_single_failure
+        bint excuses_bridges
 
     ctypedef struct CCatalog "Catalog":
         int32_t node_count
@@ -225,6 +227,13 @@ cdef extern from "design/breach.h" nogil:
         Chance best_mean
         Chance worst_mean
 
+    Status find_breach(Workspace *space, const CCatalog *catalog, const CGraph *by_site,
+                       int64_t work_limit, Breach *breach, double *hazards)
+    Status find_port_breach(Workspace *space, const CCatalog *catalog, const CGraph *graph,
+                            double *breach)
+
+
+cdef extern from "design/single_failures.h" nogil:
     ctypedef struct SingleFailures:
         int32_t count
         int32_t cause
@@ -232,10 +241,10 @@ cdef extern from "design/breach.h" nogil:
 
     Status count_single_failures(Workspace *space, const CCatalog *catalog, const CGraph *by_site,
                                  SingleFailures *found)
-    Status find_breach(Workspace *space, const CCatalog *catalog, const CGraph *by_site,
-                       int64_t work_limit, Breach *breach, double *hazards)
-    Status find_port_breach(Workspace *space, const CCatalog *catalog, const CGraph *graph,
-                            double *breach)
+
+cdef extern from "design/unavoidable.h" nogil:
+    Status find_unavoidable(Workspace *space, const CCatalog *catalog, int64_t work_limit,
+                            double *site_downs, double *whole_down)
 
 
 cdef extern from "design/assess.h" nogil:
@@ -266,6 +275,7 @@ cdef extern from "design/assess.h" nogil:
 cdef extern from "search/improve.h" nogil:
     ctypedef struct Atlas:
         int32_t useful_sites
+        bint is_routed
 
     ctypedef struct Child:
         uint8_t *levels

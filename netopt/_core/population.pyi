@@ -19,3 +19,6 @@ def breach_of(
 def first_single_failure(
     catalog: Catalog, levels: NDArray[np.uint8], control: Control
 ) -> tuple[int, int] | None: ...
+def least_unreliabilities(
+    catalog: Catalog, control: Control, work_limit: int
+) -> tuple[NDArray[np.float64], float]: ...

@@ -28,6 +28,7 @@ from netopt._core.native cimport (
     design_graph,
     find_breach,
     find_port_breach,
+    find_unavoidable,
     run_tasks,
     scramble,
     workspace_free,
@@ -164,8 +165,8 @@ def score_population(Catalog catalog not None, const uint8_t[:, ::1] designs not
 
 def breach_of(Catalog catalog not None, const uint8_t[::1] levels not None,
               Control control not None, int64_t work_limit):
-    """The least and the most that a design's breach can be, as for `find_breach`; that of its ports;
-    and its best and its worst mean, each as (up, down)."""
+    """The least and the most that a design's breach can be, as for `find_breach`; that of its
+    ports; and its best and its worst mean, each as (up, down)."""
     cdef const CCatalog *native = &catalog.native
     cdef Workspace space
     cdef CGraph graph
@@ -201,3 +202,18 @@ def first_single_failure(Catalog catalog not None, const uint8_t[::1] levels not
         workspace_free(&space)
     control.check(status)
     return (found.cause, found.site) if found.count else None
+
+
+def least_unreliabilities(Catalog catalog not None, Control control not None, int64_t work_limit):
+    """Those of `find_unavoidable`: an array for the sites, and one for all terminals at once."""
+    by_site = np.zeros(catalog.native.node_count)
+    cdef double[::1] downs = by_site
+    cdef double whole = 0
+    cdef Workspace space
+    cdef Status status
+    with nogil:
+        workspace_init(&space, &control.native, True)
+        status = find_unavoidable(&space, &catalog.native, work_limit, &downs[0], &whole)
+        workspace_free(&space)
+    control.check(status)
+    return by_site, whole

@@ -1,0 +1,113 @@
+#include "design/unavoidable.h"
+
+#include "base/bits.h"
+#include "base/causes.h"
+#include "design/sites.h"
+
+/* Pairs of failures are left out where the likeliest, this many times over, is within every floor's
+ * allowance. */
+#define PAIR_MARGIN 1000
+
+typedef struct {
+    int32_t order, low; /* order 0: not reached */
+    int32_t parent, link, next_arc;
+    bool holds_terminal;
+} Visit;
+
+/* Lists the nodes in the order in which they are reached, and returns how many. */
+static int32_t explore(const Damage *damage, const Catalog *catalog, int32_t root, Visit *visits,
+                       int32_t *reached)
+{
+    const Adjacency *adjacency = &damage->adjacency;
+    int32_t count = 1;
+    visits[reached[0] = root] = (Visit){1, 1, -1, -1, adjacency->start[root], true};
+    for (int32_t node = root; node >= 0;) {
+        Visit *visit = &visits[node];
+        if (visit->next_arc == adjacency->start[node + 1]) {
+            if ((node = visit->parent) < 0)
+                break;
+            visits[node].low = MIN(visits[node].low, visit->low);
+            visits[node].holds_terminal |= visit->holds_terminal;
+            continue;
+        }
+        Arc arc = adjacency->arcs[visit->next_arc++];
+        if (!visits[arc.node].order) {
+            reached[count++] = arc.node;
+            visits[arc.node] = (Visit){count,
+                                       count,
+                                       node,
+                                       arc.link,
+                                       adjacency->start[arc.node],
+                                       is_terminal(catalog->whole, arc.node)};
+            node = arc.node;
+        } else if (arc.link != visit->link) {
+            visit->low = MIN(visit->low, visits[arc.node].order);
+        }
+    }
+    return count;
+}
+
+/* `hazards` gets, by node, those of the links and other nodes on which it depends. */
+static double add_bridges_and_joints(const Graph *graph, const Visit *visits,
+                                     const int32_t *reached, int32_t count, double *hazards)
+{
+    double whole = 0;
+    hazards[reached[0]] = 0;
+    for (int32_t i = 1; i < count; i++) {
+        const Visit *visit = &visits[reached[i]];
+        int32_t above = visits[visit->parent].order;
+        double of_link = visit->low > above ? hazard_of(graph->links[visit->link].chance) : 0;
+        double of_joint = visit->low >= above ? hazard_of(node_chance(graph, visit->parent)) : 0;
+        hazards[reached[i]] = hazards[visit->parent] + of_link + of_joint;
+        whole += visit->holds_terminal ? of_link : 0;
+    }
+    return whole;
+}
+
+static bool pairs_matter(const Catalog *catalog, const Graph *graph)
+{
+    double likeliest = 0;
+    for (int32_t cause = 0; cause < cause_count(graph); cause++)
+        likeliest = MAX(likeliest, cause_chance(graph, cause).down);
+    return catalog->goal.site_floors &&
+           PAIR_MARGIN * likeliest * likeliest > tightest_floor(catalog);
+}
+
+Status find_unavoidable(Workspace *space, const Catalog *catalog, int64_t work_limit,
+                        double *site_downs, double *whole_down)
+{
+    Graph graph;
+    Damage damage;
+    TRY(best_graph(space, catalog, catalog->by_site, &graph));
+    Visit *visits = TAKE_ZEROED(space, Visit, graph.node_count);
+    int32_t *reached = TAKE(space, int32_t, graph.node_count);
+    double *hazards = TAKE(space, double, graph.node_count);
+    TRY(open_damage(space, &graph, &damage));
+    int32_t root = catalog->is_source ? catalog->node_count : first_terminal(catalog->whole);
+    for (int32_t node = 0; node < graph.node_count; node++)
+        hazards[node] = INFINITY;
+    int32_t count = explore(&damage, catalog, root, visits, reached);
+    double whole = add_bridges_and_joints(&graph, visits, reached, count, hazards);
+    for (int32_t site = 0; site < catalog->node_count; site++)
+        whole += is_terminal(catalog->whole, site) && !visits[site].order ? INFINITY : 0;
+    *whole_down = -expm1(-whole - terminal_hazard(catalog));
+    if (!catalog->is_source)
+        return STATUS_OK;
+    for (int32_t risk = 0; risk < graph.risks.count; risk++) {
+        strike(&damage, cause_of_risk(&graph, risk), 1);
+        TRY(search_from(space, &damage, root));
+        strike(&damage, cause_of_risk(&graph, risk), -1);
+        for (int32_t i = 0; i < count && damage.queued < count; i++)
+            hazards[reached[i]] +=
+                is_reached(&damage, reached[i]) ? 0 : hazard_of(graph.risks.chances[risk]);
+    }
+    SiteChances chances = {.lost = 1};
+    if (pairs_matter(catalog, &graph))
+        TRY(solve_sites(space, catalog, &graph, work_limit, NULL, &chances));
+    for (int32_t site = 0; site < catalog->node_count; site++) {
+        site_downs[site] = -expm1(-hazards[site] - hazard_of(node_chance(&graph, site)));
+        if (chances.lost < 1)
+            site_downs[site] = MAX(site_downs[site], site_chance(&chances, site, false).down);
+    }
+    return STATUS_OK;
+}
