@@ -1,14 +1,18 @@
 """Hands checked values to the compiled core."""
 
 import itertools
+import math
 import operator
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netopt._core.catalog import Catalog
+from netopt._core.control import Control
 from netopt._core.graph import Graph, graph_from_ends
+from netopt._core.population import least_unreliabilities
 from netopt.errors import InputError
 from netopt.model.checks import Floats, Label, Levels
 from netopt.model.goal import Goal
@@ -31,6 +35,8 @@ from netopt.model.served import Wiring, compile_served
 from netopt.model.site_limits import port_limits, site_floors
 from netopt.model.skeleton import describe_link
 
+# In the core's units of work, and in bytes. Neither may depend on the machine, since floors do.
+_UNAVOIDABLE_WORK, _UNAVOIDABLE_MEMORY = 200_000_000, 2**30
 _TYPE_ROW = operator.attrgetter("reliability", "unit_cost", "fixed_cost", *RATE_FIELDS)
 
 
@@ -94,6 +100,7 @@ class CompiledProblem:
             self.existing,
             problem.lengths,
             problem.fixed_costs,
+            problem.cost_factors,
             goal.floor,
             goal.most_cost,
         )
@@ -108,11 +115,39 @@ class CompiledProblem:
             or self.ports is not None
             or self.other_goal.least_reliability
         )
+        self.where_possible = problem.where_possible
         self.is_needed = self._needed_sites()
         # The network's numbers for the risks of the catalog's graph by site.
         self.site_risks = by_site.shared_risks
         if self.has_promises or not is_plain:
             self._tell_catalog()
+        # By site, for those whose floors were lowered: the unreliability that cannot be avoided.
+        self.relaxed = self.out_of_reach() if self.where_possible else {}
+        if self.relaxed:
+            sites = list(self.relaxed)
+            lowered = self.site_floors[sites] - list(self.relaxed.values())
+            self.site_floors[sites] = np.maximum(lowered, 0)
+            self.is_needed = self._needed_sites()
+            self._tell_catalog()
+
+    @cached_property
+    def unavoidable(self) -> tuple[Floats, float]:
+        """Unreliabilities that no design is below: of each site, and of all terminals at once."""
+        control = Control(math.inf, 1, _UNAVOIDABLE_MEMORY)
+        return least_unreliabilities(self.catalog, control, _UNAVOIDABLE_WORK)
+
+    def out_of_reach(self) -> dict[int, float]:
+        """The sites that miss their floors with everything built, and their unreliabilities."""
+        if not self.site_floors.any():
+            return {}
+        downs = self.unavoidable[0]
+        is_short = downs * (1 - 1e-12) > self._site_goals()[:, 1]
+        return {site: downs[site].item() for site in np.flatnonzero(is_short).tolist()}
+
+    def _site_goals(self) -> Floats:
+        distinct, positions = np.unique(self.site_floors, return_inverse=True)
+        goals: Floats = np.array([Goal.of(floor, None).floor for floor in distinct.tolist()])
+        return goals[positions]
 
     def _needed_sites(self) -> NDArray[np.bool_]:
         """The terminals that no design may leave unconnected."""
@@ -120,9 +155,8 @@ class CompiledProblem:
         whole = self.whole_goal
         if whole.has_budget or whole.least_reliability or self.no_single_failure:
             return is_terminal
-        return is_terminal & (
-            (self.site_floors > 0) | (not (self.site_floors.any() or self.has_mean))
-        )
+        asks_nothing = not (self.site_floors.any() or self.has_mean or self.where_possible)
+        return is_terminal & ((self.site_floors > 0) | asks_nothing)
 
     def _tell_catalog(self) -> None:
         network = self.network
@@ -138,12 +172,11 @@ class CompiledProblem:
         if self.has_mean:
             weights = site_weights(network) / site_weights(network).max()
             self.catalog.set_mean(weights / weights.sum(), self.goal.by_mean, self.other_goal.floor)
-        distinct, positions = np.unique(self.site_floors, return_inverse=True)
-        floors = np.array([Goal.of(floor, None).floor for floor in distinct.tolist()])[positions]
         self.catalog.set_promises(
-            floors if self.site_floors.any() else None,
+            self._site_goals() if self.site_floors.any() else None,
             self.ports,
             self.no_single_failure,
+            self.where_possible,
         )
 
     def network_with(self, reliabilities: Floats) -> Network:

@@ -49,6 +49,7 @@ _ADDED_FIELDS = {
     "no_single_failure": False,
     "maximize": "all",
     "min_mean_reliability": None,
+    "where_possible": False,
 }
 # A problem needs one of these.
 GOALS = ("min_reliability", "budget", "min_site_reliability", "min_mean_reliability")
@@ -67,6 +68,7 @@ class Problem(Frozen):
     lengths:      one for each candidate, or the name of a link attribute. By default the attribute
                   "length", and where that is missing the distance between the ends.
     fixed_costs:  what building each candidate costs on top of its type's price.
+    cost_factors: by which each candidate's cost by length is multiplied, as for hard ground.
     own_types:    {candidate: link types}, for candidates with a menu of their own.
     existing:     {candidate: level}, or a whole design. These links are free and stay; an upgrade
                   to a more reliable type costs the difference in price.
@@ -79,6 +81,9 @@ class Problem(Frozen):
                            or the "mean".
     max_degree:            the most links at each site, or a mapping by site.
     no_single_failure:     no one link, risk or other site that can fail cuts a terminal off.
+    where_possible:        a site that would miss its floor even with everything built is allowed
+                           that unavoidable unreliability plus the floor's own; and a link that
+                           no design can do without is no single failure.
 
     A floor may be given as downtime, such as "5 min/year". A candidate is named by its position or
     by its pair of ends.
@@ -101,6 +106,8 @@ class Problem(Frozen):
     no_single_failure: bool
     maximize: str
     min_mean_reliability: float | None
+    where_possible: bool
+    cost_factors: Floats
 
     def __init__(
         self,
@@ -124,18 +131,21 @@ class Problem(Frozen):
         weights: NodeP | None = None,
         maximize: str = "all",
         min_mean_reliability: float | str | None = None,
+        where_possible: bool = False,
+        cost_factors: ArrayLike = 1.0,
     ) -> None:
         given = overridden(as_network(network), None, terminals, node_p, sources, risks, weights)
         count = len(given.ends)
-        checks.within_limit(len(given.nodes), checks.MAX_SITES, "sites")
         if count == 0:
             raise InputError("the problem has no candidate links")
         for loop in np.flatnonzero(given.ends[:, 0] == given.ends[:, 1]).tolist():
             raise InputError(f"{describe_link(given, loop)} joins a site to itself")
-        if no_single_failure not in (True, False):
-            raise InputError(
-                f"no_single_failure must be true or false, not {shown(no_single_failure)}"
-            )
+        flags = {"no_single_failure": no_single_failure, "where_possible": where_possible}
+        for key, flag in flags.items():
+            if flag not in (True, False):
+                raise InputError(f"{key} must be true or false, not {shown(flag)}")
+        if where_possible and min_site_reliability is None and not no_single_failure:
+            raise InputError("where_possible is for min_site_reliability and no_single_failure")
         goals = min_reliability, budget, min_site_reliability, min_mean_reliability
         if all(goal is None for goal in goals) and not no_single_failure:
             raise InputError(
@@ -165,6 +175,10 @@ class Problem(Frozen):
             fixed_costs=checks.amounts(
                 fixed_costs, count, "fixed_costs", partial(describe_link, given)
             ),
+            cost_factors=checks.amounts(
+                cost_factors, count, "cost_factors", partial(describe_link, given)
+            ),
+            where_possible=bool(where_possible),
             own_types={
                 link: checked_menu(menu, f"the types of {describe_link(given, link)}")
                 for link, menu in sorted(positions_of(given, own_types, "own_types").items())
@@ -241,7 +255,10 @@ class Problem(Frozen):
         fields = fields_of(self)
         fields |= displaced_goals(fields, _known(changes))
         cleared = {key: none for key, none in _OF_NETWORK.items() if changes.get(key, key) is None}
-        fields["network"] = changed(self.network, **cleared)
+        fields["network"] = changed(self.network, **cleared) if cleared else self.network
+        promises = fields | changes
+        if promises["min_site_reliability"] is None and not promises["no_single_failure"]:
+            fields["where_possible"] = False
         return Problem(**(fields | changes))
 
     @property
@@ -285,6 +302,8 @@ class Problem(Frozen):
         for name in ("fixed_costs", "existing"):
             if not fields[name].any():
                 del fields[name]
+        if (self.cost_factors == 1).all():
+            del fields["cost_factors"]
         if self._has_plain_lengths:
             del fields["lengths"]
         return fields
@@ -294,6 +313,7 @@ class Problem(Frozen):
         count = len(network.ends)
         self._fill(
             **{"fixed_costs": np.zeros(count), "existing": np.zeros(count, np.uint8)}
+            | {"cost_factors": np.ones(count)}
             | _ADDED_FIELDS
             | fields
         )
@@ -418,6 +438,10 @@ def fingerprint(problem: Problem, as_in_0_2_0: bool = False) -> str:
         problem.no_single_failure,
     )
     digest.update(ascii(added).encode() if any(added) else b"")
+    if problem.where_possible or (problem.cost_factors != 1).any():
+        digest.update(
+            bytes([problem.where_possible]) + problem.cost_factors.astype("<f8").tobytes()
+        )
     if has_mean(problem):
         digest.update(ascii((problem.maximize, problem.min_mean_reliability)).encode())
         digest.update(site_weights(network).astype("<f8").tobytes())

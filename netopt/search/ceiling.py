@@ -10,16 +10,17 @@ from netopt.model.compiled import CompiledProblem
 from netopt.model.goal import Standing
 from netopt.model.network import node_numbers
 from netopt.search.incumbent import Incumbent, checked, width_of
-from netopt.search.obstacles import port_obstacles
+from netopt.search.obstacles import is_too_large_to_weigh, port_obstacles, unavoidable_obstacles
 
 # In the core's units of work, each roughly a nanosecond.
 _QUICK_WORK = 2_000_000
 _PROMISE_WORK = 20_000_000
-_MOST_LINKS_TO_SAMPLE = 20_000
 
 
 def is_quick_to_solve(problem: CompiledProblem, control: Control) -> bool:
     """Whether every design is. Links that cannot fail would make the full network look easier."""
+    if is_too_large_to_weigh(problem):
+        return False
     can_work = problem.reliabilities_of(problem.catalog.most_reliable_design()) > 0
     return exact.solve(problem.graph_with(can_work / 2), control, "exact", _QUICK_WORK)[3] is None
 
@@ -58,13 +59,13 @@ def full_network(
     goal, levels = problem.goal, problem.catalog.most_reliable_design()
     reliabilities = problem.reliabilities_of(levels)
     misses = _plainly_misses(problem, reliabilities, control)
+    misses = misses or any(port_obstacles(problem))
+    if is_too_large_to_weigh(problem):
+        return None, "proof" if misses or any(unavoidable_obstacles(problem)) else None
     if problem.has_promises and not misses:
-        is_small = len(levels) <= _MOST_LINKS_TO_SAMPLE
-        misses = any(port_obstacles(problem)) or (
-            is_small and breach_of(problem.catalog, levels, control, _PROMISE_WORK)[0] > 0
-        )
+        misses = breach_of(problem.catalog, levels, control, _PROMISE_WORK)[0] > 0
     is_useless = goal.least_reliability == 0 and problem.catalog.cost_of(levels) > goal.most_cost
-    if not misses and (is_useless or len(levels) > _MOST_LINKS_TO_SAMPLE):
+    if not misses and is_useless:
         return None, None
     full = checked(problem, levels, control, seed, quickly=True)
     if not (misses or full.found.exact) and goal.spare(full.standing) < 0:

@@ -17,7 +17,7 @@ from netopt.model.checks import Label, Levels, shown
 from netopt.model.compiled import CompiledProblem
 from netopt.model.cut import part_names
 from netopt.model.goal import Goal, Standing
-from netopt.model.network import Network, node_numbers
+from netopt.model.network import Network, node_numbers, site_weights
 from netopt.model.pieces import pieces_of
 from netopt.model.risk import describe_risk
 from netopt.model.skeleton import describe_link
@@ -26,7 +26,9 @@ from netopt.search.connection import cheapest_connection
 # For each question. An explanation must not hold a result up.
 _SECONDS = 0.3
 _MOST_LINKS = 20_000
+_MOST_RELAYS = 500
 _MOST_PARTS_NAMED = 6
+_MOST_SITES_NAMED = 20
 # A floor of 1 allows nothing, and must still be divided by.
 _TINY = 1e-300
 
@@ -52,6 +54,7 @@ def port_obstacles(problem: CompiledProblem) -> Iterator[str]:
     is_ever_down = any(risk.probability == 1 for risk in network.risks) or (
         network.node_p is not None and network.node_p.min() == 0
     )
+    needs_two = problem.no_single_failure and not (is_ever_down or problem.where_possible)
     downs = np.repeat(1 - problem.reliabilities_of(problem.catalog.most_reliable_design()), 2)
     ends = network.ends.ravel()
     by_site = np.split(
@@ -64,8 +67,36 @@ def port_obstacles(problem: CompiledProblem) -> Iterator[str]:
         own_goal = Goal.of(problem.site_floors[site], None)
         if min(problem.whole_goal.spare(best), own_goal.spare(best)) < 0:
             yield f"{limit} is cut off with a chance of {alone:.3g} at least"
-        elif problem.no_single_failure and ports[site] < 2 and alone and not is_ever_down:
+        elif needs_two and ports[site] < 2 and alone:
             yield f"{limit} cannot have a second link"
+
+
+def unavoidable_obstacles(problem: CompiledProblem) -> Iterator[str]:
+    """Each is a proof too: what it tells of holds even with everything built."""
+
+    def misses(goal: Goal, down: float) -> bool:
+        return bool(goal.spare(Standing(0, (1 - down) * (1 + 1e-9), down * (1 - 1e-9))) < 0)
+
+    def at_best(down: float) -> str:
+        return f"{wording.chance(1 - down, down)} at best ({wording.downtime(down)} down a year)"
+
+    network, built = problem.network, "even with every candidate built"
+    if short := {} if problem.where_possible else problem.out_of_reach():
+        worst = sorted(short, key=short.__getitem__, reverse=True)
+        named = [f"{shown(network.nodes[site])} comes to {at_best(short[site])}" for site in worst]
+        yield (
+            f"{built}, {wording.counted(len(short), 'site')} cannot reach the floor: "
+            f"{wording.some(named, _MOST_SITES_NAMED)}; --where-possible allows for that"
+        )
+    if problem.whole_goal.least_reliability and misses(
+        problem.whole_goal, down := problem.unavoidable[1]
+    ):
+        yield f"{built}, single failures leave all terminals at once {at_best(down)}"
+    mean_goal = problem.goal if problem.goal.by_mean else problem.other_goal
+    if mean_goal.least_reliability:
+        weights = site_weights(network) / site_weights(network).max()
+        if misses(mean_goal, down := float(np.average(problem.unavoidable[0], weights=weights))):
+            yield f"{built}, the mean comes to {at_best(down)}"
 
 
 def _likeliest(network: Network, terminals: list[Label] | None = None) -> str:
@@ -168,10 +199,21 @@ def _want_of_money(problem: CompiledProblem) -> str:
     return f"{within} within the budget connects {whom}; the cheapest connection costs {price}"
 
 
+def is_too_large_to_weigh(problem: CompiledProblem) -> bool:
+    """Whether the full network is. Among many relays it would be no design to fall back on."""
+    network = problem.network
+    relays = len(network.nodes) - len(network.terminals)
+    return len(network.ends) > _MOST_LINKS or relays > _MOST_RELAYS
+
+
 def obstacle(problem: CompiledProblem, levels: Levels, standing: Standing, is_late: bool) -> str:
     """For a design that misses the goal. It may be empty, where finding out would take long."""
     if found := next(port_obstacles(problem), None):
         return found
+    if is_too_large_to_weigh(problem) or (problem.network.lines and problem.out_of_reach()):
+        found = next(unavoidable_obstacles(problem), "")
+        if found:
+            return found
     if problem.goal.has_budget and (found := _want_of_money(problem)):
         return found
     if is_late and np.array_equal(levels, problem.existing):

@@ -18,6 +18,8 @@ from netopt.search.proofs import known_design, proved, with_bound, with_design
 from netopt.search.strategy import Setting, Stage
 
 _MOST_CANDIDATES = 50_000
+# A plane has a pull for every pair of them.
+_MOST_SITES = 1_000
 # Past this, the search goes depth first through the nodes that are nearest to closing.
 _MOST_BYTES = 96_000_000
 _ROOM_BYTES = 8_000_000
@@ -55,6 +57,7 @@ class Planes:
         return (
             not stage.counters.get("is_stuck")
             and len(stage.best.levels) <= _MOST_CANDIDATES
+            and len(self._setting.problem.network.nodes) <= _MOST_SITES
             and planes.apply_to(self._setting.problem.catalog, known_design(self._goal, stage.best))
         )
 

@@ -173,7 +173,8 @@ def _cost_and_chances(problem: Problem, levels: Sequence[int]) -> tuple[float, l
     prices, chances = [], []
     for link, level in enumerate(compiled(problem).checked_designs(levels, "levels")[0].tolist()):
         types, length = problem.types_of(link), float(problem.lengths[link])
-        price = [0.0] + [kind.unit_cost * length + kind.fixed_cost for kind in types]
+        paid = length * float(problem.cost_factors[link])
+        price = [0.0] + [kind.unit_cost * paid + kind.fixed_cost for kind in types]
         if existing := problem.existing[link]:
             prices.append(max(0.0, price[level] - price[existing]))
         elif level:
@@ -213,6 +214,41 @@ def _has_single_failure(model: Network) -> bool:
     return False
 
 
+def _best_chances(problem: Problem) -> list[float]:
+    return [
+        max(_reliability(kind, length) for kind in problem.types_of(link))
+        for link, length in enumerate(problem.lengths.tolist())
+    ]
+
+
+def _excusing_bridges(problem: Problem, chances: list[float]) -> list[float]:
+    """A link that no cycle holds even with everything built is taken not to fail."""
+    network, best = problem.network, _best_chances(problem)
+    tied = [*itertools.pairwise(network.sources)]
+
+    def is_bridge(link: int) -> bool:
+        others = [pair for at, pair in enumerate(network.links) if at != link and best[at]]
+        a, b = network.links[link]
+        return b not in _State(1, {*network.nodes}, others + tied, 0).reached_from([a])
+
+    return [1.0 if p and is_bridge(link) else p for link, p in enumerate(chances)]
+
+
+def _site_floors(problem: Problem) -> dict[Label, float]:
+    floors = problem.min_site_reliability or 0.0
+    by_site = floors if isinstance(floors, dict) else dict.fromkeys(problem.terminals, floors)
+    if not problem.where_possible:
+        return by_site
+    best = zip(
+        problem.nodes, *brute_force_sites(problem.network, _best_chances(problem)), strict=True
+    )
+    return by_site | {
+        site: max(by_site[site] - down, 0)
+        for site, up, down in best
+        if not _meets(by_site.get(site), up, down, 1e-9)
+    }
+
+
 def _meets(floor: float | None, value: float, unreliability: float, tolerance: float) -> bool:
     if floor is None or floor < 0.5:
         return value >= (floor or 0) * (1 - tolerance)
@@ -241,10 +277,11 @@ def brute_force_feasible(problem: Problem, levels: Sequence[int], tolerance: flo
             return False
     if problem.budget is not None and cost > problem.budget * (1 + tolerance):
         return False
-    if problem.no_single_failure and _has_single_failure(model):
+    excused = _excusing_bridges(problem, chances) if problem.where_possible else chances
+    if problem.no_single_failure and _has_single_failure(overridden(model, excused)):
         return False
     if floors is not None:
-        by_site = floors if isinstance(floors, dict) else dict.fromkeys(model.terminals, floors)
+        by_site = _site_floors(problem)
         figures = zip(model.nodes, *brute_force_sites(model), strict=True)
         if not all(_meets(by_site.get(site), up, down, tolerance) for site, up, down in figures):
             return False

@@ -31,14 +31,14 @@ from netopt.model.skeleton import measured_lengths
 FORMAT = "netopt-problem/1"
 _GOALS = (*GOALS, "max_degree")
 _KEYS = (
-    *("format", "name", *_GOALS, "no_single_failure", "maximize"),
+    *("format", "name", *_GOALS, "no_single_failure", "where_possible", "maximize"),
     *("link_types", "terminals", "sources", "links", "risks", "length_unit"),
 )
 # A node's key, and the problem's that it takes the place of.
 _OWN_LIMITS = {"min_reliability": "min_site_reliability", "max_degree": "max_degree"}
 _NODE_AMOUNTS = ("failure_rate", "repair_hours", "weight", "customers")
 _NODE_KEYS = ("x", "y", "lon", "lat", "reliability", *_NODE_AMOUNTS, *_OWN_LIMITS)
-_LINK_KEYS = ("length", "fixed_cost", "link_types", "existing", "line")
+_LINK_KEYS = ("length", "fixed_cost", "cost_factor", "link_types", "existing", "line")
 
 
 def check_format(found: object, expected: str) -> None:
@@ -77,7 +77,7 @@ def _point(node: dict[str, Any], axes: tuple[str, str]) -> list[float]:
 
 def _nodes(value: object) -> list[dict[str, Any]]:
     nodes = []
-    checks.within_limit(len(items(value, "nodes")), checks.MAX_SITES, "sites")
+    checks.within_limit(len(items(value, "nodes")), checks.MAX_NODES, "sites")
     for index, item in enumerate(items(value, "nodes")):
         with located(f"nodes[{index}]"):
             nodes.append(
@@ -168,7 +168,7 @@ def _candidates(
 ) -> dict[str, Any]:
     pairs, lengths, lines, fixed_costs, own_types, existing = [], [], {}, [], {}, {}
     checks.within_limit(len(items(value, "links")), checks.MAX_LINKS, "links")
-    index = 0
+    index, factors = 0, np.ones(len(items(value, "links")))
     try:
         for index, item in enumerate(items(value, "links")):
             link = fields(item, ("source", "target"), _LINK_KEYS)
@@ -183,6 +183,9 @@ def _candidates(
             fixed_costs.append(
                 checks.amount(numeric(link.get("fixed_cost", 0), "fixed_cost"), "fixed_cost")
             )
+            if "cost_factor" in link:
+                factor = numeric(link["cost_factor"], "cost_factor")
+                factors[index] = checks.amount(factor, "cost_factor")
             if "line" in link:
                 lines[index] = checked_line(link["line"])
             if "link_types" in link:
@@ -200,6 +203,7 @@ def _candidates(
     return {
         "network": network,
         "fixed_costs": fixed_costs,
+        "cost_factors": factors,
         "own_types": own_types,
         "existing": existing,
     }
@@ -224,7 +228,7 @@ def problem_arguments(
     types = own_menu if link_types is None else link_types
     arguments: dict[str, Any] = {"link_types": types, "name": given.get("name", "")}
     arguments |= {goal: numeric(given.get(goal), goal) for goal in _GOALS}
-    arguments["no_single_failure"] = given.get("no_single_failure", False)
+    arguments |= {key: given.get(key, False) for key in ("no_single_failure", "where_possible")}
     arguments["maximize"] = given.get("maximize", "all")
     for goal, by_site in arguments.items():
         if isinstance(by_site, dict):
@@ -256,6 +260,7 @@ def _has_implied_links(problem: Problem) -> bool:
         or problem.own_types
         or problem.existing.any()
         or problem.fixed_costs.any()
+        or (problem.cost_factors != 1).any()
     ):
         return False
     # Great-circle lengths could differ in their last digit on another system, which does no harm.
@@ -279,6 +284,7 @@ def problem_document(problem: Problem) -> dict[str, Any]:
         "name": problem.name or None,
         **goals,
         "no_single_failure": problem.no_single_failure or None,
+        "where_possible": problem.where_possible or None,
         "maximize": None if problem.maximize == "all" else problem.maximize,
         "length_unit": length_unit(network),
         "link_types": _type_documents(problem.link_types),
@@ -296,6 +302,8 @@ def problem_document(problem: Problem) -> dict[str, Any]:
         for key, values in (("fixed_cost", problem.fixed_costs), ("existing", problem.existing)):
             for link in np.flatnonzero(values).tolist():
                 links[link][key] = values[link].item()
+        for link in np.flatnonzero(problem.cost_factors != 1).tolist():
+            links[link]["cost_factor"] = problem.cost_factors[link].item()
         for link, menu in problem.own_types.items():
             links[link]["link_types"] = _type_documents(menu)
         for own, line in zip(links, network.lines or (), strict=False):
