@@ -47,35 +47,84 @@
 #define PATH_SHARE_IF_SPARSE 0.8 /* where few pairs are candidates, links come in paths; */
 #define PATH_SHARE_IF_DENSE 0.05 /* elsewhere a direct link is nearly always better */
 #define MOST_REROUTE_SHARE 0.7   /* of the moves, in a tree; none where nothing comes apart */
-#define ROUTED_RELAY_SHARE 0.3   /* a problem is like a road map if more of its sites are relays, */
-#define MOST_ROUTED_DEGREE 8     /* and they have fewer candidates on average */
-#define ROUTED_REROUTE_SHARE 0.9
-#define USUAL_RUINED_PATHS 2.0
-#define MOST_RUINED_PATHS 8 /* at once: more are seldom joined again as cheaply */
-#define SPREAD_CHANCE 0.4
-#define USUAL_STROLL 3.0
-#define EXCHANGE_SHARE 0.3
-#define EXCHANGE_NOISE 1.0
-#define SHUNNING_CHANCE 0.6
-#define USUAL_SHUNNING 0.5
-#define MOST_NOISE 0.8
-#define NOISY_HOPE 1.1
-#define MOST_EARS 6
-#define MOST_WORTHY_EARS 3
-#define STEM_CHANCE 0.25
-#define SHORT_SPUR_CHANCE 0.3
-#define EAR_HOPE 0.3
-#define LONE_EAR_SHARE 0.1
-#define ABANDON_CHANCE 0.2
-#define PORT_WALK_SHARE 0.6
-#define KEPT_PORTS_CHANCE 0.8
-#define MOST_UNGUIDED_DESIGNS 3e5
-#define HAZARD_HOPE 0.5
-#define LEAST_MEAN_DOUBT 1e-3
+#define USUAL_RUINED_PATHS 2.0   /* beside the first */
+#define MOST_RUINED_PATHS 8      /* at once: more are seldom joined again as cheaply */
+#define SPREAD_CHANCE 0.4        /* that they lie apart, as those of a ring's two sides do; */
+#define USUAL_STROLL 3.0         /* then by so many key paths */
+#define EXCHANGE_SHARE 0.3       /* build first and drop after, which moves a ring's gap */
+#define EXCHANGE_NOISE 1.0       /* so that the dearest path of the cycle is not always dropped */
+#define SHUNNING_CHANCE 0.35     /* that what was dropped counts as dearer for the joins, */
+#define USUAL_SHUNNING 0.5       /* by this share */
+#define MOST_NOISE 0.3           /* on prices. More gives paths that are plainly too long. */
+#define NOISY_HOPE 1.1           /* a path may be that much cheaper than its noisy price */
+#define ABANDON_CHANCE 0.2       /* that customers who may be left out are not joined again */
+
+/* Among many candidates, an unused relay can become a hub without any search for paths. */
+
+#define INSERTION_SHARE 0.8       /* of the reroutings, since such moves are quick; */
+#define BARE_INSERTION_SHARE 0.9  /* and most of them do nothing else */
+#define NEXT_INSERTION_CHANCE 0.5 /* two new hubs may pay where neither does alone */
+#define USUAL_GREED 0.07          /* the share by which a hub's link may be dearer than the old */
+#define MOST_WAYS_IN 40           /* each takes a walk along the design's tree */
+
+/* Ears */
+
+#define MOST_EARS 6        /* in one move: a design that needs more was ruined too far */
+#define MOST_WORTHY_EARS 3 /* each takes a search, which mostly finds none */
+#define STEM_CHANCE 0.25   /* that a ring hangs on a stem, and does not reach the roots */
+#define SHORT_SPUR_CHANCE                                                                     \
+    0.3                    /* that it comes nearer to a site than it must, for the neighbours \
+                            */
+#define EAR_HOPE 0.3       /* an ear helps more sites than those on its own way */
+#define LONE_EAR_SHARE 0.1 /* of the reroutings; most gains need a path dropped too */
+#define HAZARD_HOPE 0.5    /* of the weight, that one move's lesser hazard may pay for */
+/* For a first design: the share of its cost that a factor of e in hazard is worth. */
+#define LEAST_EAR_WORTH 0.01 /* below this no ear pays, */
+#define MOST_EAR_WORTH 30    /* and above it every one does */
+#define EAR_WORTH_STEP 1.25  /* small, so that the best bargains come first */
+#define LEAST_EAR_GAIN 0.02  /* of the hazard in a round, for the worth to stay */
+#define MOST_EAR_ROUNDS 200  /* each about doubles the rings, so few are ever needed */
+
+/* Road maps, where most sites are relays with few candidates */
+
+#define ROUTED_RELAY_SHARE 0.3   /* with more relays than this, */
+#define LEAST_ROUTED_RELAYS 40   /* and too many for moves of single links, */
+#define MOST_ROUTED_DEGREE 8     /* and fewer candidates at the average site */
+#define ROUTED_REROUTE_SHARE 0.9 /* a single link is seldom of use there */
+/* The heats are shares of the price of a key path, and those differ more than links do. */
+#define LEAST_ROUTED_HEAT 0.01
+#define MOST_ROUTED_HEAT 0.3
+#define LAST_ROUTED_HEAT 0.003
+
+/* Rings through a hub */
+
+#define PORT_WALK_SHARE 0.6 /* of the walks from a site with no free port */
+#define KEPT_PORTS_CHANCE \
+    0.8 /* that a child never adds a link too many; some problems need it to */
+
+/* Windows of a large design */
+
+#define LEAST_WINDOWED_LINKS 150  /* on a road map: a smaller design is itself a window's size */
+#define LEAST_WINDOWED_SITES 1000 /* elsewhere, regions and the cut model serve up to this */
+#define LEAST_WINDOW_LINKS 40     /* a small window is quick, */
+#define MOST_WINDOW_LINKS 500     /* and a large one can move a ring */
+#define WINDOW_SITES_PER_LINK 40  /* so that a lone trench does not take in a whole town */
+#define WINDOW_WORK 30000         /* for each built link: many short runs beat a few long ones */
+#define MOST_WINDOW_STEPS 15      /* of the weight, after one window */
+/* Times MOST_STIFFNESS, at the start of a sweep. A long ear overshoots a budget by far, and the
+ * windows after it must have time to win that back. */
+#define LEAST_LOOSENESS 0.001
+#define MOST_LOOSENESS 0.3
+#define MENDING_WORK 20000000 /* at least, for the sites that an assessment finds short */
+#define MOST_PARTS 6     /* of a window's changes, that are tried alone where all at once fail */
+#define WHOLE_SHARE 0.15 /* of a child's work, for the moves that span more than a window; */
+#define WHOLE_HEAT 0.02  /* any hotter, it would lose in many places what it gains in one */
+#define MOST_WHOLE_LINKS 3000 /* past this, a move on the whole design takes too long */
 
 /* Long chains, whose order is a travelling salesman's problem */
 
 #define LEAST_CHAIN 20    /* sites. Annealing finds the order of a shorter one by itself. */
+#define MOST_CHAIN 1000   /* a tour has a table of the prices of all its pairs */
 #define CHAIN_SHARE 0.9   /* of a child's work, if all its links are in such chains */
 #define TOUR_NEIGHBOURS 8 /* of each site, to which an exchange may join it */
 #define TOUR_DEPTH 25     /* exchanges in one sequence */
@@ -106,6 +155,10 @@
 #define RELEVEL_HOPE 0.5
 #define MOST_RELEVELS 4 /* changes of level that may follow a rewiring; few ever need more */
 #define CONTRACTIONS 4  /* at each refresh; each leaves a given weak cut standing fairly often */
+#define LEAST_MEAN_DOUBT                                                    \
+    1e-3 /* a guide that errs less ranks designs by their means well enough \
+          */
+#define MOST_UNGUIDED_DESIGNS 3e5 /* of so few, the memos soon hold all that matter */
 #define LEAST_WATCHED_SHARE 0.004 /* of the design's hazard, for a cut to be worth watching */
 
 /* Reading a large design only near a trial's changes */

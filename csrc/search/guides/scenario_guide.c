@@ -235,7 +235,7 @@ static double weigh_scenarios(ScenarioGuide *own, const Scenarios *found, double
             continue;
         double down = own->down[at], own_hazard = down / (1 - down / 2);
         bool parts = terminals_under(tree, edge) > 0 && down > LEAST_DOWN;
-        *singles += parts;
+        *singles += parts && !is_excused(own->guide.draft->atlas, edge->link);
         hazard += parts ? own_hazard : 0;
         if (rises && down > LEAST_DOWN)
             add_under(rises, edge, own_hazard);
@@ -324,8 +324,10 @@ static Verdict screen(const Guide *guide, Verdict kept)
             return (Verdict){DISCONNECTED, 0};
         double down = draft->degree[site] ? draft->slots[draft->ties[site][0].slot].down : 1;
         double share = catalog->goal.by_mean ? catalog->goal.weights[site] : is_needed;
-        double breach =
-            catalog->goal.no_single_failure && is_needed && down > 0 ? BREACH_OF_SINGLE_FAILURE : 0;
+        double breach = catalog->goal.no_single_failure && is_needed && down > 0 &&
+                                !is_excused(draft->atlas, draft->ties[site][0].link)
+                            ? BREACH_OF_SINGLE_FAILURE
+                            : 0;
         if (catalog->goal.site_floors)
             breach += site_breach(down, draft->atlas->most_site_hazard[site]);
         least = (Verdict){MAX(least.hazard, share * down), MAX(least.breach, breach)};

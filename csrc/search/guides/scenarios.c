@@ -5,6 +5,8 @@
 
 #define TRIPLE_WINDOW 96 /* bundles; those of one cut are near each other in the tree's order */
 #define SCENARIOS_PER_SITE 96
+#define MOST_SCENARIOS 100000 /* but for a few for each site: a design so large is sparse */
+#define SPARSE_SCENARIOS_PER_SITE 8
 #define RELAYS_PER_ANCHOR 3 /* that have room: the others lie in chains, or are not used */
 #define BOUNDS_PER_SCENARIO 6
 
@@ -21,8 +23,9 @@ Status open_finder(Workspace *space, const Draft *draft, Finder **result)
     int32_t anchors = atlas->useful_sites - atlas->useful_relays, most_combinations;
     Finder *finder = *result = TAKE(space, Finder, 1);
     TRY(space->shortage);
-    finder->room = SCENARIOS_PER_SITE *
-                   (anchors + MIN(atlas->useful_relays, RELAYS_PER_ANCHOR * anchors) + 32);
+    int32_t sites = anchors + MIN(atlas->useful_relays, RELAYS_PER_ANCHOR * anchors) + 32;
+    finder->room =
+        MIN(SCENARIOS_PER_SITE * sites, MOST_SCENARIOS + SPARSE_SCENARIOS_PER_SITE * sites);
     finder->store = (RunStore){{TAKE(space, int32_t, draft->catalog->node_count + 4),
                                 TAKE(space, int32_t, draft->catalog->node_count + 4)},
                                NULL,

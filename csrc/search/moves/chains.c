@@ -83,8 +83,8 @@ Status build_ring(Walker *walker)
 {
     const Atlas *atlas = walker->draft.atlas;
     int32_t sites = atlas->catalog->node_count;
-    if (walker->draft.count || sites < LEAST_CHAIN || atlas->terminals < sites ||
-        !atlas->near.start[sites])
+    if (walker->draft.count || sites < LEAST_CHAIN || sites > MOST_CHAIN ||
+        atlas->terminals < sites || !atlas->near.start[sites])
         return STATUS_OK;
     Mark mark = walker->space->top;
     Chain chain = {.site_count = sites, .link_count = sites, .level = ring_level(walker)};
@@ -159,7 +159,7 @@ Status reorder_chains(Walker *walker, int64_t *work)
         trace_chain(draft, site, &chain);
         for (int32_t i = 0; i < chain.site_count; i++)
             is_traced[chain.sites[i]] = true;
-        if (chain.site_count < LEAST_CHAIN)
+        if (chain.site_count < LEAST_CHAIN || chain.site_count > MOST_CHAIN)
             continue;
         /* The work to settle a chain grows with the square of its length. */
         Mark inner = walker->space->top;

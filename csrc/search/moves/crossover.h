@@ -7,4 +7,7 @@
 
 Status cross_with(Walker *walker, const uint8_t *mate);
 
+/* Takes over all these changes if that helps, and otherwise tries a few of their parts. */
+Status try_all_or_parts(Walker *walker, const Snapshot *differences);
+
 #endif

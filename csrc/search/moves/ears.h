@@ -12,6 +12,10 @@ bool mend_exposures(Mover *mover, int32_t most_ears);
 /* Adds one from each of these sites, where it is worth its price to the measure. */
 void add_worthy_ears(Mover *mover, const int32_t *sites, int32_t count);
 
+/* Adds up to one for each subtree behind a bridge, on one reading of the outline: where a site's
+ * exposure is above its allowance, or else where one is worth its price and within the budget. */
+Status add_ears_throughout(Workspace *space, Mover *mover, double budget);
+
 /* Adds one from the site, whatever it is worth, if the site is behind a bridge. */
 bool protect(Mover *mover, int32_t site);
 

@@ -165,13 +165,36 @@ Status connect_sites(Walker *walker)
     if (atlas->has_optional_sites)
         TRY(shed_branches(walker));
     keep_changes(draft);
-    walker->mover.by_paths = true;
-    walker->mover.most_cost = INFINITY;
-    for (uint64_t before = 0; atlas->is_routed && draft->hash != before;) {
-        before = draft->hash;
-        mend_exposures(&walker->mover, MOST_EARS);
-        keep_changes(draft);
-        TRY(spend(walker->space, take_work(&walker->mover)));
+    return STATUS_OK;
+}
+
+Status close_rings(Walker *walker)
+{
+    Draft *draft = &walker->draft;
+    Mover *mover = &walker->mover;
+    const Score *score = &walker->score;
+    mover->by_paths = true;
+    mover->most_cost = INFINITY;
+    /* What a factor of e in the hazard is worth, as a share of the cost. It rises while no ear is
+     * worth as much, so the best bargains come first. */
+    double worth = LEAST_EAR_WORTH;
+    for (int round = 0; round < MOST_EAR_ROUNDS && score->now.hazard < DISCONNECTED; round++) {
+        bool wants_more = has_measure(draft->catalog) && worth < MOST_EAR_WORTH &&
+                          score->now.hazard > enough_hazard(score);
+        if (!wants_more && score->now.breach == 0)
+            break;
+        double cost = draft->cost + score->price_scale, hazard = score->now.hazard;
+        uint64_t before = draft->hash;
+        mover->hazard_price = wants_more ? worth * cost / (hazard + TINY_HAZARD) : 0;
+        /* In a tree, a site's other failures are nothing like those that rings will bring. */
+        if (round)
+            update_allowances(walker);
+        TRY(add_ears_throughout(walker->space, mover, draft->catalog->goal.budget));
+        if (draft->hash == before && !wants_more)
+            break;
+        if (draft->hash != before)
+            TRY(refresh(walker));
+        worth *= score->now.hazard > (1 - LEAST_EAR_GAIN) * hazard ? EAR_WORTH_STEP : 1;
     }
     return STATUS_OK;
 }

@@ -5,8 +5,10 @@
 #include "search/walker.h"
 
 /* Joins the terminals with cheap links, chosen with some noise, and as many other customers as the
- * goal calls for. On a road map it also adds the ears that the promises need. The walker needs a
- * refresh after. */
+ * goal calls for. The walker needs a refresh after. */
 Status connect_sites(Walker *walker);
+
+/* Adds the ears that the goal calls for, many at a time, which suits a road map. */
+Status close_rings(Walker *walker);
 
 #endif

@@ -21,13 +21,8 @@ static void finish(Mover *mover, bool complete)
     Draft *draft = mover->draft;
     if (!complete)
         undo_changes(draft);
-    if (draft->atlas->has_relays || draft->atlas->has_optional_sites) {
-        for (int32_t i = draft->pending_count - 1; i >= 0; i--) {
-            prune_from(draft, draft->catalog->links[draft->pending[i].link].a);
-            prune_from(draft, draft->catalog->links[draft->pending[i].link].b);
-        }
-        merge_changes(draft);
-    }
+    if (draft->atlas->has_relays || draft->atlas->has_optional_sites)
+        prune_changes(draft);
     if (mover->keeps_ports && draft->excess_ports > mover->excess_ports)
         undo_changes(draft);
 }

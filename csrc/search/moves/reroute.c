@@ -154,21 +154,36 @@ static bool exchange_path(Ruin *ruin, int32_t site)
     return dearest >= 0 && drop_key_path(ruin, dearest);
 }
 
-/* Joins an unused relay to the design, by each of its links that can replace a dearer path. */
+/* The link between two good hubs is seldom among the cheapest of either. So all of a relay's
+ * candidates are looked at, where few of them are likely to lead to the design. */
+static const Adjacency *ways_into_design(Mover *mover, int32_t relay)
+{
+    const Atlas *atlas = mover->draft->atlas;
+    int64_t degree = degree_of(&atlas->all, relay);
+    if (degree * mover->draft->count > MOST_WAYS_IN * (int64_t)atlas->useful_sites)
+        return &atlas->near;
+    mover->router.work += 2 * degree;
+    return &atlas->all;
+}
+
+/* Joins an unused relay to the design, by each of its links that can replace a dearer path. It
+ * may take some that are a little dearer too, which pays where another relay is left idle. */
 static void insert_relay(Ruin *ruin, int32_t relay)
 {
     Mover *mover = ruin->mover;
     const Draft *draft = mover->draft;
     const int32_t *place_of = mover->outline.place_of;
+    const Adjacency *ways = ways_into_design(mover, relay);
+    double greed = 1 + USUAL_GREED * random_exponential(mover->random);
     read_outline(&mover->outline);
-    FOR_ARCS(arc, &draft->atlas->near, relay) {
+    FOR_ARCS(arc, ways, relay) {
         if (place_of[arc->node] < 0 || draft->levels[arc->link])
             continue;
         double price = 0;
         int32_t dearest = place_of[relay] < 0 ? -1
                                               : dearest_between(mover, place_of[relay],
                                                                 place_of[arc->node], 0, &price);
-        if (place_of[relay] >= 0 && price < draft->atlas->least_price[arc->link])
+        if (place_of[relay] >= 0 && greed * price < draft->atlas->least_price[arc->link])
             continue;
         build_link(mover, arc->link);
         if (dearest >= 0)
@@ -304,12 +319,18 @@ bool reroute(Mover *mover, int32_t site)
         return true;
     }
     ruin.abandons = atlas->has_optional_sites && random_chance(mover->random, ABANDON_CHANCE);
-    bool inserts = !atlas->is_routed && atlas->has_relays && random_below(mover->random, 2);
-    bool is_whole = (inserts && random_below(mover->random, 2)) || ruin_and_repair(&ruin, site);
+    bool inserts =
+        !atlas->is_routed && atlas->has_relays && random_chance(mover->random, INSERTION_SHARE);
+    bool is_whole = (inserts && random_chance(mover->random, BARE_INSERTION_SHARE)) ||
+                    ruin_and_repair(&ruin, site);
     stop_shunning(&ruin);
-    const Arc *near = inserts && is_whole ? random_candidate(mover, site) : NULL;
-    if (near && !is_in_use(mover->draft, near->node))
-        insert_relay(&ruin, near->node);
+    for (; inserts && is_whole && mover->draft->count; site = random_site_in_use(mover)) {
+        const Arc *near = random_candidate(mover, site);
+        if (near && !is_in_use(mover->draft, near->node))
+            insert_relay(&ruin, near->node);
+        if (!random_chance(mover->random, NEXT_INSERTION_CHANCE) || !mover->draft->count)
+            break;
+    }
     return is_whole;
 }
 

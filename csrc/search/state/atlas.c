@@ -102,6 +102,28 @@ static void list_useful_candidates(Atlas *atlas)
     }
 }
 
+static Status mark_pendant_sites(Workspace *space, Atlas *atlas)
+{
+    const Catalog *catalog = atlas->catalog;
+    atlas->is_pendant = TAKE_ZEROED(space, uint8_t, catalog->node_count);
+    Mark mark = space->top;
+    int32_t *folded = TAKE_ZEROED(space, int32_t, catalog->node_count);
+    TRY(space->shortage);
+    for (int32_t first = 0; first < catalog->node_count; first++) {
+        for (int32_t site = first; degree_of(&atlas->all, site) - folded[site] == 1 &&
+                                   !atlas->is_pendant[site] && !is_source(catalog, site) &&
+                                   (folded[site] || must_reach(catalog, site));) {
+            const Arc *only = &atlas->all.arcs[atlas->all.start[site]];
+            while (atlas->is_pendant[only->node])
+                only++;
+            atlas->is_pendant[site] = true;
+            folded[site = only->node]++;
+        }
+    }
+    release(space, mark);
+    return STATUS_OK;
+}
+
 /* Each site's candidates are in their own order, so parallel ones are chained from the first. */
 static Status pair_candidates(Workspace *space, Atlas *atlas)
 {
@@ -281,10 +303,12 @@ Status build_atlas(Workspace *space, const Catalog *catalog, double most_price, 
     TRY(build_adjacency(space, &candidates, &atlas->all));
     TRY(drop_blind_alleys(space, atlas));
     list_useful_candidates(atlas);
-    atlas->is_routed = ROUTED_RELAY_SHARE * atlas->useful_sites < atlas->useful_relays &&
-                       atlas->all.start[sites] < MOST_ROUTED_DEGREE * (int64_t)atlas->useful_sites;
+    atlas->is_routed =
+        atlas->useful_relays > MAX(ROUTED_RELAY_SHARE * atlas->useful_sites, LEAST_ROUTED_RELAYS) &&
+        atlas->all.start[sites] < MOST_ROUTED_DEGREE * (int64_t)atlas->useful_sites;
     memset(atlas->is_bridge, 0, (size_t)links);
     TRY(mark_bridges(space, sites, &atlas->all, atlas->roots, atlas->root_count, atlas->is_bridge));
+    TRY(mark_pendant_sites(space, atlas));
     TRY(pair_candidates(space, atlas));
     return list_near_candidates(space, atlas);
 }

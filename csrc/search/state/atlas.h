@@ -24,6 +24,7 @@ typedef struct {
     int32_t *between;       /* sites x sites, for `link_between`; NULL where few pairs are linked */
     int32_t *next_parallel; /* another useful candidate with the same ends, or -1 */
     uint8_t *is_bridge;     /* even with everything built, and the roots taken as one */
+    uint8_t *is_pendant;    /* by site: in a tree of candidates that every design must have */
     uint8_t *best;          /* the most reliable useful level; 0 for a useless candidate */
     double *least_price;    /* of a useful level */
     double typical_price;   /* of a near candidate, leaving out dear ones; positive */
@@ -34,9 +35,12 @@ typedef struct {
     /* A terminal's own failure cannot be helped by links, so the search leaves it out. */
     Chance *relay_chances;
     double terminal_hazard;
-    double most_hazard;       /* of the measure, to meet the floor */
-    double most_other;        /* likewise of the other figure */
-    double unseen_other;      /* the part of that which lies outside the catalog */
+    double most_hazard; /* of the measure, to meet the floor */
+    double most_other;  /* likewise of the other figure */
+
+    /* The catalog is a window of a larger problem, which adds this much to the two figures. */
+    bool is_window;
+    double unseen_hazard, unseen_other;
     double *most_site_hazard; /* by site; NULL where none has a floor */
 } Atlas;
 
@@ -65,6 +69,13 @@ static inline double most_exposure(const Atlas *atlas, int32_t site)
     if (atlas->catalog->goal.no_single_failure && must_reach(atlas->catalog, site))
         return 0;
     return atlas->most_site_hazard ? atlas->most_site_hazard[site] : DISCONNECTED;
+}
+
+/* From the ban on single failures. */
+static inline bool is_excused(const Atlas *atlas, int32_t link)
+{
+    return atlas->catalog->goal.excuses_bridges && link < atlas->catalog->link_count &&
+           atlas->is_bridge[link];
 }
 
 /* A useful candidate, or -1. `next_parallel` leads to the others. */

@@ -122,7 +122,7 @@ void undo_changes(Draft *draft)
     draft->cost = draft->kept_cost;
 }
 
-void merge_changes(Draft *draft)
+static void merge_changes(Draft *draft)
 {
     int32_t count = draft->pending_count;
     bool repeats = false;
@@ -166,6 +166,15 @@ void prune_from(Draft *draft, int32_t node)
             return;
         node = only.node;
     }
+}
+
+void prune_changes(Draft *draft)
+{
+    for (int32_t i = draft->pending_count - 1; i >= 0; i--) {
+        prune_from(draft, draft->catalog->links[draft->pending[i].link].a);
+        prune_from(draft, draft->catalog->links[draft->pending[i].link].b);
+    }
+    merge_changes(draft);
 }
 
 void load_levels(Draft *draft, const uint8_t *levels)

@@ -70,8 +70,6 @@ bool set_level(Draft *draft, int32_t link, int level);
 void keep_changes(Draft *draft);
 void undo_last_change(Draft *draft);
 void undo_changes(Draft *draft);
-/* Leaves one pending change for each link that differs from how it is kept. */
-void merge_changes(Draft *draft);
 /* For a look at the links as they are kept. Nothing may change between the two calls. */
 void rewind_changes(Draft *draft);
 void replay_changes(Draft *draft);
@@ -108,6 +106,10 @@ static inline bool has_free_port(const Draft *draft, int32_t site)
 
 /* Drops the links that lead only to a relay, from `node` inwards. */
 void prune_from(Draft *draft, int32_t node);
+
+/* Prunes from the ends of the pending changes, and then leaves one change for each link that
+ * differs from how it is kept. */
+void prune_changes(Draft *draft);
 
 void load_levels(Draft *draft, const uint8_t *levels);
 void take_snapshot(const Draft *draft, Snapshot *snapshot);

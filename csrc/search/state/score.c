@@ -16,10 +16,24 @@ bool meets_goal(const Score *score, Standing standing)
     return standing.breach == 0 && meets_limit(score, standing);
 }
 
+static double charge_for(const Score *score, double excess);
+
+static double worth_of(const Score *score, Standing standing)
+{
+    double of_hazard = score->weight * log(standing.hazard + TINY_HAZARD);
+    if (is_cost_capped(score))
+        return charge_for(score, standing.cost - score->draft->catalog->goal.budget) + of_hazard;
+    return standing.cost +
+           charge_for(score, of_hazard - score->weight * log(score->most_hazard + TINY_HAZARD));
+}
+
 bool is_better(const Score *score, Standing a, Standing b)
 {
     if (fabs(a.breach - b.breach) > 1e-9 * MIN(a.breach, b.breach))
         return a.breach < b.breach;
+    /* What one window saves, another may spend. */
+    if (score->draft->atlas->is_window && has_measure(score->draft->catalog) && isfinite(b.cost))
+        return worth_of(score, a) < worth_of(score, b) - 1e-9 * score->price_scale;
     bool a_meets = meets_limit(score, a);
     if (a_meets != meets_limit(score, b))
         return a_meets;
@@ -110,7 +124,8 @@ void adapt_weights(Score *score)
 {
     /* With a budget, reliability gets dearer while money is left. */
     bool dearer = meets_limit(score, standing_of(score)) == is_cost_capped(score);
-    score->weight = stepped(score, score->weight, WEIGHT_STEP, dearer);
+    if (!score->draft->atlas->is_window)
+        score->weight = stepped(score, score->weight, WEIGHT_STEP, dearer);
     score->breach_weight =
         stepped(score, score->breach_weight, BREACH_WEIGHT_STEP, score->now.breach > 0);
 }
