@@ -3,6 +3,25 @@
 #include "base/bits.h"
 #include "search/moves/fit_levels.h"
 
+double random_first_heat(Walker *walker)
+{
+    if (walker->draft.atlas->is_routed)
+        return log_uniform(&walker->random, LEAST_ROUTED_HEAT, MOST_ROUTED_HEAT);
+    return log_uniform(&walker->random, LEAST_FIRST_HEAT, MOST_FIRST_HEAT);
+}
+
+double last_heat(const Walker *walker)
+{
+    return walker->draft.atlas->is_routed ? LAST_ROUTED_HEAT : LAST_HEAT;
+}
+
+void draw_breach_weight(Walker *walker)
+{
+    walker->score.breach_weight =
+        walker->score.price_scale *
+        log_uniform(&walker->random, LEAST_BREACH_WEIGHT, MOST_BREACH_WEIGHT);
+}
+
 /* Lists a random site and its neighbours, nearest first, and returns how many there are. */
 static int32_t choose_region(Walker *walker, int32_t size, int32_t *region, uint8_t *inside)
 {
@@ -75,7 +94,7 @@ Status anneal(Walker *walker, Annealing plan)
         adapt_weights(&walker->score);
         heat *= cooling;
         /* Left alone, the search would learn to weaken the cuts that its guide does not see. */
-        if (!is_exact(walker->judge) &&
+        if (!is_exact(walker->judge) && !walker->draft.atlas->is_window &&
             space->work - refreshed_at > WORK_BETWEEN_REFRESHES * (int64_t)walker->draft.count) {
             TRY(refresh(walker));
             refreshed_at = space->work;

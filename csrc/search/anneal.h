@@ -10,6 +10,11 @@ typedef struct {
     int32_t region_size; /* rewiring starts from this many neighbouring sites */
 } Annealing;
 
+/* No one heat or weight suits every problem, so each run draws its own. */
+double random_first_heat(Walker *walker);
+double last_heat(const Walker *walker);
+void draw_breach_weight(Walker *walker);
+
 Status anneal(Walker *walker, Annealing plan);
 
 #endif

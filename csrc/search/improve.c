@@ -8,6 +8,7 @@
 #include "search/moves/crossover.h"
 #include "search/moves/first_tree.h"
 #include "search/moves/greedy.h"
+#include "search/window/sweep.h"
 
 typedef struct {
     Walker walker;
@@ -73,7 +74,9 @@ static Status adjust(Nursery *nursery, int64_t work)
     Walker *walker = &nursery->walker;
     forget_best(walker);
     record_if_best(walker);
-    if (work > 0)
+    if (needs_windows(walker))
+        TRY(anneal_windows(walker, NULL, 0, MAX(work, MENDING_WORK), true));
+    else if (work > 0)
         TRY(anneal(walker, (Annealing){SETTLING_HEAT, SETTLING_HEAT / 4, work, INT32_MAX}));
     if (!has_met_goal(walker))
         TRY(reinforce(walker));
@@ -132,18 +135,6 @@ static double first_weight(const Walker *walker)
     return FIRST_WEIGHT * MAX(cost, walker->score.price_scale);
 }
 
-static double log_uniform(Random *random, double low, double high)
-{
-    return low * pow(high / low, random_unit(random));
-}
-
-static void draw_breach_weight(Walker *walker)
-{
-    walker->score.breach_weight =
-        walker->score.price_scale *
-        log_uniform(&walker->random, LEAST_BREACH_WEIGHT, MOST_BREACH_WEIGHT);
-}
-
 static Status start_afresh(Nursery *nursery)
 {
     Walker *walker = &nursery->walker;
@@ -152,10 +143,20 @@ static Status start_afresh(Nursery *nursery)
     TRY(connect_sites(walker));
     TRY(refresh(walker));
     record_if_best(walker);
-    TRY(reinforce(walker));
-    TRY(refresh(walker));
-    if (nursery->child->work == 0 && meets_goal(&walker->score, standing_of(&walker->score)))
-        TRY(trim(walker));
+    if (walker->draft.atlas->is_routed || needs_windows(walker)) {
+        TRY(close_rings(walker));
+        record_if_best(walker);
+    }
+    /* Each greedy step takes time by the size of the design. */
+    if (needs_windows(walker)) {
+        walker->score.weight = first_weight(walker);
+        TRY(adjust(nursery, 0));
+    } else {
+        TRY(reinforce(walker));
+        TRY(refresh(walker));
+        if (nursery->child->work == 0 && meets_goal(&walker->score, standing_of(&walker->score)))
+            TRY(trim(walker));
+    }
     walker->score.weight = first_weight(walker);
     draw_breach_weight(walker);
     return settle(nursery, 0);
@@ -176,7 +177,8 @@ static Status start_from_parent(Nursery *nursery)
     store_if_better(nursery, &child->assessment);
     record_if_best(walker);
     size_t links = (size_t)walker->draft.catalog->link_count;
-    for (int32_t mate = 0; mate < child->mate_count; mate++)
+    bool is_left_to_windows = needs_windows(walker) && walker->draft.count > MOST_WHOLE_LINKS;
+    for (int32_t mate = 0; mate < child->mate_count && !is_left_to_windows; mate++)
         TRY(cross_with(walker, child->mates + links * (size_t)mate));
     return STATUS_OK;
 }
@@ -201,12 +203,51 @@ static Status anneal_dear_links(Walker *walker, double price, int64_t work)
     walker->least_scale = price;
     TRY(return_to_best(walker));
     walker->score.weight = first_weight(walker);
-    TRY(anneal(walker, (Annealing){log_uniform(&walker->random, LEAST_FIRST_HEAT, MOST_FIRST_HEAT),
-                                   LAST_HEAT, work, INT32_MAX}));
+    TRY(anneal(walker, (Annealing){random_first_heat(walker), last_heat(walker), work, INT32_MAX}));
     walker->least_scale = 0;
     walker->score.weight = weight;
     TRY(return_to_best(walker));
-    return is_better(&walker->score, walker->score.best, before) ? trim(walker) : STATUS_OK;
+    bool has_gained = is_better(&walker->score, walker->score.best, before);
+    return has_gained && !needs_windows(walker) ? trim(walker) : STATUS_OK;
+}
+
+/* Less for a very large design, on which it would buy few moves. */
+static int64_t work_on_whole(const Walker *walker, double usual)
+{
+    double share = MOST_WHOLE_LINKS / (double)MAX(walker->draft.count, MOST_WHOLE_LINKS);
+    return (int64_t)(share * share * usual);
+}
+
+/* Some moves span more than a window. */
+static Status anneal_large_design(Walker *walker, const Child *child, bool is_new)
+{
+    int64_t work = work_on_whole(walker, WHOLE_SHARE * (double)child->work);
+    TRY(return_to_best(walker));
+    TRY(anneal(walker, (Annealing){WHOLE_HEAT, WHOLE_HEAT / 4, work, INT32_MAX}));
+    TRY(return_to_best(walker));
+    return anneal_windows(walker, child->mates, is_new ? 0 : child->mate_count, child->work - work,
+                          false);
+}
+
+static Status anneal_regions(Walker *walker, const Child *child, bool is_new)
+{
+    int64_t work = child->work;
+    TRY(return_to_best(walker));
+    TRY(reorder_chains(walker, &work));
+
+    /* No one heat or size of region suits every problem, so each child draws its own. */
+    int32_t sites = walker->draft.catalog->node_count;
+    int32_t runs = is_new ? 1 : 1 + sites / SITES_PER_REGION;
+    runs = (int32_t)MIN(runs, 1 + work / (LEAST_RUN_WORK * (walker->draft.count + (int64_t)1)));
+    for (int32_t run = 0; run < runs; run++) {
+        Annealing plan = {random_first_heat(walker), last_heat(walker), work / runs, sites};
+        walker->score.stiffness = log_uniform(&walker->random, LEAST_STIFFNESS, MOST_STIFFNESS);
+        if (!is_new)
+            plan.region_size = (int32_t)log_uniform(&walker->random, LEAST_REGION, MOST_REGION);
+        TRY(return_to_best(walker));
+        TRY(anneal(walker, plan));
+    }
+    return STATUS_OK;
 }
 
 static Status raise_child(Nursery *nursery)
@@ -220,28 +261,10 @@ static Status raise_child(Nursery *nursery)
     TRY(is_new ? start_afresh(nursery) : start_from_parent(nursery));
     if (child->work == 0)
         return STATUS_OK;
-
     double dear_price = random_dear_price(walker);
     if (dear_price > 0 && random_chance(&walker->random, DEAR_RUN_CHANCE))
-        TRY(anneal_dear_links(walker, dear_price, child->work / 4));
-
-    int64_t work = child->work;
-    TRY(return_to_best(walker));
-    TRY(reorder_chains(walker, &work));
-
-    /* No one heat or size of region suits every problem, so each child draws its own. */
-    int32_t sites = walker->draft.catalog->node_count;
-    int32_t runs = is_new ? 1 : 1 + sites / SITES_PER_REGION;
-    runs = (int32_t)MIN(runs, 1 + work / (LEAST_RUN_WORK * (walker->draft.count + (int64_t)1)));
-    for (int32_t run = 0; run < runs; run++) {
-        Annealing plan = {log_uniform(&walker->random, LEAST_FIRST_HEAT, MOST_FIRST_HEAT),
-                          LAST_HEAT, work / runs, sites};
-        walker->score.stiffness = log_uniform(&walker->random, LEAST_STIFFNESS, MOST_STIFFNESS);
-        if (!is_new)
-            plan.region_size = (int32_t)log_uniform(&walker->random, LEAST_REGION, MOST_REGION);
-        TRY(return_to_best(walker));
-        TRY(anneal(walker, plan));
-    }
+        TRY(anneal_dear_links(walker, dear_price, work_on_whole(walker, (double)child->work / 4)));
+    TRY((needs_windows(walker) ? anneal_large_design : anneal_regions)(walker, child, is_new));
     if (!has_met_goal(walker))
         TRY(reinforce(walker));
     return settle(nursery, child->work / 16);

@@ -57,18 +57,20 @@ Status open_judge(Workspace *space, Draft *draft, Score *score, Random *random, 
                      .random = random,
                      .calibration = 1,
                      .guide_error = {0.002, 0.01}};
-    judge->checks_contenders = weighs_sites(draft->catalog);
+    judge->checks_contenders = weighs_sites(draft->catalog) && !atlas->is_window &&
+                               draft->catalog->node_count <= LEAST_WINDOWED_SITES;
     double designs = 1;
     for (int32_t link = 0; link < draft->catalog->link_count && designs <= MOST_UNGUIDED_DESIGNS;
          link++)
         designs *= draft->catalog->links[link].top_level + 1;
-    judge->has_few_designs = draft->catalog->goal.weights && designs <= MOST_UNGUIDED_DESIGNS;
+    judge->has_few_designs =
+        draft->catalog->goal.weights && !atlas->is_window && designs <= MOST_UNGUIDED_DESIGNS;
     judge->likeliest_switch = likeliest_switch(draft->catalog->by_site);
     judge->memos = TAKE_ZEROED(space, Memo, 1 << MEMO_BITS);
     judge->exact_slopes = TAKE(space, double, draft->catalog->link_count);
     TRY(space->shortage);
     bool has_few_relays = atlas->useful_relays < RELAYS_PER_TERMINAL * atlas->terminals;
-    return is_textbook(draft->catalog) && has_few_relays
+    return is_textbook(draft->catalog) && has_few_relays && !atlas->is_window
                ? open_cut_guide(space, draft, &judge->guide)
                : open_scenario_guide(space, draft, &judge->guide);
 }
@@ -76,6 +78,11 @@ Status open_judge(Workspace *space, Draft *draft, Score *score, Random *random, 
 bool is_exact(const Judge *judge)
 {
     return judge->verified;
+}
+
+bool is_guided(const Judge *judge)
+{
+    return judge->guided;
 }
 
 static double trust_in_guide(const Judge *judge, bool rewired)
@@ -98,7 +105,10 @@ static Verdict with_ports(const Judge *judge, Verdict verdict)
 static Verdict on_true_scale(const Judge *judge, Verdict modelled)
 {
     if (modelled.hazard < DISCONNECTED)
-        modelled.hazard *= has_measure(judge->draft->catalog) ? judge->calibration : 0;
+        modelled.hazard =
+            has_measure(judge->draft->catalog)
+                ? MAX(modelled.hazard * judge->calibration + judge->draft->atlas->unseen_hazard, 0)
+                : 0;
     return with_ports(judge, modelled);
 }
 
@@ -186,8 +196,8 @@ void calibrate(Judge *judge, Verdict truth, const Promised *promised)
 {
     Guide *guide = judge->guide;
     judge->score->now = truth;
-    if (judge->guided && judge->modelled.hazard > 0 && truth.hazard > 0 &&
-        MAX(truth.hazard, judge->modelled.hazard) < DISCONNECTED)
+    if (judge->guided && !judge->draft->atlas->is_window && judge->modelled.hazard > 0 &&
+        truth.hazard > 0 && MAX(truth.hazard, judge->modelled.hazard) < DISCONNECTED)
         judge->calibration = truth.hazard / judge->modelled.hazard;
     if (judge->guided && promised) {
         guide->weigh(guide, KEPT, false);
@@ -244,7 +254,7 @@ Status judge_afresh(Judge *judge)
     double per_link = MIN(LEAST_VERIFY_WORK + VERIFY_WORK_PER_MISFIT * misfit, MOST_VERIFY_WORK);
     judge->verify_limit = (int64_t)per_link * (judge->draft->count + 8);
     Verdict exact = TOO_HARD;
-    if (!suits || !minds_sites(catalog))
+    if ((!suits || !minds_sites(catalog)) && !judge->draft->atlas->is_window)
         TRY(exact_verdict(judge, judge->verify_limit, &exact));
     bool is_known = isfinite(exact.hazard);
     bool is_slack = suits && exact.hazard < SLACK_HAZARD * enough_hazard(judge->score) &&

@@ -14,6 +14,7 @@ Status open_judge(Workspace *space, Draft *draft, Score *score, Random *random, 
 Status judge_afresh(Judge *judge);
 /* Otherwise `score->now` is an estimate, which should be refreshed now and then. */
 bool is_exact(const Judge *judge);
+bool is_guided(const Judge *judge);
 /* Tells the truth about the draft. `promised` may be NULL. */
 void calibrate(Judge *judge, Verdict truth, const Promised *promised);
 /* Of the draft as it is kept, for its connected sites. False where no guide has them. */

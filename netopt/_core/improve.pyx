@@ -88,6 +88,11 @@ cdef class Improver:
         """The terminals, and the relays that a good design could use."""
         return self.atlas.useful_sites
 
+    @property
+    def is_routed(self):
+        """Whether the problem is like a road map."""
+        return self.atlas.is_routed
+
     def improve(self, uint8_t[:, ::1] designs not None, Scores[::1] scores not None,
                 const uint8_t[:, :, ::1] mates, const uint64_t[::1] seeds not None, int64_t work,
                 int64_t exact_limit):

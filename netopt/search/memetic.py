@@ -16,6 +16,10 @@ _POPULATION = 8
 # members are bred there, each for half as long.
 _POPULATION_AMONG_RELAYS = 12
 _MANY_RELAYS = 100
+# On a large road map, a design takes long to settle, and its parts can be mended one by one.
+_POPULATION_ON_ROADS, _EFFORT_ON_ROADS, _LEAST_ROAD_MAP = 4, 2.5, 1000
+# With so many terminals, even one member is far from settled after minutes.
+_LEAST_POPULATION, _MANY_TERMINALS = 2, 2000
 # A large design is many small problems, and each mate may have solved another.
 _SITES_PER_MATE = 25
 _FIRST_DESIGNS = 2
@@ -45,12 +49,18 @@ class _Breeder(Strategy):
         # Work is in the core's units, each roughly a nanosecond.
         # With relays or sources, a trial takes a few times as long to judge.
         effort = 1e4 if terminals == sites else 4e4
-        self._child_work = int(min(effort * self._size**2, 4e5 * self._size, 1.5e8))
+        self._thoroughness = _EFFORT_ON_ROADS if self._improver.is_routed else 1
+        most = min(4e5 * self._size, 1.5e8) * self._thoroughness
+        self._child_work = int(min(effort * self._size**2, most))
         if setting.problem.has_mean:
             self._child_work = max(self._child_work, _LEAST_MEAN_WORK)
         self._exact_limit = _exact_limit(self._child_work)
         self._population = _POPULATION
-        if sites - terminals > max(terminals, _MANY_RELAYS):
+        if terminals > _MANY_TERMINALS:
+            self._population, self._child_work = _LEAST_POPULATION, 4 * self._child_work
+        elif self._improver.is_routed and sites > _LEAST_ROAD_MAP:
+            self._population = _POPULATION_ON_ROADS
+        elif sites - terminals > max(terminals, _MANY_RELAYS):
             self._population, self._child_work = _POPULATION_AMONG_RELAYS, self._child_work // 2
         self._mates = min(1 + int(self._size / _SITES_PER_MATE), self._population - 1)
 
@@ -117,7 +127,7 @@ class Memetic(_Breeder):
     def is_done(self, stage: Stage) -> bool:
         idle = stage.generation - stage.improved_at
         # On ten sites, a gain after nine idle generations is rare; it gets commoner with size.
-        most_idle = min(max(2 * self._size - 11, 9), 3 * self._patience)
+        most_idle = min(max(2 * self._size - 11, 9), 3 * self._patience / self._thoroughness)
         has_agreed = stage.counters.get("agreed", 0) >= _ENOUGH_AGREEMENT
         return has_agreed or idle >= most_idle or stage.generation >= _MOST_GENERATIONS
 
