@@ -186,6 +186,40 @@ def spanning_forest(int32_t node_count, const int32_t[:, :] ends not None):
     return pieces[:node_count], joins.view(bool)
 
 
+def depth_first(int32_t node_count, const int32_t[:, ::1] ends not None, int32_t root):
+    """The nodes that `root` reaches, in the order of a depth-first search, and four figures for
+    each place in that order: the link to its parent, its parent's place, the place at which its
+    subtree ends, and the first place that the subtree touches without that link."""
+    tails = np.asarray(ends).ravel()
+    found = np.empty((5, node_count), np.int32)
+    cdef const Py_ssize_t[::1] arcs = np.argsort(tails, kind="stable")
+    cdef const Py_ssize_t[::1] stop = np.cumsum(np.bincount(tails, minlength=node_count))
+    cdef Py_ssize_t[::1] next_arc = np.concatenate(([0], stop))
+    cdef int32_t[::1] place_of = np.full(node_count, -1, np.int32)
+    cdef int32_t[::1] node = found[0], link = found[1], parent = found[2]
+    cdef int32_t[::1] end = found[3], low = found[4]
+    cdef int32_t at = 0, count = 1, other
+    cdef Py_ssize_t arc
+    node[0], link[0], parent[0], low[0], place_of[root] = root, -1, -1, 0, 0
+    while at >= 0:
+        if next_arc[node[at]] == stop[node[at]]:
+            end[at] = count
+            if at:
+                low[parent[at]] = min(low[parent[at]], low[at])
+            at = parent[at]
+            continue
+        arc = arcs[next_arc[node[at]]]
+        next_arc[node[at]] += 1
+        other = ends[arc // 2, 1 - arc % 2]
+        if place_of[other] < 0:
+            node[count], link[count], parent[count] = other, <int32_t>(arc // 2), at
+            at = low[count] = place_of[other] = count
+            count += 1
+        elif arc // 2 != link[at]:
+            low[at] = min(low[at], place_of[other])
+    return tuple(found[:, :count])
+
+
 cdef inline bint is_plain_label(label) noexcept:
     return type(label) is str or type(label) is int or type(label) is tuple
 

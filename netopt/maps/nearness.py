@@ -176,6 +176,19 @@ class SegmentIndex:
             differ = self.line_of_point[own] != self.line_of_point[others]
             yield own[differ], others[differ]
 
+    def gaps_at_most(self, points: Floats) -> Floats:
+        """For each point, a distance within which there is some line, and seldom many more."""
+        import shapely
+
+        flat = in_space(points, self.geographic) @ self._view
+        rows, bundles = self._tree.query_nearest(shapely.points(flat), all_matches=False)
+        counts = self._counts[bundles]
+        rows, segments = rows.repeat(counts), self._segments[ranges(self._firsts[bundles], counts)]
+        a, b = self.lines.points[segments], self.lines.points[segments + 1]
+        gaps: Floats = np.full(len(points), np.inf)
+        np.minimum.at(gaps, rows, _feet(points[rows], a, b, self.geographic)[2])
+        return gaps * (1 + 1e-9) + 1e-9
+
     def near(
         self, points: Floats, radius: float | Floats, most: int = _MOST_PAIRS // 4
     ) -> Contacts:

@@ -1,10 +1,13 @@
-"""Finds lines that are drawn twice, and makes one line of parts that follow on from each other."""
+"""Finds lines that are drawn twice or lead nowhere, and makes one of those that follow on."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from netopt._core.graph import depth_first
 from netopt.maps.ground import Floats, Indices, apart
 from netopt.maps.lines import Lines
 
@@ -46,13 +49,58 @@ def first_drawings(
     return firsts
 
 
-def chains(
+def dead_ends(ends: Indices, is_anchor: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The links on no path between two anchors: those of lanes, loops and whole estates that hang
+    on one junction and hold none."""
+    count = len(is_anchor)
+    # With one more node that is linked to every anchor, the useful links are those of its blocks.
+    anchors = np.flatnonzero(is_anchor)
+    tied = np.concatenate((ends, np.column_stack((np.full(len(anchors), count), anchors))))
+    nodes, _, parents, _, lows = depth_first(count + 1, tied.astype(np.int32), count)
+    by_place = [True]
+    for parent, low in zip(parents[1:].tolist(), lows[1:].tolist(), strict=True):
+        by_place.append(not parent or (by_place[parent] and low < parent))
+    is_useful = np.zeros(count + 1, bool)
+    is_useful[nodes] = by_place
+    is_dead: NDArray[np.bool_] = ~is_useful[ends].all(axis=1) | (ends[:, 0] == ends[:, 1])
+    return is_dead
+
+
+class Contracted(NamedTuple):
+    """`chain_of` is by link as it was given."""
+
+    lines: Lines
+    ends: Indices
+    chain_of: Indices
+
+
+def contracted(lines: Lines, ends: Indices, is_passed: NDArray[np.bool_]) -> Contracted:
+    """Each chain becomes one link. It goes on through the nodes that `is_passed` marks, each of
+    which must have two links."""
+    order, is_backwards, chain = _chains(ends, is_passed)
+    turned = np.where(is_backwards[:, None], ends[order, ::-1], ends[order])
+    firsts = np.flatnonzero(np.diff(chain, prepend=-1))
+    lasts = np.append(firsts[1:], len(chain)) - 1
+    chain_of = np.empty_like(chain)
+    chain_of[order] = chain
+    joined = lines.take(order, is_backwards).joined(chain, len(firsts))
+    return Contracted(joined, np.column_stack((turned[firsts, 0], turned[lasts, 1])), chain_of)
+
+
+def joints_between_alike(ends: Indices, kinds: Indices, count: int) -> NDArray[np.bool_]:
+    """By node: whether it has just two links, and those are of one kind."""
+    flat, own = ends.ravel(), kinds.repeat(2)
+    kind_at = np.zeros(count, np.intp)
+    kind_at[flat] = own
+    differences = np.bincount(flat, own != kind_at[flat], count)
+    is_joint: NDArray[np.bool_] = (np.bincount(flat, minlength=count) == 2) & (differences == 0)
+    return is_joint
+
+
+def _chains(
     ends: Indices, is_passed: NDArray[np.bool_]
 ) -> tuple[Indices, NDArray[np.bool_], Indices]:
-    """The links in the order of their chains, whether each runs backwards, and its chain's number.
-
-    A chain goes on through the nodes that `is_passed` marks, each of which must have two links.
-    """
+    """The links in the order of their chains, whether each runs backwards, and its chain."""
     flat = ends.ravel()
     meeting = np.flatnonzero(is_passed[flat])
     meeting = meeting[np.argsort(flat[meeting], kind="stable")]
