@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from netopt import examples
+from netopt.cli.terminal import wants_progress
 from netopt.errors import InputError
 from netopt.io.cells.numbers import looks_like_number, parse_number
 from netopt.io.keywords import KEYWORDS, Keyword
@@ -16,11 +17,12 @@ from netopt.model.downtime import checked_floor, looks_like_downtime
 from netopt.model.problem import MEASURES, Problem
 from netopt.search.optimize import METHODS
 from netopt.search.params import GAParams
+from netopt.search.progress import progress_bar
 
 _BYTE_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 _GOALS = (
     *("budget", "maximize", "min_mean_reliability"),
-    *("min_site_reliability", "max_degree", "no_single_failure"),
+    *("min_site_reliability", "max_degree", "no_single_failure", "where_possible"),
 )
 # The other keywords follow in their own order.
 _FIRST_IN_HELP = (
@@ -136,7 +138,9 @@ def reading_keywords(flags: argparse.Namespace) -> dict[str, Any]:
 
 
 def side_files(flags: argparse.Namespace) -> list[str | None]:
-    return [getattr(flags, name, None) for name in ("sites", "links", "link_types", "risks")]
+    return [
+        getattr(flags, name, None) for name in ("sites", "links", "routes", "link_types", "risks")
+    ]
 
 
 def add_problem(parser: argparse.ArgumentParser) -> Any:
@@ -148,6 +152,23 @@ def add_problem(parser: argparse.ArgumentParser) -> Any:
         "--all-pairs",
         action="store_true",
         help="every pair of sites is a candidate, in place of the file's links",
+    )
+    group.add_argument(
+        "--routes",
+        metavar="FILE",
+        help="a map of roads or ducts to lay the cable along, for a table or map of sites",
+    )
+    group.add_argument(
+        "--class-cost",
+        nargs="+",
+        action="extend",
+        metavar="CLASS=FACTOR",
+        help="a factor on the price of a class of routes, such as track=0.6 or motorway=forbidden",
+    )
+    group.add_argument(
+        "--reach",
+        metavar="DISTANCE",
+        help="where the routes are in pieces, a site joins the largest this near (default: 1km)",
     )
     types = group.add_mutually_exclusive_group()
     types.add_argument(
@@ -184,10 +205,21 @@ def add_problem(parser: argparse.ArgumentParser) -> Any:
         default=None,
         help="no one link, risk or other site may cut a terminal off",
     )
+    promises.add_argument(
+        "--where-possible",
+        action="store_true",
+        default=None,
+        help="allow each site the downtime, and the single links, that no design can avoid",
+    )
     return group
 
 
 def problem_from(flags: argparse.Namespace, path: str, **goals: Any) -> Problem:
+    with progress_bar("reading the routes", bool(flags.routes) and wants_progress()):
+        return _loaded_problem(flags, path, goals)
+
+
+def _loaded_problem(flags: argparse.Namespace, path: str, goals: dict[str, Any]) -> Problem:
     """`goals` take the place of the flags of those names."""
     return load_problem(
         path,
@@ -196,6 +228,9 @@ def problem_from(flags: argparse.Namespace, path: str, **goals: Any) -> Problem:
         terminals=flags.terminals,
         node_p=flags.node_p,
         all_pairs=flags.all_pairs,
+        routes=flags.routes,
+        class_costs=flags.class_cost,
+        reach=flags.reach,
         **{name: getattr(flags, name) for name in _GOALS} | goals,
         **reading_keywords(flags),
     )

@@ -80,7 +80,7 @@ class Distance(NamedTuple):
     km: float | None
 
 
-def _distance(value: Any, name: str) -> Distance:
+def checked_distance(value: Any, name: str) -> Distance:
     if isinstance(value, Distance):
         return value
     number, unit = quantity(value, name)
@@ -211,12 +211,16 @@ class LoaderKeywords(TypedDict, total=False):
         _OfSome(
             "on a map, a line joins what it misses by this much (default: 2m)",
             "DISTANCE",
-            _distance,
+            checked_distance,
         ),
     ]
     shared_within: Annotated[
         float | str | None,
-        Keyword("lines that run this close share a trench, which is a risk", "DISTANCE", _distance),
+        Keyword(
+            "lines that run this close share a trench, which is a risk",
+            "DISTANCE",
+            checked_distance,
+        ),
     ]
     crs: Annotated[
         str | int | None,

@@ -15,13 +15,20 @@ from netopt.io.assembly.candidates import arguments_of
 from netopt.io.assembly.length_units import note_bare_figure, with_unit
 from netopt.io.assembly.link_types import Menu, parse_link_type
 from netopt.io.assembly.links import Linked
+from netopt.io.assembly.maps.route_prices import ClassCosts, apply_prices, checked_class_costs
+from netopt.io.assembly.maps.trench_candidates import arguments_along
 from netopt.io.assembly.maps.trenches import add_trenches, with_trenches
 from netopt.io.assembly.supplied import Supplied
-from netopt.io.contents import LINK_TYPES, LINKS, SITES
+from netopt.io.contents import LINK_TYPES, LINKS, SITES, Contents
 from netopt.io.documents import result as result_json
 from netopt.io.documents.json_values import numeric
 from netopt.io.documents.problem import problem_arguments
-from netopt.io.keywords import LoaderKeywords, checked_keywords, with_loader_keywords
+from netopt.io.keywords import (
+    LoaderKeywords,
+    checked_distance,
+    checked_keywords,
+    with_loader_keywords,
+)
 from netopt.io.options import Options
 from netopt.io.readers.opening import open_source
 from netopt.model.checks import Label
@@ -29,7 +36,7 @@ from netopt.model.link_type import LinkType, LinkTypes, checked_menu
 from netopt.model.network import Network, NodeP, changed, link_rates
 from netopt.model.pieces import pieces_of, without_sites
 from netopt.model.problem import GOALS, NO_BUDGET, Problem, displaced_goals
-from netopt.model.results import DesignResult
+from netopt.model.results import DesignResult, built_network
 
 
 class NoGoalError(InputError):
@@ -118,7 +125,7 @@ def _with_sure_ties(network: Network, linked: Linked | None) -> Network:
 
 def _documented_network(document: object, supplied: Supplied) -> Network:
     if _is_result(document):
-        return result_json.result_from(document).to_network()
+        return built_network(result_json.result_from(document))
     arguments = problem_arguments(document, None, supplied.link_rates.repair_hours)
     return changed(arguments["network"], name=arguments["name"])
 
@@ -139,6 +146,10 @@ def load_problem(
     no_single_failure: bool | None = None,
     maximize: str | None = None,
     min_mean_reliability: float | str | None = None,
+    routes: Source | None = None,
+    class_costs: ClassCosts | None = None,
+    reach: float | str | None = None,
+    where_possible: bool | None = None,
     **keywords: Unpack[LoaderKeywords],
 ) -> Problem:
     """Reads a problem file, a table of sites or links, a matrix, a workbook, a graph file or a map.
@@ -149,6 +160,11 @@ def load_problem(
     links:       a table of candidate links or a distance matrix, for a `path` that lists sites.
     link_types:  a table, or a list of LinkType values, tuples or texts such as "0.96:333".
     all_pairs:   every pair of sites is a candidate, in place of the file's links.
+    routes:      a map of roads or ducts, for a `path` that lists sites. The candidates are then its
+                 roads, and for each site a straight drop to the nearest point of those.
+    class_costs: by the class of a route, such as OpenStreetMap's "highway": a factor on its price,
+                 or "forbidden".
+    reach:       where the routes are in pieces, a drop goes to the largest within this distance.
 
     The links' rates are given to every link type.
 
@@ -157,12 +173,21 @@ def load_problem(
     <Problem 'five-node': 5 sites, 10 candidates, budget=3000.0>
     """
     given = checked_keywords(keywords)
-    options = Options.of(given, for_design=True)
+    if routes is not None and (links is not None or all_pairs):
+        raise InputError("routes give the candidate links; leave --links and --all-pairs out")
+    if routes is None and (class_costs is not None or reach is not None):
+        raise InputError("--class-cost and --reach are for a design along --routes")
+    by_class = {} if class_costs is None else checked_class_costs(class_costs)
+    within = None if reach is None else checked_distance(reach, "reach")
+    links = links if routes is None else routes
+    options = Options.of(given, for_design=True, for_routes=routes is not None)
     supplied = Supplied.of(given, node_p=node_p, terminals=terminals)
     files = [open_source(path, options, None if links is None else SITES)]
     stem, path = "" if is_in_memory(path) else as_path(path).stem, source_name(path)
     if links is not None:
         files.append(open_source(links, options, LINKS))
+    if routes is not None:
+        _keep_only_sites(files[0], files[1])
     document, types, hours = files[0].document, None, supplied.link_rates.repair_hours
     if link_types is not None:
         for file in files:
@@ -181,7 +206,11 @@ def load_problem(
     menu = assembly.menu()
     types = menu.types if menu else types
     if document is None:
-        arguments = arguments_of(assembly, types, all_pairs)
+        arguments = (
+            arguments_of(assembly, types, all_pairs)
+            if routes is None
+            else arguments_along(assembly, types, by_class, within)
+        )
         arguments["name"] = arguments["network"].name or stem
     else:
         with located(path):
@@ -191,6 +220,8 @@ def load_problem(
     with located(path):
         if has_menu or document is not None:
             _fit_types(arguments, menu, supplied, assembly.decisions, is_own=types is None)
+        if routes is not None:
+            apply_prices(arguments)
         arguments["network"] = supplied.on_sites(arguments["network"], assembly)
         if options.shared_within:
             add_trenches(arguments, options.shared_within, assembly.decisions)
@@ -203,9 +234,22 @@ def load_problem(
             "min_site_reliability": numeric(min_site_reliability, "min_site_reliability"),
             "max_degree": max_degree,
             "no_single_failure": no_single_failure,
+            "where_possible": where_possible,
         }
+        if routes is not None and assembly.sites and np.isscalar(max_degree):
+            # Any number of trenches may meet at a junction.
+            goals["max_degree"] = dict.fromkeys(assembly.sites.nodes, max_degree)
         _give_goals(arguments, {key: value for key, value in goals.items() if value is not None})
         return _problem_of(arguments, supplied)
+
+
+def _keep_only_sites(sites: Contents, routes: Contents) -> None:
+    """One map may serve for both."""
+    if routes.document is not None:
+        raise InputError("routes must be a map, and not a problem or a result")
+    if any(table.kind == LINKS for table in sites.tables):
+        sites.tables = [table for table in sites.tables if table.kind != LINKS]
+        sites.decisions.append("--routes takes the place of the file's own links")
 
 
 def _give_goals(arguments: dict[str, Any], goals: dict[str, Any]) -> None:

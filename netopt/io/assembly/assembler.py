@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,7 +44,11 @@ class Assembly:
             raise InputError("a problem or a result must be the main file, and not one beside it")
         tables = [table for file in files for table in file.tables]
         sites = [table for table in tables if table.kind == SITES]
-        if len(sites) == 2 and sites[0].frame:
+        # The points of the routes' own file, which only tell where its named ends are.
+        self._ends_of_routes = sites[1] if options.for_routes and len(sites) == 2 else None
+        if self._ends_of_routes:
+            tables = [table for table in tables if table is not sites[1]]
+        elif len(sites) == 2 and sites[0].frame:
             tables = [table for table in tables if table is not sites[0]]
             self.decisions.append(f"{sites[1].origin} takes the place of the map's own points")
         for table in with_roles(tables, options, self.decisions):
@@ -128,6 +133,8 @@ class Assembly:
             if (frame := reading.table.frame) and "length" not in reading.table:
                 reading.table.frame = frame._replace(km=frame.km or self._given_km)
             with located(reading.table.origin):
+                if reading.options.for_routes:
+                    return read_links(reading, self._nodes_of_routes(reading), None)
                 linked = read_links(reading, self.sites, status)
         elif self.sites:
             linked = Linked.without_links(self.sites)
@@ -140,6 +147,21 @@ class Assembly:
         named = self.sites if has_junctions else linked.network
         self.decisions += near_twins(named.nodes if named else ())
         return linked
+
+    def _nodes_of_routes(self, routes: Reading) -> Network | None:
+        if not (self._ends_of_routes and "source" in routes.table):
+            return None
+        options = replace(routes.options, column={}, unit={})
+        (table,) = with_roles([self._ends_of_routes], options, [])
+        own = read_sites(Reading(table, options, []))
+        return Network(
+            [],
+            own.nodes,
+            coordinates=own.coordinates,
+            geographic=own.geographic,
+            node_attributes=own.node_attributes,
+            km_per_length=own.km_per_length,
+        )
 
     def menu(self) -> Menu | None:
         if not (reading := self.readings.get(LINK_TYPES)):

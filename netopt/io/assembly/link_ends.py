@@ -13,6 +13,7 @@ from netopt.errors import InputError, LimitError, did_you_mean
 from netopt.io.cells.reading import Reading
 from netopt.io.cells.values import refuse_error_cell
 from netopt.io.contents import TextColumn
+from netopt.model import checks
 from netopt.model.checks import Label, shown
 from netopt.model.network import Network
 
@@ -84,7 +85,7 @@ def find_ends(reading: Reading, sites: Network | None) -> tuple[Network, Ends]:
     for role in ENDS:
         if role not in table:
             raise InputError(f"the links have no {role}; give it with --column {role}=HEADING")
-    names, ends = _named_ends(reading, reading.options.most_sites * (1 if sites is None else 4))
+    names, ends = _named_ends(reading, checks.MAX_NODES * (1 if sites is None else 4))
     for number, name in enumerate(names):
         if name == "" or name is None:
             raise _error_at(reading, ends, number, "the link has no {end}")

@@ -98,6 +98,9 @@ class Supplied:
         """Sites' chances and roles, and risks that are no file."""
         is_read, rates = SITES in assembly.readings, self.node_rates
         node_p = None if is_read and isinstance(self.node_p, str) else self.node_p
+        if np.isscalar(node_p) and not isinstance(node_p, str) and assembly.sites and network.lines:
+            # A junction of lines is no site, and never fails.
+            node_p = dict.fromkeys({*assembly.sites.nodes} & {*network.nodes}, node_p)
         if is_read and node_p is not None and rates.has_rate:
             given = overridden(network, node_p=node_p).node_p
             node_p = np.prod([p for p in (given, network.node_p) if p is not None], axis=0)

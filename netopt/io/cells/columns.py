@@ -11,6 +11,7 @@ import numpy as np
 from netopt.errors import InputError, did_you_mean, located
 from netopt.io.cells.roles import (
     CHANCES,
+    OF_ROUTES,
     ROLES_OF,
     choices_for,
     column_called,
@@ -40,6 +41,7 @@ def with_roles(tables: Sequence[Table], options: Options, decisions: list[str]) 
             (table, own_role, own)
             for table, own in zip(tables, chosen, strict=True)
             for own_role in choices_for(table.kind, {role: heading})
+            if _may_have(table, own_role, options)
         ]
         able.sort(key=lambda entry: (entry[0].kind != LINKS, entry[0].kind != SITES))
         if not able:
@@ -65,6 +67,11 @@ def with_roles(tables: Sequence[Table], options: Options, decisions: list[str]) 
     ]
 
 
+def _may_have(table: Table, role: str, options: Options) -> bool:
+    is_idle = table.kind == LINKS and role in OF_ROUTES and not options.for_routes
+    return role in ROLES_OF[table.kind] and not is_idle
+
+
 def _called(heading: str, role: str, table: Table) -> int | None:
     """A column also goes by the name of the role that it has anyway."""
     column = column_called(heading, table.headings)
@@ -81,7 +88,7 @@ def _settled(
     spelt = {
         role: column
         for role, column in spelt_roles(open_headings, table.kind).items()
-        if role in ROLES_OF[table.kind] and not (table.is_graph and role in ("name", "id"))
+        if _may_have(table, role, options) and not (table.is_graph and role in ("name", "id"))
     }
     for role in _powers(table, spelt):
         if role not in chosen and spelt[role] not in chosen.values():

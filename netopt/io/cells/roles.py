@@ -48,6 +48,7 @@ _SPELLINGS = {
     "unitprice priceperkm costkm",
     "fixed_cost": "fixedcost fixed setupcost",
     "existing": "existing built exists",
+    "class": "highway fclass roadclass routeclass roadtype class",
     "status": " ".join(STATUS_HEADINGS),
     "type": "type linktype typename",
     "is_source": "issource ishub hub source",
@@ -88,6 +89,8 @@ CHANCES = ("reliability", "unreliability")
 AXES = (("lon", "lat"), ("x", "y"))
 _OWN_RATES = ("failure_rate", "mtbf", "repair_hours")
 SITE_LIMITS = ("min_reliability", "max_degree")
+# Links have these only where they are the routes of a design.
+OF_ROUTES = ("unit_cost", "class")
 ROLES_OF = {
     "sites": (
         *(
@@ -107,7 +110,7 @@ ROLES_OF = {
     ),
     "links": (
         *("source", "target", "length", "cost", "fixed_cost", "existing", "risks", "status"),
-        *(*CHANCES, *RATE_ROLES, *OF_ENDS),
+        *(*CHANCES, *RATE_ROLES, *OF_ENDS, *OF_ROUTES),
     ),
     "link types": ("type", "name", *CHANCES, *RATE_ROLES, "unit_cost", "cost", "fixed_cost"),
     "risks": ("source", "target", *_RISK_SPELLINGS),

@@ -9,7 +9,7 @@ import numpy as np
 
 from netopt.errors import did_you_mean
 from netopt.io.assembly.link_ends import ENDS, Ends, site_positions
-from netopt.io.assembly.maps.nodes import Nodes
+from netopt.io.assembly.maps.nodes import Nodes, place_name
 from netopt.io.cells.reading import Reading
 from netopt.io.cells.values import refuse_error_cell
 from netopt.io.contents import Drawing
@@ -81,6 +81,9 @@ def cable_ends(reading: Reading, nodes: Nodes, drawing: Drawing, snap: float) ->
     is_unknown = site_of < 0
     given = np.concatenate((nodes.places, [[np.nan, np.nan]]))[site_of]
     places = placed_by_cables(given, ends[is_cable], lines.end_points[is_cable], geographic)
+    # A design's junctions go by their places, and have no points.
+    for at in np.flatnonzero(is_unknown).tolist():
+        is_unknown[at] = names[at] != place_name(*places[at].tolist())
     if nodes.sites is not None:
         are_ends = 2 * is_unknown.sum() <= len(names) or np.isnan(nodes.places).all()
     else:
@@ -137,7 +140,7 @@ def _note_unknown(
             f"{len(near):,} name(s) of ends are no site's, and were taken for the site where the "
             f"line ends, such as {shown(names[at])} for {shown(nodes.names[site_of[at]])}"
         )
-    for at in (far := np.flatnonzero(site_of < 0))[:1].tolist():
+    for at in (far := np.flatnonzero(is_unknown & (site_of < 0)))[:1].tolist():
         reading.decisions.append(
             f"{len(far):,} name(s) of ends are no site's, and were taken as relays that never "
             f"fail, such as {shown(names[at])}{did_you_mean(names[at], nodes.names)}"

@@ -120,7 +120,7 @@ def drawn_layout(
 
     if not nodes.names:
         raise InputError("the lines go nowhere")
-    network = nodes.network(reading.options)
+    network = nodes.network()
     is_idle = np.append(is_idle, np.zeros(len(nodes.names) - len(is_idle), bool))
     if is_cable.all():
         network = with_facts_of_ends(reading, network, ends)
@@ -128,7 +128,7 @@ def drawn_layout(
         reading.drop(*OF_ENDS)
     if not geographic and scale.km:
         network = changed(network, km_per_length=scale.km)
-    if len(routes.firsts):
+    if len(routes.firsts) and not reading.options.for_routes:
         needed = np.array(node_numbers(network, {*network.terminals, *network.sources}), np.intp)
         needed = np.sort(needed[~is_idle[needed]])
         drawn_once = routes.links.take(np.flatnonzero(is_first[len(rows) :]))

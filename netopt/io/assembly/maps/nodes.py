@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from netopt.io.options import Options
 from netopt.model import checks
 from netopt.model.checks import Floats, Label
 from netopt.model.frozen import replaced
@@ -38,9 +37,9 @@ class Nodes:
             self._terminals += [name] if is_site else []
         self.places = np.concatenate((self.places, places))
 
-    def network(self, options: Options) -> Network:
+    def network(self) -> Network:
         """Without links. What was added beside given sites is relays that never fail."""
-        checks.within_limit(len(self.names), options.most_sites, "sites and junctions")
+        checks.within_limit(len(self.names), checks.MAX_NODES, "sites and junctions")
         is_placed = not np.isnan(self.places).all()
         where = {"coordinates": self.places if is_placed else None, "geographic": self.geographic}
         if (sites := self.sites) is None:

@@ -15,7 +15,7 @@ from netopt.maps.ground import Floats, Indices
 from netopt.maps.junctions import SHORT_WALK, Cutter, Tolerance
 from netopt.maps.lines import Lines
 from netopt.maps.nearness import CrowdedError
-from netopt.maps.simplification import chains, first_drawings
+from netopt.maps.simplification import contracted, first_drawings, joints_between_alike
 
 
 class Links(NamedTuple):
@@ -43,24 +43,15 @@ class Links(NamedTuple):
 
 def _without_seams(links: Links, first_new: int) -> Links:
     """The parts of one feature, and the two ends of a closed ring, meet at no junction."""
-    flat, rows = links.ends.ravel(), links.rows.repeat(2)
-    row_at = np.zeros(flat.max() + 1, np.intp)
-    row_at[flat] = rows
-    is_seam = (np.bincount(flat) == 2) & (np.bincount(flat, rows != row_at[flat]) == 0)
+    is_seam = joints_between_alike(links.ends, links.rows, links.ends.max() + 1)
     is_seam[:first_new] = False
     if not is_seam.any():
         return links
-    order, is_backwards, chain = chains(links.ends, is_seam)
-    ends = np.where(is_backwards[:, None], links.ends[order, ::-1], links.ends[order])
-    firsts = np.flatnonzero(np.diff(chain, prepend=-1))
-    lasts = np.append(firsts[1:], len(chain)) - 1
-    return Links(
-        np.column_stack((ends[firsts, 0], ends[lasts, 1])),
-        links.rows[order[firsts]],
-        links.lines.take(order, is_backwards).joined(chain, len(firsts)),
-        np.add.reduceat(links.lengths[order], firsts),
-        np.add.reduceat(links.shares[order], firsts),
-    )
+    lines, ends, chain_of = contracted(links.lines, links.ends, is_seam)
+    rows = np.empty(len(ends), np.intp)
+    rows[chain_of] = links.rows
+    lengths, shares = (np.bincount(chain_of, own).astype(float) for own in links[3:])
+    return Links(ends, rows, lines, lengths, shares)
 
 
 class Routes:
@@ -104,7 +95,8 @@ class Routes:
         if is_scrap.all():
             raise InputError("every line is shorter than --snap")
         links = _without_seams(links.take(np.flatnonzero(~is_scrap)), first_new)
-        is_loop = links.ends[:, 0] == links.ends[:, 1]
+        # A road that loops back may still be the nearest to a site.
+        is_loop = (links.ends[:, 0] == links.ends[:, 1]) & (not self._reading.options.for_routes)
         self.loops += int(is_loop.sum())
         # Without points, a ring that meets nothing still leaves its one site.
         used = np.unique(links.ends if nodes.sites is None else links.ends[~is_loop])
@@ -135,6 +127,8 @@ class Routes:
                 f"closed {cutter.snapped:,} gap(s) of up to "
                 f"{self._scale.text(self._tolerance.snap)}; --snap changes that distance"
             )
+        if self._reading.options.for_routes:
+            return
         if nodes.sites is None:
             decisions.append("there are no points, so the ends of the lines are the sites")
             return
