@@ -111,3 +111,16 @@ def without_sites(network: Network, is_gone: NDArray[np.bool_]) -> Network:
         **{key: None if values is None else values[kept] for key, values in by_node.items()},
     )
     return replaced(smaller, _names_terminals=network._names_terminals)
+
+
+def are_junctions(network: Network) -> NDArray[np.bool_]:
+    """By node: the relays of a network that has lines, which nobody thinks of as sites."""
+    found: NDArray[np.bool_] = (site_weights(network) == 0) & (network.lines is not None)
+    found[node_numbers(network, (*network.terminals, *network.sources))] = False
+    return found
+
+
+def without_idle_junctions(network: Network) -> Network:
+    is_idle = are_junctions(network)
+    is_idle[network.ends] = False
+    return without_sites(network, is_idle) if is_idle.any() else network

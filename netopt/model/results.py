@@ -26,7 +26,7 @@ from netopt.model.network import (
     site_weights,
 )
 from netopt.model.numbering import NumberedLinks
-from netopt.model.pieces import unconnected_sites
+from netopt.model.pieces import are_junctions, unconnected_sites, without_idle_junctions
 from netopt.model.problem import Problem, aims_at_mean, goals_of
 from netopt.model.rates import HOURS_A_YEAR
 
@@ -250,10 +250,18 @@ class DesignResult(Frozen):
         """The terminals and customers that reach no source; empty where there are no sources."""
         if not self.problem.sources:
             return ()
-        network = self.to_network()
+        network = built_network(self)
         return tuple(
             network.nodes[at] for at in np.flatnonzero(unconnected_sites(network)).tolist()
         )
+
+    @property
+    def relaxed(self) -> dict[Label, float]:
+        """The sites that `where_possible` made an allowance for, the worst first, each with the
+        unreliability that it would have even with everything built."""
+        downs = compiled(self.problem).relaxed
+        worst = sorted(downs, key=downs.__getitem__, reverse=True)
+        return {self.problem.nodes[site]: downs[site] for site in worst}
 
     @cached_property
     def links(self) -> tuple[BuiltLink, ...]:
@@ -298,7 +306,7 @@ class DesignResult(Frozen):
         """A Graph, or a MultiGraph if links are parallel. Edges have the fields of `links`."""
         import networkx as nx
 
-        sites = self.problem.network
+        sites = built_network(self)
         pairs = {frozenset(link[:2]) for link in self.links}
         graph: nx.Graph[Any] = nx.Graph() if len(pairs) == len(self.links) else nx.MultiGraph()
         graph.graph.update(
@@ -308,7 +316,7 @@ class DesignResult(Frozen):
             reliability=self.reliability,
             exact=self.exact,
         )
-        terminals, rated = set(sites.terminals), link_rates(self.to_network())
+        terminals, rated = set(sites.terminals), link_rates(sites)
         for number, node in enumerate(sites.nodes):
             graph.add_node(node, terminal=node in terminals, **site_data(sites, number))
         for node in sites.nodes if sites.sources else ():
@@ -336,6 +344,19 @@ class Figure(NamedTuple):
     guaranteed: bool
 
 
+def follows_routes(result: DesignResult) -> bool:
+    return bool(are_junctions(result.problem.network).any())
+
+
+def built_network(result: DesignResult) -> Network:
+    """As `to_network`, less the junctions of a road map that the design does not pass."""
+    cache = vars(result)
+    if "_built" not in cache:
+        cache["_built"] = without_idle_junctions(result.to_network())
+    network: Network = cache["_built"]
+    return network
+
+
 def aimed_figure(result: DesignResult) -> Figure:
     """The mean where the problem aims at that, and else that of all terminals at once."""
     if (mean := result.mean) and aims_at_mean(result.problem):
@@ -354,6 +375,21 @@ def built_types(result: DesignResult) -> list[LinkType]:
     """In the order of `links`."""
     built = np.flatnonzero(result.levels).tolist()
     return [result.problem.types_of(link)[result.levels[link] - 1] for link in built]
+
+
+def built_kinds(result: DesignResult) -> list[str]:
+    """In the order of `links`: the type, and whether the link was there before."""
+    return [
+        kind.title
+        + (
+            ""
+            if not link.existing
+            else ", existing"
+            if link.existing == link.level
+            else ", upgraded"
+        )
+        for link, kind in zip(result.links, built_types(result), strict=True)
+    ]
 
 
 class Interrupted(KeyboardInterrupt):
