@@ -8,7 +8,7 @@ from netopt.analysis.ranking import RankedPart
 from netopt.cli.terminal import print_facts, print_table, show
 from netopt.model.cut import Cut, part_names
 from netopt.model.network import Network, counts_customers, usual_terminals
-from netopt.model.pieces import pieces_of, unconnected_sites
+from netopt.model.pieces import are_junctions, pieces_of, unconnected_sites
 from netopt.model.rates import HOURS_A_YEAR
 from netopt.model.results import DesignResult, ReliabilityResult
 from netopt.model.site_result import SiteResult, weighted_mean, worst_first
@@ -19,9 +19,11 @@ _MOST_PARTS_NAMED = 8
 
 def size_of(network: Network, links_are: str) -> str:
     roles = [wording.counted(len(network.sources), "source")] * bool(network.sources)
-    if network.terminals != usual_terminals(network):
+    junctions = int(are_junctions(network).sum())
+    if len(network.terminals) + junctions != len(usual_terminals(network)):
         roles.append(wording.counted(len(network.terminals), "terminal"))
-    sites = f"{len(network.nodes):,} sites" + f" ({', '.join(roles)})" * bool(roles)
+    sites = f"{len(network.nodes) - junctions:,} sites" + f" ({', '.join(roles)})" * bool(roles)
+    sites += f", {wording.counted(junctions, 'junction')}" * bool(junctions)
     risks = f", {wording.counted(len(network.risks), 'risk')}" * bool(network.risks)
     return f"{sites}, {len(network.ends):,} {links_are}{risks}"
 

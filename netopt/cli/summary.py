@@ -11,6 +11,7 @@ from netopt.analysis.ranking import ranked_parts
 from netopt.analysis.reliability import reliability
 from netopt.analysis.resources import make_control
 from netopt.analysis.sites import site_reliability
+from netopt.analysis.stretches import Stretches
 from netopt.cli.figures import (
     outage_facts,
     piece_facts,
@@ -21,18 +22,25 @@ from netopt.cli.figures import (
     size_of,
 )
 from netopt.cli.terminal import print_facts, print_table
+from netopt.cli.trenches import length_heading, print_stretches, print_trenches
 from netopt.errors import LimitError
-from netopt.io.cells.units import length_unit
 from netopt.model.checks import Label
-from netopt.model.link_type import LinkType
 from netopt.model.network import Network, changed
 from netopt.model.problem import Problem, aims_at_mean
-from netopt.model.results import BuiltLink, DesignResult, built_types, unconnected_share
+from netopt.model.results import (
+    BuiltLink,
+    DesignResult,
+    built_kinds,
+    built_network,
+    follows_routes,
+    unconnected_share,
+)
 from netopt.model.served import has_rates
 from netopt.model.site_result import SiteResult, connected_mean
 
 _MOST_LINKS = 200
 _WEAKEST = 5
+_MOST_RELAXED = 20
 # For each table after the links. One that would take longer is left out.
 _SECONDS = 0.3
 _SECONDS_A_LINK = 2e-4
@@ -86,11 +94,22 @@ def _goal_facts(problem: Problem) -> Iterator[tuple[str, str]]:
     if problem.max_degree not in (None, {}):
         yield "Links at a site", f"at most {_for_sites(problem.max_degree or 0)}"
     if problem.no_single_failure:
-        yield "Single failures", "none may cut a terminal off"
+        excused = ", but for links that no design can avoid" * problem.where_possible
+        yield "Single failures", f"none may cut a terminal off{excused}"
     if problem.budget is not None:
         yield (
             "Budget",
             wording.amount(problem.budget) + ", for the mean" * (problem.maximize == "mean"),
+        )
+
+
+def _relaxed_facts(result: DesignResult) -> Iterator[tuple[str, str]]:
+    if relaxed := result.relaxed:
+        named = [f"{site} ({wording.downtime(down)})" for site, down in relaxed.items()]
+        yield (
+            "Out of reach",
+            f"for {wording.counted(len(named), 'site')}, whose unavoidable downtime a year is "
+            f"allowed on top: {wording.some(named, _MOST_RELAXED)}",
         )
 
 
@@ -140,6 +159,7 @@ def _design_facts(
     if result.obstacle:
         facts.append(("In the way", result.obstacle))
     facts += _goal_facts(problem)
+    facts += _relaxed_facts(result)
     facts.append(("Cost", wording.amount(result.cost)))
     if result.status in ("feasible", "not-found") and 0 < result.lower_bound < math.inf:
         bound = (
@@ -159,21 +179,13 @@ def _design_facts(
     return [*facts, ("Search", f"{search}; ended by: {stop}")]
 
 
-def _kind(link: BuiltLink, kind: LinkType) -> str:
-    change = (
-        "" if not link.existing else ", existing" if link.existing == link.level else ", upgraded"
-    )
-    return kind.title + change
-
-
 def _print_links(result: DesignResult) -> None:
-    links, unit = result.links, length_unit(result.problem.network)
-    length = f"length ({unit})" if unit else "length"
+    links, length = result.links, length_heading("length", result.problem.network)
     by_kind: dict[str, list[BuiltLink]] = {}
     for link, kind in sorted(
-        zip(links, built_types(result), strict=True), key=lambda pair: pair[0].reliability
+        zip(links, built_kinds(result), strict=True), key=lambda pair: pair[0].reliability
     ):
-        by_kind.setdefault(_kind(link, kind), []).append(link)
+        by_kind.setdefault(kind, []).append(link)
     listed = [(link, kind) for kind, group in by_kind.items() for link in group][:_MOST_LINKS]
     more = (
         f" (the first {len(listed)} of {len(links):,}; --output saves all)"
@@ -217,13 +229,27 @@ def _site_figures(result: DesignResult, network: Network) -> SiteResult | None:
     return None
 
 
+def _print_along_routes(result: DesignResult, sites: SiteResult | None) -> None:
+    if not result.links:
+        return
+    network = built_network(result)
+    stretches = Stretches(network)
+    print_trenches(result, stretches)
+    if sites:
+        print_sites(sites, _WEAKEST, only_connected=result.mean is not None)
+    print_stretches(network, stretches, _WEAKEST)
+
+
 def print_design(result: DesignResult) -> None:
-    problem, network = result.problem, result.to_network()
+    problem, network = result.problem, built_network(result)
     sites = _site_figures(result, network)
     print_facts(
         f"{problem.name or 'Design'}: {size_of(problem.network, 'candidate links')}",
         _design_facts(result, network, sites),
     )
+    if follows_routes(result):
+        _print_along_routes(result, sites)
+        return
     if result.links and (result.feasible or len(result.links) <= _MOST_LINKS):
         _print_links(result)
     if not (sites or (result.reliability and result.unreliability)):
@@ -235,7 +261,8 @@ def print_design(result: DesignResult) -> None:
     if sites:
         print_sites(sites, _WEAKEST, only_connected=result.mean is not None)
     if result.mean and result.unconnected:
-        served = [site for site in network.terminals if site not in {*result.unconnected}]
+        left_out = {*result.unconnected}
+        served = [site for site in network.terminals if site not in left_out]
         if not served:
             return
         network = changed(network, terminals=served)

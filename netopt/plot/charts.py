@@ -17,7 +17,7 @@ from netopt.model.checks import Floats, Label
 from netopt.model.network import LinkP, NetworkLike, NodeP, as_network, overridden
 from netopt.model.problem import aims_at_mean
 from netopt.model.rates import HOURS_A_YEAR
-from netopt.model.results import DesignResult, aimed_figure
+from netopt.model.results import DesignResult, aimed_figure, built_network
 from netopt.model.risk import Risk
 from netopt.plot.canvas import COLOURS, add_legend, axes_or_new
 from netopt.plot.fonts import mend_fonts
@@ -228,7 +228,7 @@ def importance(
     >>> importance([("a", "b"), ("b", "c")], [0.9, 0.99]).get_yticklabels()[0].get_text()
     'a - b'
     """
-    model = network.to_network() if isinstance(network, DesignResult) else as_network(network)
+    model = built_network(network) if isinstance(network, DesignResult) else as_network(network)
     ranking = ranked_parts(overridden(model, p, terminals, node_p, sources, risks))
     return draw_ranking(ranking, axes_or_new(ax), checks.whole_number(top, "top", least=1))
 

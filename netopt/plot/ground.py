@@ -12,6 +12,7 @@ import numpy as np
 from netopt.maps.lines import Lines
 from netopt.model.checks import Floats, Label
 from netopt.model.network import Network, node_numbers, risk_members
+from netopt.model.pieces import are_junctions
 from netopt.plot.canvas import add_legend
 from netopt.plot.fonts import mend_fonts
 from netopt.plot.labels import draw_labels
@@ -59,7 +60,8 @@ class Ground:
             if network.geographic and np.ptp(known % 360) < np.ptp(known) - 1e-9:
                 points[:, 0] %= 360
             self.points = among_neighbours(points, network.ends) if self._unplaced else points
-        self.scale = min(1, max(0.25, 6 / math.sqrt(len(self.points))))
+        sites = max(len(self.points) - int(are_junctions(network).sum()), len(self.points) // 20)
+        self.scale = min(1, max(0.25, 6 / math.sqrt(sites)))
         self._paths = _paths(self.points, network.ends.tolist())
         if network.lines and self.is_placed:
             self._follow(network.lines.unwrapped() if network.geographic else network.lines)
@@ -77,6 +79,21 @@ class Ground:
         if paths := [self._paths[link] for link in links]:
             lines = LineCollection(paths, linewidths=self.scale * width, **{"zorder": 1} | style)
             self.handles[title] = self._ax.add_collection(lines)
+
+    def draw_routes(self, routes: Lines) -> None:
+        """Faintly, and without widening the picture. They are one path, since they may be many."""
+        middle = self.points[:, 0].mean()
+        if self._network.geographic:
+            routes = routes.unwrapped()
+            turns = np.round((middle - routes.points[routes.starts[:-1], 0]) / 360)
+            routes = Lines(
+                routes.points + np.outer(turns[routes.line_of_point], (360, 0)), routes.counts
+            )
+        x, y = np.insert(routes.points, routes.starts[1:-1], np.nan, axis=0).T
+        from matplotlib.lines import Line2D
+
+        faint = Line2D(x, y, color="0.84", linewidth=0.6 * self.scale**0.5, zorder=0.2)
+        self.handles["routes not used"] = self._ax.add_artist(faint)
 
     def draw_sites(self, sites: Any, title: str, size: Any, **style: Any) -> Any:
         x, y = self.points[sites].T
@@ -116,7 +133,7 @@ class Ground:
             ax.set(xlabel="longitude", ylabel="latitude")
         draw_labels(ax, names, self.points, self._network.ends, aspect)
         ax.set_aspect(aspect, adjustable="datalim")
-        ax.margins(x=0.14, y=0.09)
+        ax.margins(*((0.07, 0.05) if self._network.lines else (0.14, 0.09)))
         ax.spines[["top", "right"]].set_visible(False)
         if not self.is_placed:
             ax.set_axis_off()

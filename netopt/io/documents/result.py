@@ -68,6 +68,11 @@ def outcome_document(result: DesignResult) -> dict[str, Any]:
     if result.mean:
         document["mean"] = {key: getattr(result.mean, key) for key in _OF_MEAN}
         document["unconnected"] = [label_to_json(site) for site in result.unconnected]
+    if result.problem.where_possible:
+        document["relaxed"] = [
+            {"site": label_to_json(site), "least_unreliability": down}
+            for site, down in result.relaxed.items()
+        ]
     return document | {
         "links": [link_document(link) for link in result.links],
         "levels": result.levels.tolist(),
@@ -170,7 +175,8 @@ def _mean(item: object) -> ReliabilityResult:
 def result_from(document: object) -> DesignResult:
     if isinstance(document, dict):
         check_format(document.get("format"), FORMAT)
-    optional = ("lower_bound", "guaranteed", "obstacle", "links", "history", "mean", "unconnected")
+    derived = ("links", "unconnected", "relaxed")
+    optional = ("lower_bound", "guaranteed", "obstacle", "history", "mean", *derived)
     needed = [key for key in _PLAIN if key not in optional]
     given = fields(document, ("format", *needed, "levels", "problem"), optional)
     with located("problem"):

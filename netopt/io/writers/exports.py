@@ -6,13 +6,13 @@ from netopt.io.documents.result import site_records
 from netopt.io.writers.csv_text import records_to_csv
 from netopt.io.writers.records import Record, names_as_text, network_records, unit_record
 from netopt.model.network import names_terminals
-from netopt.model.results import BuiltLink, DesignResult
+from netopt.model.results import BuiltLink, DesignResult, built_network
 from netopt.model.site_result import SiteResult
 from netopt.wording import printable
 
 
 def design_csv(result: DesignResult) -> bytes:
-    network = result.to_network()
+    network = built_network(result)
     sites, links = network_records(network)
     by_name = dict(zip(network.nodes, sites, strict=True))
     records = [
@@ -39,12 +39,12 @@ def design_csv(result: DesignResult) -> bytes:
 def design_graphml(result: DesignResult) -> bytes:
     import networkx as nx
 
-    own, names = result.to_networkx(), names_as_text(result.problem.network, "GraphML")
+    own, names = result.to_networkx(), names_as_text(built_network(result), "GraphML")
 
     def as_text(record: Record) -> Record:
         return {key: printable(v) if isinstance(v, str) else v for key, v in record.items()}
 
-    sites, links = network_records(result.to_network())
+    sites, links = network_records(built_network(result))
     graph = type(own)()
     graph.graph.update(as_text(own.graph))
     for (node, data), site in zip(own.nodes(data=True), sites, strict=True):

@@ -22,7 +22,10 @@ from netopt.wording import printable
 def _named(features: Features, names: Sequence[Any]) -> tuple[list[Record], list[Record]]:
     ends = features.network.ends.tolist()
     return (
-        [{"name": name} | record for name, record in zip(names, features.sites, strict=True)],
+        [
+            {"name": names[node]} | record
+            for node, record in zip(features.marked, features.sites, strict=True)
+        ],
         [
             {"source": names[a], "target": names[b]} | record
             for (a, b), record in zip(ends, features.links, strict=True)
