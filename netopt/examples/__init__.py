@@ -6,7 +6,7 @@ from netopt.io.load import load_problem
 from netopt.model import checks
 from netopt.model.problem import Problem
 
-NAMES = ("castile", "europe", "five-node", "source-sink", "ten-node")
+NAMES = ("castile", "district", "europe", "five-node", "source-sink", "ten-node")
 
 
 def example_path(name: str) -> Path:
@@ -14,7 +14,7 @@ def example_path(name: str) -> Path:
 
 
 def load_example(name: str) -> Problem:
-    """One of "castile", "europe", "five-node", "source-sink" and "ten-node".
+    """One of "castile", "district", "europe", "five-node", "source-sink" and "ten-node".
 
     >>> load_example("five-node")
     <Problem 'five-node': 5 sites, 10 candidates, min_reliability=0.99>
