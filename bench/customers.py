@@ -6,8 +6,8 @@ import netopt
 from bench.measure import print_table
 from bench.search import Rows, best_known, costs_of, gap_cell
 
-_RING_SECONDS, _RING_SEEDS = 10, 10
-_MEAN_SECONDS, _MEAN_SEEDS = 15, 3
+_RING_SECONDS, _RING_SEEDS = 10, 5
+_MEAN_SECONDS, _MEAN_SEEDS = 5, 3
 
 
 def rings(data: Path) -> None:
