@@ -8,16 +8,22 @@ NETOPT_BUILD holds any of these words, separated by commas:
 
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_clib import build_clib
 from setuptools.command.build_ext import build_ext
+from setuptools.modified import newer_group
 
 MODES = set(filter(None, os.environ.get("NETOPT_BUILD", "").split(",")))
 if unknown := MODES - {"strict", "sanitize", "plain"}:
     sys.exit(f"NETOPT_BUILD: unknown word {sorted(unknown)}")
 BUILD_FOLDER = Path("build", "-".join(sorted(MODES)) or "release")
+CORES = os.cpu_count() or 1
+# Cython's memoryview support is most of each module's C, unless they share one copy.
+SHARED_MODULE = "netopt._core._memoryviews"
 
 if sys.platform == "win32":
     compile_flags, core_flags, link_flags = ["/O2"], ["/std:c11"], []
@@ -42,39 +48,59 @@ def files(folder: str, pattern: str) -> list[str]:
     return sorted(path.as_posix() for path in Path(folder).rglob(pattern))
 
 
+HEADERS, SOURCES = files("csrc", "*.h"), files("csrc", "*.c")
+
+
+class BuildLibraryOnAllCores(build_clib):
+    def build_libraries(self, libraries: list[tuple[str, dict[str, list[str]]]]) -> None:
+        with ThreadPoolExecutor(CORES) as pool:
+            for name, library in libraries:
+                objects = list(pool.map(self._compiled, library["sources"]))
+                self.compiler.create_static_lib(objects, name, output_dir=self.build_clib)
+
+    def _compiled(self, source: str) -> str:
+        (target,) = self.compiler.object_filenames([source], output_dir=self.build_temp)
+        if self.force or newer_group([source, *HEADERS], target):
+            self.compiler.compile(
+                [source],
+                output_dir=self.build_temp,
+                include_dirs=["csrc"],
+                extra_postargs=compile_flags + core_flags,
+            )
+        return target
+
+
 class BuildAfterLibrary(build_ext):
     """An in-place or editable build does not build the C library by itself."""
 
     def run(self) -> None:
         self.run_command("build_clib")
-        self.parallel = os.cpu_count()
+        self.parallel = CORES
         super().run()
 
 
-headers, sources = files("csrc", "*.h"), files("csrc", "*.c")
-core_library = {
-    "sources": sources,
-    "include_dirs": ["csrc"],
-    "cflags": compile_flags + core_flags,
-    "obj_deps": {"": headers},
-}
-extensions = [
-    Extension(
-        f"netopt._core.{Path(source).stem}",
-        [source],
+def extension(name: str, sources: list[str]) -> Extension:
+    return Extension(
+        name,
+        sources,
         include_dirs=["csrc"],
-        depends=headers + sources,
+        depends=HEADERS + SOURCES,
         extra_compile_args=compile_flags,
         extra_link_args=link_flags,
     )
-    for source in files("netopt/_core", "*.pyx")
-]
-checked = "sanitize" in MODES
-setup(
-    libraries=[("netopt_core", core_library)],
-    ext_modules=cythonize(
-        extensions,
+
+
+def translated_modules() -> list[Extension]:
+    checked = "sanitize" in MODES
+    modules = [
+        extension(f"netopt._core.{Path(source).stem}", [source])
+        for source in files("netopt/_core", "*.pyx")
+    ]
+    return cythonize(
+        [extension(SHARED_MODULE, []), *modules],
         build_dir=str(BUILD_FOLDER / "cython"),
+        nthreads=CORES,
+        shared_utility_qualified_name=SHARED_MODULE,
         compiler_directives={
             "language_level": 3,
             "boundscheck": checked,
@@ -82,9 +108,17 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,
+            "binding": False,
             "show_performance_hints": not checked,
         },
-    ),
-    cmdclass={"build_ext": BuildAfterLibrary},
-    options={"build": {"build_base": str(BUILD_FOLDER)}},
-)
+    )
+
+
+# Cython's worker processes import this file where the system cannot fork.
+if __name__ == "__main__":
+    setup(
+        libraries=[("netopt_core", {"sources": SOURCES})],
+        ext_modules=translated_modules(),
+        cmdclass={"build_clib": BuildLibraryOnAllCores, "build_ext": BuildAfterLibrary},
+        options={"build": {"build_base": str(BUILD_FOLDER)}},
+    )
