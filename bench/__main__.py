@@ -10,6 +10,7 @@ from bench import (
     maps,
     planner,
     reading,
+    release,
     roads,
     sampling,
     search,
@@ -18,6 +19,12 @@ from bench import (
 )
 
 GROUPS = {
+    "release": (
+        release.release_searches,
+        release.release_exact,
+        release.release_others,
+        release.release_first_command,
+    ),
     "speed": (
         exact.sndlib,
         exact.hard,
