@@ -8,6 +8,8 @@
 #include "exact/frontier.h"
 #include "exact/narrow.h"
 #include "exact/order.h"
+#include "exact/planar/embedding.h"
+#include "exact/planar/planar.h"
 #include "exact/subsets.h"
 
 /* The frontier's estimate is for planar graphs, and is far too low for others. */
@@ -17,6 +19,7 @@
 #define LEAST_ELIMINATION_WORK 300000
 #define LEAST_ELIMINATION_WORK_PER_LINK 6000
 #define PLANNING_WORK_PER_LINK 1500
+#define LEAST_PLANAR_WORK_PER_LINK 1200 /* likewise for drawing the block in the plane */
 #define QUICK_BY_SUBSETS 1e8 /* so small a block is dense, or else easy for the frontier */
 
 typedef struct {
@@ -28,16 +31,46 @@ typedef struct {
     Order order;
     Elimination elimination;
     double by_subsets;
+    PlaneSweep sweep;
+    bool may_be_planar; /* and is of a kind that a sweep can solve */
+    int32_t *embedding;
 } Choice;
+
+static Status sweep_plane(Choice *choice)
+{
+    Workspace *space = choice->space;
+    const Graph *block = choice->block;
+    for (int32_t node = 0; node < block->node_count; node++)
+        choice->may_be_planar &= is_terminal(block, node);
+    if (choice->may_be_planar && !choice->embedding) {
+        choice->embedding = TAKE(space, int32_t, 2 * block->link_count);
+        TRY(space->shortage);
+        Status status = embed(space, block, choice->adjacency, choice->embedding);
+        if ((choice->may_be_planar = status != STATUS_TOO_HARD)) {
+            TRY(status);
+            TRY(sweep_outwards(space, block, choice->adjacency, choice->embedding, &choice->sweep));
+        }
+    }
+    return choice->may_be_planar && choice->order.work < INFINITY
+               ? sweep_in_order(space, block, choice->embedding, choice->order.nodes,
+                                &choice->sweep)
+               : STATUS_OK;
+}
+
+static double frontier_work(const Choice *choice)
+{
+    return MIN(choice->order.work, choice->sweep.work);
+}
 
 static Status order_nodes(Choice *choice, double work_ceiling)
 {
     Order order;
     TRY(find_order(choice->space, choice->block, choice->adjacency, choice->for_slopes,
-                   work_ceiling, &order));
+                   MIN(work_ceiling, choice->sweep.work), &order));
     if (order.work < choice->order.work)
         choice->order = order;
-    return STATUS_OK;
+    bool is_slow = frontier_work(choice) > LEAST_PLANAR_WORK_PER_LINK * choice->block->link_count;
+    return is_slow ? sweep_plane(choice) : STATUS_OK;
 }
 
 /* Each engine's planning is bounded by what the others are expected to need. */
@@ -57,11 +90,12 @@ static Status estimate(Choice *choice, int engines, double allowance)
     if (engines & ENGINE_ELIMINATION && links <= (int64_t)MAX_WIDTH * choice->block->node_count) {
         if (engines & ENGINE_FRONTIER)
             TRY(order_nodes(choice, worthwhile));
-        if (choice->order.work <= worthwhile)
+        if (frontier_work(choice) <= worthwhile)
             return STATUS_OK;
         Mark mark = choice->space->top;
-        Status status = prepare_elimination(choice->space, choice->block, choice->for_slopes,
-                                            MIN(ceiling, choice->order.work), &choice->elimination);
+        Status status =
+            prepare_elimination(choice->space, choice->block, choice->for_slopes,
+                                MIN(ceiling, frontier_work(choice)), &choice->elimination);
         if (status == STATUS_MEMORY_LIMIT && engines != ENGINE_ELIMINATION) {
             release(choice->space, mark);
             choice->elimination.schedule.work = INFINITY;
@@ -107,11 +141,20 @@ static Status attempt(const Choice *choice, ExactJob *job, int engine, double wo
 }
 
 /* Tries each engine whose estimate is within `reach`, for `most` work. */
-static Status attempt_both(const Choice *choice, ExactJob *job, double reach, double most,
+static Status attempt_each(const Choice *choice, ExactJob *job, double reach, double most,
                            Chance *result, double *slopes)
 {
     double frontier = choice->order.work, elimination = choice->elimination.schedule.work;
     Status status = STATUS_TOO_HARD;
+    /* A sweep's work is certain. It keeps every state, reached or not, so memory may run out. */
+    if (choice->sweep.work <= MIN(MIN(frontier, elimination), most)) {
+        Mark mark = choice->space->top;
+        status = planar_solve(choice->space, &choice->sweep, job->may_fork, result);
+        release(choice->space, mark);
+        job->engines_used |= status == STATUS_OK ? ENGINE_FRONTIER : 0;
+        if (!has_failed(status))
+            return status;
+    }
     if (elimination <= reach) {
         if (FRONTIER_HEAD_START * frontier < elimination)
             status = attempt(choice, job, ENGINE_FRONTIER, MIN(elimination, most), result, slopes);
@@ -134,7 +177,10 @@ Status run_engines(Workspace *space, ExactJob *job, int64_t work_deadline, const
     choice.block = block;
     choice.adjacency = adjacency;
     choice.for_slopes = slopes != NULL;
+    choice.may_be_planar = !slopes;
+    choice.embedding = NULL;
     choice.order.work = choice.elimination.schedule.work = choice.by_subsets = INFINITY;
+    choice.sweep.work = INFINITY;
     if (job->engines & ENGINE_SUBSETS && subsets_work(block->node_count) <= allowance)
         choice.by_subsets = subsets_work(block->node_count);
 
@@ -145,7 +191,7 @@ Status run_engines(Workspace *space, ExactJob *job, int64_t work_deadline, const
     Mark start = space->top;
     Status status = estimate(&choice, job->engines, allowance);
     if (status == STATUS_OK)
-        status = attempt_both(&choice, job, reach, most, result, slopes);
+        status = attempt_each(&choice, job, reach, most, result, slopes);
     if (!has_subsets || !has_failed(status))
         return status;
     release(space, start);

@@ -27,6 +27,7 @@ typedef struct {
     /* An attempt that looked worth beginning may go on to OVERRUN times the limit, so that it is
      * seldom wasted. */
     bool finishes;
+    bool may_fork; /* onto the control's threads; only for the thread that was called */
 } ExactJob;
 
 #endif

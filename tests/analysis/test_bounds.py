@@ -43,8 +43,8 @@ def test_bounds_hold_on_wider_networks(seed):
 
 @pytest.mark.parametrize(("p", "rel_error"), [(0.99, 1e-3), (0.99, 1e-6), (1 - 1e-7, 1e-4)])
 def test_bounds_reach_the_error_asked_for(p, rel_error):
-    truth = netopt.reliability(grid(11), p, method="frontier")
-    result = netopt.reliability(grid(11), p, method="bounds", rel_error=rel_error)
+    truth = netopt.reliability(grid(13), p, method="frontier")
+    result = netopt.reliability(grid(13), p, method="bounds", rel_error=rel_error)
     assert (result.method, result.guaranteed, result.exact, result.samples) == (
         "bounds",
         True,

@@ -84,22 +84,27 @@ def test_calls_leave_nothing_behind_even_when_they_fail():
     assert more_objects < 1000
 
 
-def test_max_memory_holds_on_every_call():
+@pytest.mark.parametrize(("side", "least"), [(13, 8e6), (14, 4e6)], ids=["crossed", "planar"])
+def test_max_memory_holds_on_every_call(side, least):
     printed = run_python(
         """
         import contextlib
+        import sys
         import netopt
 
         def status(field):
             return int(open("/proc/self/status").read().split(field + ":")[1].split()[0]) * 1024
 
-        grid = [(n, n + 1) for n in range(169) if (n + 1) % 13] + [(n, n + 13) for n in range(156)]
+        side = int(sys.argv[1])
+        grid = [(n, n + 1) for n in range(side**2) if (n + 1) % side]
+        grid += [(n, n + side) for n in range(side**2 - side)] + [(70, 72)] * (side == 13)
         netopt.reliability(grid[:100], 0.9)
         before = status("VmRSS")
         for _ in range(2):
             with contextlib.suppress(netopt.LimitError):
                 netopt.reliability(grid, 0.9, method="frontier", max_memory=16e6)
         print(status("VmHWM") - before)
-        """
+        """,
+        str(side),
     )
-    assert 8e6 < int(printed) < 16.5e6
+    assert least < int(printed) < 16.5e6
