@@ -3,16 +3,13 @@
  * only when a node leaves or a terminal is marked. */
 #include "exact/frontier.h"
 
-#include "exact/partition.h"
+#include "exact/fate.h"
 #include "exact/order.h"
-#include "exact/state_table.h"
 
 #define BATCH 128           /* lookups are gathered, so that their cache misses overlap */
 #define PREFETCH_FROM 20000 /* states; fewer stay in the cache anyway */
 #define TO_FAILURE UINT32_MAX
 #define TO_SUCCESS (UINT32_MAX - 1)
-
-typedef enum { STAYS, MOVES, FAILS, SUCCEEDS } Fate;
 
 /* What the backward pass needs to know of one moved state. */
 typedef struct {
@@ -43,46 +40,6 @@ typedef struct {
     double mass;
     uint32_t from;
 } Mover;
-
-static ALWAYS_INLINE Fate fate_with_marks(const Op *op, uint32_t flags)
-{
-    uint32_t marks = flags & 0xffff;
-    return op->all_terminals_in && (marks & (marks - 1)) == 0 ? SUCCEEDS : MOVES;
-}
-
-/* Rewrites `key` to what the operation makes of it when it takes effect. */
-static ALWAYS_INLINE Fate apply(const Op *op, OpKind kind, StateKey *key, bool flagged)
-{
-    unsigned slot = op->slot, leader = leader_of(key->partition, slot);
-    if (kind == OP_JOIN) {
-        unsigned other = leader_of(key->partition, op->other_slot);
-        unsigned low = MIN(leader, other), high = MAX(leader, other);
-        key->partition = merge_groups(key->partition, low, high);
-        if (!flagged)
-            return low != high ? MOVES : STAYS;
-        if (low == high || key->flags >> 16 & (1u << slot | 1u << op->other_slot))
-            return STAYS;
-        key->flags = (key->flags & ~(1u << high)) | (key->flags >> high & 1) << low;
-        return fate_with_marks(op, key->flags);
-    }
-    if (kind == OP_DOWN) {
-        key->flags |= 0x10000u << slot;
-        return MOVES;
-    }
-    if (kind == OP_MARK) {
-        key->flags |= 1u << leader;
-        return fate_with_marks(op, key->flags);
-    }
-    uint64_t companions = companions_of(key->partition, slot);
-    key->partition = isolate_slot(key->partition, slot, companions);
-    if (!flagged)
-        return companions ? MOVES : FAILS;
-    uint32_t marked = key->flags >> leader & 1;
-    key->flags = (key->flags & ~(1u << leader | 0x10000u << slot)) | marked
-                                                                         << heir_among(companions);
-    /* Success is noticed as soon as it happens, so a terminal group that closes has failed. */
-    return companions ? MOVES : marked ? FAILS : STAYS;
-}
 
 static ALWAYS_INLINE void record(Sweep *sweep, uint32_t from, uint32_t to, double mass)
 {

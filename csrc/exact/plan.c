@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/bits.h"
+#include "exact/order_cost.h"
 
 typedef struct {
     const Graph *graph;
@@ -14,24 +15,25 @@ typedef struct {
     int32_t terminals_to_come;
 } Planner;
 
-static void emit(Planner *planner, OpKind kind, int slot, int other_slot, int32_t link,
+static void emit(Planner *planner, OpKind kind, int32_t node, int other_slot, int32_t link,
                  Chance chance)
 {
     Plan *plan = planner->plan;
     int width = highest_bit(planner->used_slots) + 1;
     plan->width = MAX(plan->width, width);
     plan->ops[plan->count++] = (Op){(uint8_t)kind,
-                                    (uint8_t)slot,
+                                    (uint8_t)planner->slot[node],
                                     (uint8_t)other_slot,
                                     (uint8_t)width,
                                     planner->terminals_to_come == 0,
                                     link,
+                                    node,
                                     chance};
 }
 
 static void leave(Planner *planner, int32_t node)
 {
-    emit(planner, OP_LEAVE, planner->slot[node], 0, -1, CERTAIN);
+    emit(planner, OP_LEAVE, node, 0, -1, CERTAIN);
     planner->used_slots &= ~(1u << planner->slot[node]);
 }
 
@@ -46,15 +48,14 @@ static int32_t seat(Planner *planner, int32_t node)
                 continue;
             planner->slot[node] = planner->slot[arc->node];
             planner->waiting[node]--;
-            emit(planner, OP_DETACH, planner->slot[node], 0, arc->link,
-                 graph->links[arc->link].chance);
+            emit(planner, OP_DETACH, arc->node, 0, arc->link, graph->links[arc->link].chance);
             return arc->link;
         }
     }
     planner->slot[node] = (int8_t)lowest_bit(~planner->used_slots);
     planner->used_slots |= 1u << planner->slot[node];
     if (can_fail(graph, node))
-        emit(planner, OP_DOWN, planner->slot[node], 0, -1, graph->nodes[node]);
+        emit(planner, OP_DOWN, node, 0, -1, graph->nodes[node]);
     return -1;
 }
 
@@ -63,7 +64,7 @@ static void enter(Planner *planner, int32_t node)
     int32_t done = seat(planner, node);
     if (planner->plan->has_relays && is_terminal(planner->graph, node)) {
         planner->terminals_to_come--;
-        emit(planner, OP_MARK, planner->slot[node], 0, -1, CERTAIN);
+        emit(planner, OP_MARK, node, 0, -1, CERTAIN);
     }
     /* Neighbours that can then leave go first, which thins the states for the others. */
     for (int leavers = 1; leavers >= 0; leavers--) {
@@ -72,7 +73,7 @@ static void enter(Planner *planner, int32_t node)
             if (planner->slot[arc->node] < 0 || arc->link == done ||
                 (leavers ? *waiting != 1 : *waiting == 0))
                 continue;
-            emit(planner, OP_JOIN, planner->slot[node], planner->slot[arc->node], arc->link,
+            emit(planner, OP_JOIN, node, planner->slot[arc->node], arc->link,
                  planner->graph->links[arc->link].chance);
             planner->waiting[node]--;
             if (--*waiting == 0)
@@ -101,6 +102,8 @@ Status make_plan(Workspace *space, const Graph *graph, const Adjacency *adjacenc
         /* The last node stays: the states that remain then are those of one whole group. */
         if (planner.waiting[order[position]] == 0 && position < nodes - 1)
             leave(&planner, order[position]);
+        if (plan->width > MAX_WIDTH || planner.used_slots >> MAX_WIDTH)
+            return STATUS_TOO_HARD;
     }
     return spend(space, 15 * (int64_t)plan->count);
 }

@@ -17,6 +17,7 @@ typedef struct {
     uint8_t width; /* no slot from this one up is in use */
     bool all_terminals_in;
     int32_t link; /* -1 where the operation is not about a link */
+    int32_t node; /* that was in `slot` before it */
     Chance chance;
 } Op;
 
@@ -34,6 +35,7 @@ typedef struct {
     bool has_relays; /* without any, every group holds a terminal and no marks are kept */
 } Plan;
 
+/* STATUS_TOO_HARD where the order is too wide. */
 Status make_plan(Workspace *space, const Graph *graph, const Adjacency *adjacency,
                  const int32_t *order, Plan *plan);
 

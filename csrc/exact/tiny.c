@@ -38,6 +38,7 @@ static void emit(Tiny *tiny, OpKind kind, int node, int other)
         (uint8_t)width,
         false,
         -1,
+        other,
         kind == OP_LEAVE ? CERTAIN : tiny->graph->links[tiny->link_between[node][other]].chance};
 }
 

@@ -21,3 +21,7 @@ class Eliminator:
     def run(
         self, way: int, threshold: float, work_limit: float
     ) -> tuple[float, float, float, NDArray[np.float64], NDArray[np.float64]] | None: ...
+
+def sites_by_frontier(
+    graph: Graph, control: Control, most_work: float
+) -> NDArray[np.float64] | None: ...

@@ -1,4 +1,4 @@
-"""Elimination that leaves light states out, for bounds, and that answers for every site."""
+"""Elimination that leaves light states out, for bounds; and both engines for every site."""
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t
@@ -73,6 +73,16 @@ cdef extern from "elimination/backward.h" nogil:
                       double *chances, double *chance_trends)
 
 
+cdef extern from "exact/site_frontier.h" nogil:
+    ctypedef struct SiteSweep:
+        pass
+
+    Status sweep_sites(Workspace *space, const CGraph *graph, const double *flows, double most_work,
+                       SiteSweep *sweep)
+    Status read_swept_sites(Workspace *space, const SiteSweep *sweep, bint served, double *chances,
+                            double *trends)
+
+
 WAYS = WAYS_TO_BOUND
 EXACT_WAY = WAYS_TO_BOUND
 LEAST_THRESHOLD = EXACT_THRESHOLD
@@ -82,6 +92,39 @@ cdef double MOSTLY_UNSERVED = 0.99
 
 cdef enum:
     UNSERVED, SERVED, UNSERVED_TREND, SERVED_TREND, SITE_ROWS
+
+
+cdef bint derive_served(double[:, ::1] values, double lost) noexcept nogil:
+    """False where that would lose digits."""
+    cdef Py_ssize_t node
+    for node in range(values.shape[1]):
+        if values[UNSERVED, node] > MOSTLY_UNSERVED:
+            return False
+        values[SERVED, node] = max(0.0, 1 - values[UNSERVED, node] - lost)
+        values[SERVED_TREND, node] = -values[UNSERVED_TREND, node]
+    return True
+
+
+def sites_by_frontier(Graph graph not None, Control control not None, double most_work):
+    """The four rows of `Eliminator.run`, or None past the limit of work or memory."""
+    rows = np.zeros((SITE_ROWS, graph.native.node_count))
+    cdef double[:, ::1] values = rows
+    cdef Workspace space
+    cdef SiteSweep sweep
+    cdef Status status
+    with nogil:
+        workspace_init(&space, &control.native, True)
+        status = sweep_sites(&space, &graph.native, graph.native_flows, most_work, &sweep)
+        if status == STATUS_OK:
+            status = read_swept_sites(&space, &sweep, False, &values[UNSERVED, 0],
+                                      &values[UNSERVED_TREND, 0])
+        if status == STATUS_OK and not derive_served(values, 0):
+            status = read_swept_sites(&space, &sweep, True, &values[SERVED, 0],
+                                      &values[SERVED_TREND, 0])
+        workspace_free(&space)
+    is_past_limit = status == STATUS_TOO_HARD or status == STATUS_MEMORY_LIMIT
+    control.check(STATUS_OK if is_past_limit else status)
+    return None if is_past_limit else rows
 
 
 # The workspace reads its control until it is freed.
@@ -150,7 +193,6 @@ cdef class Eliminator:
         return schedule.work
 
     cdef Status descend(self, const Pass *forward, double[:, ::1] values) noexcept nogil:
-        cdef Py_ssize_t node
         cdef Trends found = Trends(self.graph.native_flows, NULL)
         cdef Trends *trends = &found if found.flows != NULL else NULL
         cdef Status status = STATUS_OK
@@ -161,13 +203,10 @@ cdef class Eliminator:
         if status == STATUS_OK:
             status = read_sites(&self.space, forward, trends, False, &values[UNSERVED, 0],
                                 &values[UNSERVED_TREND, 0])
-        for node in range(values.shape[1] if status == STATUS_OK else 0):
-            if values[UNSERVED, node] > MOSTLY_UNSERVED:
-                return read_sites(&self.space, forward, trends, True, &values[SERVED, 0],
-                                  &values[SERVED_TREND, 0])
-            values[SERVED, node] = max(0.0, 1 - values[UNSERVED, node] - forward.lost)
-            values[SERVED_TREND, node] = -values[UNSERVED_TREND, node]
-        return status
+        if status != STATUS_OK or derive_served(values, forward.lost):
+            return status
+        return read_sites(&self.space, forward, trends, True, &values[SERVED, 0],
+                          &values[SERVED_TREND, 0])
 
     def run(self, int way, double threshold, double work_limit):
         """(up, down, lost, lost_by_class, values), or None past the limit of work or memory.

@@ -18,6 +18,7 @@ cdef extern from "base/platform.h" nogil:
 
 cdef extern from "base/bits.h" nogil:
     int bits_to_hold(size_t count)
+    size_t hash_place(uint64_t key, int bits)
 
 
 cdef extern from "base/random.h" nogil:
@@ -115,6 +116,7 @@ cdef extern from "exact/exact.h" nogil:
         BlockEngine own_engine
         int engines_used
         bint finishes
+        bint may_fork
 
     Status exact_solve(Workspace *space, const CGraph *graph, ExactJob *job, Chance *result,
                        double *slopes)

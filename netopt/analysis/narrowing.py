@@ -201,17 +201,21 @@ def narrow(graph: Graph, control: Control, asks: Asks, aim: Aim) -> Run:
     return narrowing.best
 
 
-def run_exactly(
-    graph: Graph, control: Control, asks: Asks, threshold: float, work_limit: float
-) -> Run:
-    """One run that leaves out nothing but what underflows, or LimitError."""
-    eliminator = Eliminator(graph, control, asks)
-    expected = eliminator.plan(EXACT_WAY, min(work_limit, 1e11))
-    is_in_reach = expected is not None and expected <= work_limit
-    found = eliminator.run(EXACT_WAY, threshold, 3 * work_limit) if is_in_reach else None
-    if found is None:
-        raise _too_hard(eliminator, "elimination")
-    return Run(*found, eliminator.work)
+class ExactRun:
+    """One run that leaves out nothing but what underflows."""
+
+    def __init__(self, graph: Graph, control: Control, asks: Asks, work_limit: float) -> None:
+        self._eliminator, self._work_limit = Eliminator(graph, control, asks), work_limit
+        planned = self._eliminator.plan(EXACT_WAY, min(work_limit, 1e11))
+        self.expected_work = math.inf if planned is None else planned
+
+    def values(self, threshold: float) -> Floats:
+        """Those of a `Run`, or LimitError."""
+        is_in_reach = self.expected_work <= self._work_limit and self.expected_work < math.inf
+        found = is_in_reach and self._eliminator.run(EXACT_WAY, threshold, 3 * self._work_limit)
+        if not found:
+            raise _too_hard(self._eliminator, "elimination")
+        return found[-1]
 
 
 def _too_hard(eliminator: Eliminator, method: str) -> LimitError:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netopt._core.control import Control
-from netopt._core.elimination import LEAST_THRESHOLD
+from netopt._core.elimination import LEAST_THRESHOLD, sites_by_frontier
 from netopt._core.graph import Graph
 from netopt._core.sampling import SiteCounts
 from netopt.analysis.bounds import effort_for, rel_error_for
@@ -19,9 +19,9 @@ from netopt.analysis.estimate import (
     draw_until,
     sample_limits,
 )
-from netopt.analysis.inputs import refuse_samples
+from netopt.analysis.inputs import refuse_samples, refuse_unable_engine
 from netopt.analysis.intervals import binomial_interval
-from netopt.analysis.narrowing import Aim, Run, narrow, run_exactly
+from netopt.analysis.narrowing import Aim, ExactRun, Run, narrow
 from netopt.analysis.outages import sampled_site_outages
 from netopt.analysis.resources import checked_seed, make_control, thread_count
 from netopt.analysis.signals import interruptible
@@ -33,9 +33,17 @@ from netopt.model.risk import Risk
 from netopt.model.served import compile_served
 from netopt.model.site_result import SiteResult
 
-METHODS = ("auto", "exact", "elimination", "bounds", "monte-carlo")
+_ENGINES = ("frontier", "elimination")
+METHODS = ("auto", "exact", *_ENGINES, "bounds", "monte-carlo")
 # Bounds are nearly always quicker, so an exact answer must be cheap to be worth it.
 _AUTO_EXACT_WORK = 1e8
+# The frontier's estimate is of every state that could occur, and elimination's leaves out the pass
+# for the sites. At equal times, the first is about this many times the second.
+_FRONTIER_LEEWAY = 20
+# Where elimination takes less for each link, the frontier's planning would not pay.
+_QUICK_WORK_PER_LINK = 20_000
+# It keeps about a byte for each unit of work, so more would not fit in any memory.
+_MOST_FRONTIER_WORK = 3e10
 _AUTO_EFFORT = 3e10
 _USUAL_REL_ERROR = 1e-3
 # Half a minute a year. A site below this is held to the same absolute error as one at this.
@@ -95,8 +103,8 @@ def site_reliability(
     weights:    for the mean, such as customers: a mapping, one for each node, or an attribute's
                 name. By default the network's own, or else a terminal counts 1, and a source or
                 a relay 0.
-    method:     "exact" or "elimination", "bounds", "monte-carlo", or "auto", which takes the first
-                of these that is quick enough.
+    method:     "exact", "bounds", "monte-carlo", or "auto", which takes the first of these that is
+                quick enough. "frontier" and "elimination" are the two exact engines.
     rel_error:  of each site's unreliability, or of 1e-6 for the sites below that. Bounds aim at
                 0.1% by default, and samples at 1% for a few seconds.
 
@@ -128,7 +136,7 @@ def site_reliability(
         unreliability_low=figures.low,
         unreliability_high=figures.high,
         weights=site_weights(model),
-        exact=figures.method == "elimination",
+        exact=figures.method in _ENGINES,
         guaranteed=not figures.samples,
         method=figures.method,
         samples=figures.samples,
@@ -139,8 +147,8 @@ def site_reliability(
 def _solve(
     graph: Graph, control: Control, method: str, precision: Precision, seed: int
 ) -> _Figures:
-    if method in ("exact", "elimination"):
-        return _exactly(graph, control, math.inf)
+    if method in ("exact", *_ENGINES):
+        return _exactly(graph, control, method, math.inf)
     rel_error = precision.rel_error
     if method == "monte-carlo":
         figures = _sampled(graph, control, precision, seed)
@@ -160,7 +168,7 @@ def _solve(
 
 def _automatically(graph: Graph, control: Control, precision: Precision, seed: int) -> _Figures:
     with contextlib.suppress(LimitError):
-        return _exactly(graph, control.portion(0.4), _AUTO_EXACT_WORK)
+        return _exactly(graph, control.portion(0.4), "exact", _AUTO_EXACT_WORK)
     found, needed = [], precision.rel_error or DEFAULT_REL_ERROR
     if precision.samples is None:
         with contextlib.suppress(LimitError):
@@ -188,10 +196,23 @@ def _from_run(graph: Graph, values: Floats, lost: float, rounding: float) -> _Fi
     return _Figures(value, unserved, unserved * (1 - rounding), high, "bounds", outages=outages)
 
 
-def _exactly(graph: Graph, control: Control, work_limit: float) -> _Figures:
-    return _from_run(
-        graph, run_exactly(graph, control, "sites", LEAST_THRESHOLD, work_limit).values, 0, 0
-    )
+def _by_frontier(graph: Graph, control: Control, most_work: float) -> _Figures | None:
+    values = sites_by_frontier(graph, control, min(most_work, _MOST_FRONTIER_WORK))
+    return None if values is None else _from_run(graph, values, 0, 0)._replace(method="frontier")
+
+
+def _exactly(graph: Graph, control: Control, method: str, work_limit: float) -> _Figures:
+    refuse_unable_engine(graph, method)
+    if method == "frontier":
+        if found := _by_frontier(graph, control, work_limit):
+            return found
+        raise LimitError("the network is too wide for method 'frontier', or for max_memory")
+    run = ExactRun(graph, control, "sites", work_limit)
+    is_slow = run.expected_work > _QUICK_WORK_PER_LINK * graph.link_count
+    may_sweep = is_slow and method == "exact" and not graph.has_risks
+    most_work = _FRONTIER_LEEWAY * min(run.expected_work, work_limit)
+    found = _by_frontier(graph, control, most_work) if may_sweep else None
+    return found or _from_run(graph, run.values(LEAST_THRESHOLD), 0, 0)
 
 
 def _bounded(graph: Graph, control: Control, aim: float, needed: float, effort: float) -> _Figures:

@@ -9,7 +9,7 @@ from netopt._core import exact
 from netopt._core.control import Control
 from netopt._core.graph import Graph
 from netopt.analysis.bounds import effort_for, rel_error_for
-from netopt.analysis.narrowing import Aim, Run, narrow, run_exactly
+from netopt.analysis.narrowing import Aim, ExactRun, Run, narrow
 from netopt.errors import LimitError
 from netopt.model.checks import Floats
 
@@ -40,7 +40,7 @@ def exact_slopes(graph: Graph, control: Control, work_limit: int) -> Floats:
     """For all causes. Those of terminals, and of nodes that cannot fail, are left at 0."""
     if graph.has_failing_relays or graph.has_risks:
         # Derivatives depend on states without weight, so the threshold is 0.
-        return run_exactly(graph, control, "slopes", 0, work_limit).values[0]  # type: ignore[no-any-return]
+        return ExactRun(graph, control, "slopes", work_limit).values(0)[0]  # type: ignore[no-any-return]
     of_links = exact_link_slopes(graph, control, "exact", work_limit)
     return np.concatenate((of_links, np.zeros(graph.node_count)))
 

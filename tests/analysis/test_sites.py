@@ -105,3 +105,33 @@ def test_the_mean_is_weighted():
 def test_bad_input_is_named(keywords, message):
     with pytest.raises(netopt.InputError, match=message):
         netopt.site_reliability(TRIANGLE, 0.9, **({"sources": ["a"]} | keywords))
+
+
+@given(networks(max_links=8, terminals=False, failing_nodes=True, sources=True))
+def test_the_frontier_equals_enumeration(network):
+    truth, found = brute_force_sites(network), netopt.site_reliability(network, method="frontier")
+    assert (found.exact, found.method) == (True, "frontier")
+    assert found.value.tolist() == close(truth.value.tolist())
+    assert found.unreliability.tolist() == close(truth.unreliability.tolist())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_engines_agree_on_meshes_and_their_outages(seed):
+    rng, links = np.random.default_rng(seed), [*grid(5, 6), (3, 4), (7, 22), (30, 31)]
+    network = netopt.Network(
+        links,
+        failure_rate=rng.uniform(1, 10, len(links)) * [1e-3, 10, 1000][seed % 3],
+        repair_hours=10,
+        sources=[0, 17][: 1 + seed % 2],
+    )
+    one, other = (netopt.site_reliability(network, method=m) for m in ("frontier", "elimination"))
+    for figure in ("value", "unreliability", "outages_a_year"):
+        assert getattr(one, figure).tolist() == close(getattr(other, figure).tolist(), rel=1e-9)
+
+
+def test_a_wide_mesh_goes_to_the_frontier_which_refuses_risks():
+    found = netopt.site_reliability(grid(8), 0.8, sources=[0])
+    alone = netopt.reliability(grid(8), 0.8, terminals=[0, 45]).unreliability
+    assert (found.method, found.unreliability[found.nodes.index(45)]) == ("frontier", close(alone))
+    with pytest.raises(netopt.InputError, match="cannot take shared risks"):
+        netopt.site_reliability(MESH, method="frontier")

@@ -80,7 +80,7 @@ def test_a_given_chance_multiplies_the_rates_and_leaves_no_outages(capsys):
         ("--p 0.9 --per-site", "links.csv: --per-site needs sources"),
         ("--unit-failure-rate 0.003", "links.csv: row 2: there is a failure rate, but no repair"),
         ("--p 0.9 --sources Hob", "unknown source: 'Hob'; did you mean 'Hub'?"),
-        ("--p 0.9 --sources Hub --per-site --method frontier", "--per-site takes the methods"),
+        ("--p 0.9 --sources Hub --per-site --method subsets", "--per-site takes the methods"),
         ("--p 0.9 --sources Hub --per-site -o x.geojson", "GeoJSON needs a longitude"),
         ("--p 0.9 --risks ducts.csv -o ducts.csv", "it is also an input"),
     ],
