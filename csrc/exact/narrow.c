@@ -19,10 +19,11 @@ typedef struct {
     Move moves[];
 } Moves;
 
-/* Constants that are worked out on first use: by width, and by the two slots of a join, or one slot
- * twice for a detachment. They are published without a lock, which `fork` could leave held. */
+/* Constants that are worked out on first use: by the set of slots that may have companions, and by
+ * the two slots of a join, or one slot twice for a detachment. They are published without a lock,
+ * which `fork` could leave held. */
 static void *known_partitions[NARROW_WIDTH + 1];
-static void *known_moves[NARROW_WIDTH + 1][NARROW_WIDTH][NARROW_WIDTH];
+static void *known_moves[1 << NARROW_WIDTH][NARROW_WIDTH][NARROW_WIDTH];
 
 static int falling(const void *a, const void *b)
 {
@@ -45,17 +46,24 @@ static const uint64_t *partitions_of(int width)
     return publish_once(&known_partitions[width], partitions);
 }
 
-static const Moves *moves_of(int width, unsigned low, unsigned high)
+static bool can_occur(uint64_t partition, unsigned joined)
 {
-    Moves *table = shared_pointer(&known_moves[width][low][high]);
-    if (table)
-        return table;
+    for (unsigned slot = 0; slot < NARROW_WIDTH; slot++)
+        if (!(joined >> slot & 1) && companions_of(partition, slot))
+            return false;
+    return true;
+}
+
+static const Moves *find_moves(unsigned joined, unsigned low, unsigned high)
+{
+    int width = highest_bit(joined | 1u << high) + 1;
     const uint64_t *partitions = partitions_of(width);
-    size_t count = (size_t)BELL[width];
-    if (!partitions || !(table = calloc(1, sizeof *table + sizeof(Move) * count)))
+    size_t count = (size_t)BELL[width], most = (size_t)BELL[count_bits(joined)];
+    Moves *table = partitions ? calloc(1, sizeof *table + sizeof(Move) * most) : NULL;
+    if (!table)
         return NULL;
     for (size_t from = 0; from < count && low == high; from++)
-        if (!companions_of(partitions[from], low))
+        if (!companions_of(partitions[from], low) && can_occur(partitions[from], joined))
             table->moves[table->count++].from = (uint16_t)from;
     table->lone_count = table->count;
     for (size_t from = 0; from < count; from++) {
@@ -63,12 +71,12 @@ static const Moves *moves_of(int width, unsigned low, unsigned high)
         unsigned a = leader_of(before, low), b = leader_of(before, high);
         uint64_t after = low == high ? isolate_slot(before, low, companions_of(before, low))
                                      : merge_groups(before, MIN(a, b), MAX(a, b));
-        if (after == before)
+        if (after == before || !can_occur(before, joined))
             continue;
         const uint64_t *found = bsearch(&after, partitions, count, sizeof after, falling);
         table->moves[table->count++] = (Move){(uint16_t)from, (uint16_t)(found - partitions)};
     }
-    return publish_once(&known_moves[width][low][high], table);
+    return publish_once(&known_moves[joined][low][high], table);
 }
 
 double narrow_work(int width)
@@ -82,12 +90,15 @@ Status narrow_solve(Workspace *space, const Plan *plan, Chance *result)
     TRY(space->shortage);
     Chance outcome = {0, 0};
     mass[0] = 1;
+    unsigned joined = 0;
     for (int32_t step = 0; step < plan->count; step++) {
         const Op *op = &plan->ops[step];
         unsigned other = op->kind == OP_JOIN ? op->other_slot : op->slot;
-        const Moves *table = moves_of(op->width, MIN(op->slot, other), MAX(op->slot, other));
-        if (!table)
+        unsigned low = MIN(op->slot, other), high = MAX(op->slot, other);
+        const Moves *table = shared_pointer(&known_moves[joined][low][high]);
+        if (!table && !(table = find_moves(joined, low, high)))
             return STATUS_OUT_OF_MEMORY;
+        joined = op->kind == OP_LEAVE ? joined & ~(1u << low) : joined | 1u << low | 1u << high;
         const Chance effect = effect_of(op);
         double lone = 0;
         for (int i = 0; i < table->lone_count; i++) {
