@@ -1,10 +1,11 @@
 """Exact reliability and its derivatives."""
 
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from netopt._core.backtracking cimport backtrack
 from netopt._core.control cimport Control
-from netopt._core.graph cimport Graph
+from netopt._core.graph cimport Graph, graph_from_pairs
 from netopt._core.native cimport (
     ENGINE_ANY,
     ENGINE_ELIMINATION,
@@ -18,6 +19,7 @@ from netopt._core.native cimport (
     ExactJob,
     Status,
     Workspace,
+    chance_of,
     exact_solve,
     workspace_free,
     workspace_init,
@@ -40,7 +42,7 @@ cdef int64_t LEAST_WORK_TO_FINISH = 1_000_000_000
 
 cdef ExactJob job_for(str method, int64_t work_limit) noexcept:
     """A negative limit means none."""
-    cdef ExactJob job = ExactJob(ENGINE_ANY, work_limit, NULL, NULL, 0, False)
+    cdef ExactJob job = ExactJob(ENGINE_ANY, work_limit, NULL, NULL, 0, False, False)
     job.finishes = work_limit >= LEAST_WORK_TO_FINISH
     if work_limit < 0:
         job.work_limit = UNLIMITED_WORK
@@ -61,6 +63,7 @@ cdef Status run(Graph graph, Control control, ExactJob *job, Chance *result,
                 double *slopes) noexcept:
     cdef Workspace space
     cdef Status status
+    job.may_fork = control.native.threads > 1
     with nogil:
         workspace_init(&space, &control.native, True)
         status = exact_solve(&space, &graph.native, job, result, slopes)
@@ -90,6 +93,32 @@ def solve(Graph graph not None, Control control not None, str method, int64_t wo
     if leftover is not None and (leftover.native.node_count == 0 or result.up == 0):
         leftover = None
     return result.up, result.down, ENGINE_NAMES[job.engines_used], leftover
+
+
+def solve_plain(pairs, p, Py_ssize_t most_links, int64_t work_limit, size_t max_memory):
+    """(reliability, unreliability, engines used) for a list of pairs, with a float or a list of
+    floats. None for any other input, valid or not, and where the limits do not suffice."""
+    if type(pairs) is not list and type(pairs) is not tuple or not 0 < len(pairs) <= most_links:
+        return None
+    if type(p) is list:
+        p = tuple(p)
+    if type(p) is not float and (type(p) is not tuple or len(p) != len(pairs)):
+        return None
+    cdef Graph graph = graph_from_pairs(tuple(pairs))
+    if graph is None:
+        return None
+    cdef Py_ssize_t link
+    for link in range(graph.native.link_count):
+        own = p if type(p) is float else (<tuple>p)[link]
+        if type(own) is not float or not 0 <= <double>own <= 1:
+            return None
+        graph.native.links[link].chance = chance_of(own)
+    cdef Control control = Control.__new__(Control, INFINITY, 1, max_memory)
+    cdef ExactJob job = ExactJob(ENGINE_ANY, work_limit, NULL, NULL, 0, False, False)
+    cdef Chance result
+    cdef Status status = run(graph, control, &job, &result, NULL)
+    control.check(STATUS_OK)
+    return (result.up, result.down, ENGINE_NAMES[job.engines_used]) if status == STATUS_OK else None
 
 
 def fill_slopes(Graph graph not None, Control control not None, str method,

@@ -13,3 +13,6 @@ cdef class Graph:
 
     cdef int allocate_links(self, Py_ssize_t count) except -1
     cdef int allocate_nodes(self, Py_ssize_t count) except -1
+
+
+cpdef Graph graph_from_pairs(tuple pairs)

@@ -1,17 +1,23 @@
 """A network in the form that the engines read."""
 
+cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from libc.stdint cimport int32_t, uint8_t
+from cpython.object cimport Py_EQ, PyObject, PyObject_RichCompareBool
+from cpython.sequence cimport PySequence_Fast_GET_ITEM, PySequence_Fast_GET_SIZE
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memset
 
 from netopt._core.native cimport (
     Chance,
     Exposure,
     Link,
+    bits_to_hold,
     both,
     cause_chance,
     cause_count,
     chance_of,
     find_set,
+    hash_place,
     is_terminal,
     reset_sets,
     unite_sets,
@@ -224,28 +230,65 @@ cdef inline bint is_plain_label(label) noexcept:
     return type(label) is str or type(label) is int or type(label) is tuple
 
 
-cdef inline int32_t number_of(dict numbers, label) except -1:
-    return numbers.setdefault(label, len(numbers))
+cdef struct Entry:
+    PyObject *label  # NULL in a free place
+    uint32_t hash
+    int32_t number
 
 
-def graph_from_pairs(tuple pairs not None):
+@cython.final
+cdef class Numbering:
+    """Numbers labels as they come. A dict would take as long as solving a backbone."""
+
+    cdef list labels  # owns those of the entries
+    cdef Entry *entries
+    cdef int bits
+
+    def __cinit__(self, size_t most_labels):
+        self.labels = []
+        self.bits = bits_to_hold(most_labels + 1)
+        self.entries = <Entry *>allocate(sizeof(Entry) << self.bits)
+        memset(self.entries, 0, sizeof(Entry) << self.bits)
+
+    def __dealloc__(self):
+        PyMem_Free(self.entries)
+
+    cdef inline int32_t number_of(self, label) except -1:
+        cdef uint64_t own_hash = hash(label)
+        cdef size_t place = hash_place(own_hash, self.bits)
+        cdef Entry *entry = &self.entries[place]
+        while entry.label != <PyObject *>label:
+            if entry.label == NULL:
+                entry[0] = Entry(<PyObject *>label, <uint32_t>own_hash, <int32_t>len(self.labels))
+                self.labels.append(label)
+                break
+            if entry.hash == <uint32_t>own_hash and PyObject_RichCompareBool(
+                <object>entry.label, label, Py_EQ
+            ):
+                break
+            place = (place + 1) & ((<size_t>1 << self.bits) - 1)
+            entry = &self.entries[place]
+        return entry.number
+
+
+cpdef Graph graph_from_pairs(tuple pairs):
     """The quick way in, for plain pairs of plain labels. None for anything else."""
-    cdef Graph graph = Graph()
-    cdef dict numbers = {}
+    cdef Graph graph = Graph.__new__(Graph)
+    cdef Numbering numbers = Numbering.__new__(Numbering, 2 * len(pairs))
     cdef Py_ssize_t link
     graph.allocate_links(len(pairs))
     for link in range(len(pairs)):
         pair = pairs[link]
-        if not (type(pair) is tuple or type(pair) is list) or len(pair) != 2:
+        if not (type(pair) is tuple or type(pair) is list) or PySequence_Fast_GET_SIZE(pair) != 2:
             return None
-        a, b = pair
+        a, b = <object>PySequence_Fast_GET_ITEM(pair, 0), <object>PySequence_Fast_GET_ITEM(pair, 1)
         if not (is_plain_label(a) and is_plain_label(b)):
             return None
         try:
-            graph.native.links[link].a = number_of(numbers, a)
-            graph.native.links[link].b = number_of(numbers, b)
+            graph.native.links[link].a = numbers.number_of(a)
+            graph.native.links[link].b = numbers.number_of(b)
         except TypeError:
             return None
-    graph.native.node_count = <int32_t>len(numbers)
+    graph.native.node_count = <int32_t>len(numbers.labels)
     graph.native.link_count = <int32_t>len(pairs)
     return graph

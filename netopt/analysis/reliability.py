@@ -16,7 +16,7 @@ from netopt.analysis.estimate import (
 )
 from netopt.analysis.inputs import graph_of, refuse_samples, refuse_unable_engine
 from netopt.analysis.outages import add_outages
-from netopt.analysis.resources import checked_seed, make_control, thread_count
+from netopt.analysis.resources import checked_seed, default_memory, make_control, thread_count
 from netopt.analysis.signals import interruptible
 from netopt.errors import LimitError, OutOfTimeError
 from netopt.model import checks
@@ -34,6 +34,8 @@ _AUTO_EXACT_WORK = 1_500_000_000
 _EXACT_WORK_BEFORE_BOUNDS = 5_000_000
 # In links for each node. A denser graph has no small separators.
 _DENSEST_TO_BOUND = 8
+# For a network so small, reading the options or asking for the cores can take longer than solving.
+_MOST_SMALL_LINKS, _SMALL_WORK = 170, 20_000_000
 # Of the time limit.
 _SHARE_BEFORE_OUTAGES = 0.6
 
@@ -81,14 +83,25 @@ def reliability(
     0.5
     """
     checks.one_of(method, "method", METHODS)
-    # Exact engines use one thread, and asking the system for its cores takes a while.
-    control = make_control(time_limit, 1 if threads is None else thread_count(threads), max_memory)
+    own_threads = 1 if threads is None else thread_count(threads)
+    if (
+        method in ("auto", "exact")
+        and terminals is node_p is sources is risks is None
+        and samples is rel_error is seed is time_limit is max_memory is None
+        and (
+            found := exact.solve_plain(network, p, _MOST_SMALL_LINKS, _SMALL_WORK, default_memory())
+        )
+    ):
+        return ReliabilityResult(*found)
+    control = make_control(time_limit, own_threads, max_memory)
     precision = checked_precision(samples, rel_error)
     if samples is not None:
         refuse_samples(method, precision)
     if seed is not None:
         seed = checked_seed(seed)
     graph = graph_of(network, p, terminals, node_p, sources, risks)
+    if threads is None and graph.link_count > _MOST_SMALL_LINKS:
+        control = control.portion(1, thread_count(None))
     if not graph.has_flows:
         return solve(graph, control, method, precision, seed, threads)
     share = 1 if method in ("exact", *ENGINES) else _SHARE_BEFORE_OUTAGES

@@ -78,22 +78,27 @@ class ReliabilityResult:
 
         `value_interval` bounds the value, whose digits `interval` cannot hold near 0.
         """
-        least, most = interval or (unreliability, unreliability)
-        low, high = value_interval or ((1 - most, 1 - least) if interval else (value, value))
-        # One update is several times quicker than a frozen dataclass's own way.
-        self.__dict__.update(
-            value=value,
-            unreliability=unreliability,
-            exact=interval is None,
-            method=method,
-            samples=samples,
-            low=min(value, low),
-            high=max(value, high),
-            unreliability_low=least,
-            unreliability_high=most,
-            seed=seed,
-            guaranteed=guaranteed or interval is None,
-        )
+        least = most = unreliability
+        low = high = value
+        if interval or value_interval:
+            least, most = interval or (least, most)
+            low, high = value_interval or (1 - most, 1 - least)
+            low, high = min(value, low), max(value, high)
+        # One assignment is several times quicker than a frozen dataclass's own way.
+        fields = {
+            "value": value,
+            "unreliability": unreliability,
+            "exact": interval is None,
+            "method": method,
+            "samples": samples,
+            "low": low,
+            "high": high,
+            "unreliability_low": least,
+            "unreliability_high": most,
+            "seed": seed,
+            "guaranteed": guaranteed or interval is None,
+        }
+        object.__setattr__(self, "__dict__", fields)
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         self.__dict__.update({"guaranteed": fields["exact"]} | fields)

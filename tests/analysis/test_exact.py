@@ -241,3 +241,12 @@ def test_bad_input(network, keywords, message):
 def test_size_limits(links):
     with pytest.raises(netopt.LimitError, match="more than the limit of"):
         netopt.reliability(links, 0.9)
+
+
+@pytest.mark.parametrize("p", [0.5, [0.5, 0.25, 0.75, 1.0], (0.5, 0.25, 0.75, 0.0)])
+def test_plain_lists_number_equal_labels_alike(p):
+    # -1 and -2 have one hash, and the long labels are equal without being one object.
+    long, same = ("a", 10**30), ("a", int("1" + "0" * 30))
+    links = [(-1, -2), [-2, long], (same, -1), (-1, "-1")]
+    found, truth = netopt.reliability(links, p), brute_force(netopt.Network(links, p=p))
+    assert (found.value, found.unreliability) == close((truth.value, truth.unreliability))
