@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/bits.h"
+
 double terminal_hazard(const Catalog *catalog)
 {
     double hazard = 0;
@@ -23,28 +25,34 @@ int best_level(const Catalog *catalog, int32_t link)
     return best;
 }
 
-/* Designs are sparse, so runs of zeros are skipped a word at a time. */
-static int32_t next_built(const uint8_t *levels, int32_t from, int32_t count)
+/* Lists the built links from `first` on, of eight or fewer. Designs are sparse, so most words are
+ * zero; in the others, a branch for each link could not be predicted. */
+static inline int32_t list_built(const uint8_t *levels, int32_t first, int32_t links,
+                                 int32_t *built)
 {
-    for (uint64_t word; from + 8 <= count; from += 8) {
-        memcpy(&word, levels + from, sizeof word);
-        if (word)
-            break;
+    uint64_t word = 1;
+    if (first + 8 <= links)
+        memcpy(&word, levels + first, sizeof word);
+    int32_t count = 0;
+    for (int32_t link = first; word && link < MIN(first + 8, links); link++) {
+        built[count] = link;
+        count += levels[link] != 0;
     }
-    while (from < count && !levels[from])
-        from++;
-    return from;
+    return count;
 }
-
-#define FOR_BUILT(link, levels, count)                                \
-    for (int32_t link = next_built(levels, 0, count); link < (count); \
-         link = next_built(levels, link + 1, count))
 
 double design_cost(const Catalog *catalog, const uint8_t *levels)
 {
     double cost = 0;
-    FOR_BUILT(link, levels, catalog->link_count)
-        cost += price_at(catalog, link, levels[link]);
+    int32_t built[64 + 8], count = 0;
+    for (int32_t first = 0; first < catalog->link_count; first += 8) {
+        count += list_built(levels, first, catalog->link_count, built + count);
+        if (count < 64 && first + 8 < catalog->link_count)
+            continue;
+        for (int32_t i = 0; i < count; i++)
+            cost += price_at(catalog, built[i], levels[built[i]]);
+        count = 0;
+    }
     return cost;
 }
 
@@ -73,8 +81,8 @@ Status design_graph(Workspace *space, const Catalog *catalog, const Graph *full,
 {
     int32_t count = 0, *built = TAKE(space, int32_t, catalog->link_count);
     TRY(space->shortage);
-    FOR_BUILT(link, levels, catalog->link_count)
-        built[count++] = link;
+    for (int32_t first = 0; first < catalog->link_count; first += 8)
+        count += list_built(levels, first, catalog->link_count, built + count);
     TRY(graph_of_links(space, catalog, full, built, count, levels, graph));
     return spend(space, catalog->link_count / 4 + 5 * (int64_t)count);
 }

@@ -198,9 +198,9 @@ static int32_t find_way_out(Mover *mover, int32_t group, double noise, double mo
     Router *router = &mover->router;
     begin_paths(router, noise, most);
     FOR_MEMBERS(member, &mover->pieces, group)
-    set_distance(router, *member, 0, -1);
+        set_distance(router, *member, 0, -1);
     FOR_MEMBERS(member, &mover->pieces, group)
-    step_from(router, *member);
+        step_from(router, *member);
     for (int32_t site; (site = next_nearest(router)) >= 0;) {
         if (is_in_use(mover->draft, site) || mover->pieces.piece_of[site] >= 0)
             return site;
@@ -212,8 +212,7 @@ static int32_t find_way_out(Mover *mover, int32_t group, double noise, double mo
 static void drop_group(Mover *mover, int32_t group)
 {
     Draft *draft = mover->draft;
-    FOR_MEMBERS(member, &mover->pieces, group)
-    {
+    FOR_MEMBERS(member, &mover->pieces, group) {
         for (int32_t at = draft->degree[*member] - 1; at >= 0; at--)
             if (!draft->catalog->links[draft->ties[*member][at].link].existing)
                 set_level(draft, draft->ties[*member][at].link, 0);
