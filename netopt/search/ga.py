@@ -5,17 +5,12 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from netopt.analysis.evaluate import score
+from netopt._core.genetics import Operators, log_penalised_costs
+from netopt._core.population import score_population
 from netopt.model import checks
 from netopt.model.checks import Levels
+from netopt.model.goal import Standing
 from netopt.search.members import Members
-from netopt.search.operators import (
-    Alleles,
-    log_penalised_cost,
-    mutate,
-    select_parents,
-    uniform_crossover,
-)
 from netopt.search.params import GAParams
 from netopt.search.strategy import Setting, Stage, Strategy
 
@@ -38,45 +33,55 @@ class ChapterGA(Strategy):
         self._goal = setting.problem.goal
         self._params = params
         self._sampled = sampled
-        self._alleles = Alleles(setting.problem)
+        self._operators = Operators(setting.problem.catalog)
         self._dearest_cost = setting.problem.catalog.dearest_cost()
 
     def step(self, stage: Stage, initial: Levels) -> tuple[Stage, Members]:
         generation, members = stage.generation, stage.members
-        rng = self._setting.random(generation)
-        size = self._params.population_size
+        params, operators = self._params, self._operators
+        size = params.population_size
+        operators.begin(self._setting.seed, generation)
+        levels = np.empty((1 + size, initial.shape[1]), np.uint8)
         if members is None:
             elite = Members.unscored(initial[:0])
-            designs = self._alleles.random_designs(rng, size)
-            designs[: len(initial)] = initial[:size]
+            levels[1:] = operators.random_designs(size)
+            levels[1 : 1 + len(initial)] = initial[:size]
         else:
-            elite, parents = members.take(slice(1)), members.take(slice(1, None))
-            ranked = parents.levels[self._rank(parents, elite, generation)]
-            first, second = select_parents(rng, size, size - 1)
-            children = uniform_crossover(
-                rng, ranked[first], ranked[second], self._params.crossover_rate
+            elite, parents, children = (
+                members.take(slice(1)),
+                members.take(slice(1, None)),
+                levels[2:],
             )
+            pairs = operators.select_parents(self._rank(parents, elite, generation), size - 1)
+            levels[1] = elite.levels[0]
+            operators.cross(parents.levels, pairs, params.crossover_rate, children)
             self._setting.control.check_stop()
-            mutants = int(self._params.mutation_share * size + 0.5)
-            mutate(rng, children, mutants, self._params.mutation_rate, self._alleles)
+            operators.mutate(
+                children, int(params.mutation_share * size + 0.5), params.mutation_rate
+            )
             children[: len(initial)] = initial[: size - 1]
-            designs = np.concatenate([elite.levels, children])
 
-        population, evaluations = self._evaluate(designs, samples_at(generation), rng)
-        elite = self._new_best(population, elite, rng)
-        return stage.after(elite.followed_by(population), evaluations), elite
+        members = Members.unscored(levels)
+        population = members.take(slice(1, None))
+        evaluations = self._evaluate(population, samples_at(generation))
+        elite = self._new_best(population, elite)
+        levels[0], members.scores[0] = elite.levels[0], elite.scores[0]
+        is_known = levels[0].tobytes() == stage.best.levels.tobytes() and not self._sampled
+        return stage.after(members, evaluations), elite.take(slice(0)) if is_known else elite
 
     def is_done(self, stage: Stage) -> bool:
         return stage.generation >= _GENERATIONS
 
-    def _evaluate(
-        self, designs: Levels, samples: int, rng: np.random.Generator
-    ) -> tuple[Members, int]:
-        method, seed = ("monte-carlo", int(rng.integers(2**63))) if self._sampled else ("exact", 0)
-        found, breaches, distinct, _ = score(
-            self._setting.problem, designs, self._setting.control, method, samples, seed
+    def _evaluate(self, designs: Members, samples: int) -> int:
+        """Fills their scores in, and returns how many designs differ."""
+        method, seed = "monte-carlo" if self._sampled else "exact", self._operators.draw_seed()
+        catalog, control = self._setting.problem.catalog, self._setting.control
+        table, distinct = score_population(
+            catalog, designs.levels, control, method, -1, samples, seed
         )
-        return Members.scored(designs, found, breaches), distinct
+        for row, name in enumerate(("cost", "reliability", "unreliability", "exact", "breach")):
+            designs.scores[name] = table[row]
+        return distinct
 
     def _rank(self, population: Members, elite: Members, generation: int) -> NDArray[np.intp]:
         """Best first, by penalised cost. The chapter has no budgets, and no penalty for them."""
@@ -85,17 +90,28 @@ class ChapterGA(Strategy):
             return population.best_first(goal)
         standings, best = population.standings(), elite.standing()
         # The chapter has no breaches. Here a breach of 1 counts as a tenth of the reliability.
-        shortfall = np.maximum(-goal.spare(standings), 0) + standings.breach / 10
+        shortfall = -goal.spare(standings)
+        if self._setting.problem.has_promises:
+            shortfall = np.maximum(shortfall, 0) + standings.breach / 10
         best_cost = best.cost if goal.is_met(best) else self._dearest_cost
         exponent = params.penalty_rate + params.population_size * generation / 50
-        fitness = log_penalised_cost(standings.cost, shortfall, shortfall <= 0, best_cost, exponent)
-        return np.argsort(fitness, kind="stable")
+        fitness = log_penalised_costs(standings.cost, shortfall, best_cost, exponent)
+        return fitness.argsort(kind="stable")
 
-    def _new_best(self, population: Members, elite: Members, rng: np.random.Generator) -> Members:
+    def _may_beat(self, population: Members, best: Standing) -> bool:
+        """A quick test, which saves most generations a sorting."""
+        if self._goal.has_budget or not self._goal.is_met(best):
+            return True
+        rivals = population.standings()
+        return bool(((rivals.cost <= best.cost) & (self._goal.spare(rivals) >= 0))[1:].any())
+
+    def _new_best(self, population: Members, elite: Members) -> Members:
         """A sampled design that would be the new best feasible one must pass the best check."""
         goal = self._goal
         if not self._sampled:
             # The population begins with the last best design, which keeps its place in a tie.
+            if elite.size and not self._may_beat(population, elite.standing()):
+                return elite
             return population.take(population.best_first(goal)[:1])
 
         def beats_elite(design: Members) -> bool:
@@ -108,7 +124,7 @@ class ChapterGA(Strategy):
             if not beats_elite(contender):
                 break
             if goal.is_met(contender.standing()):
-                contender, _ = self._evaluate(contender.levels, _BEST_CHECK_SAMPLES, rng)
+                self._evaluate(contender, _BEST_CHECK_SAMPLES)
                 population.scores[row] = contender.scores[0]
             if beats_elite(contender):
                 elite = contender

@@ -48,7 +48,9 @@ class Incumbent(NamedTuple):
         return Standing(self.cost, found.value, found.unreliability, margin, self.breach)
 
     def or_better(self, goal: Goal, other: Incumbent) -> Incumbent:
-        return other if goal.is_better(other.standing, self.standing) else self
+        return (
+            other if other is not self and goal.is_better(other.standing, self.standing) else self
+        )
 
 
 def width_of(found: ReliabilityResult) -> float:

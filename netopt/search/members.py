@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netopt.model.checks import Floats, Levels
+from netopt.model.checks import Levels
 from netopt.model.goal import Goal, Standing
-from netopt.model.results import Evaluation
 
 # `error` is the standard error of a sampled unreliability. `weight` is the price that the local
 # search has learnt for reliability, and 0 for a design that it has not seen yet. Checkpoints and
@@ -34,14 +33,6 @@ class Members(NamedTuple):
     def unscored(cls, levels: Levels) -> Members:
         return cls(levels, np.zeros(len(levels), SCORES))
 
-    @classmethod
-    def scored(cls, levels: Levels, found: Evaluation, breaches: Floats) -> Members:
-        members = cls.unscored(levels)
-        members.scores["breach"] = breaches
-        for name in ("cost", "reliability", "unreliability", "exact"):
-            members.scores[name] = getattr(found, name)
-        return members
-
     @property
     def size(self) -> int:
         return len(self.levels)
@@ -49,24 +40,14 @@ class Members(NamedTuple):
     def take(self, rows: list[int] | slice | NDArray[Any]) -> Members:
         return Members(self.levels[rows], self.scores[rows])
 
-    def followed_by(self, others: Members) -> Members:
-        return Members(
-            np.concatenate((self.levels, others.levels)),
-            np.concatenate((self.scores, others.scores), dtype=SCORES),
-        )
-
     def standings(self) -> Standing:
-        return _standing(self.scores)
+        scores = self.scores
+        figures = scores["cost"], scores["reliability"], scores["unreliability"]
+        return Standing(*figures, CLEARANCE * scores["error"], scores["breach"])
 
     def standing(self, row: int = 0) -> Standing:
-        return Standing(*map(float, _standing(self.scores[row])))
+        cost, up, down, _, error, _, breach = self.scores.item(row)
+        return Standing(cost, up, down, CLEARANCE * error, breach)
 
     def best_first(self, goal: Goal) -> NDArray[np.intp]:
         return np.lexsort(goal.sort_keys(self.standings())[::-1])
-
-
-def _standing(scores: Any) -> Standing:
-    margin = CLEARANCE * scores["error"]
-    return Standing(
-        scores["cost"], scores["reliability"], scores["unreliability"], margin, scores["breach"]
-    )

@@ -67,8 +67,8 @@ class Stage(NamedTuple):
     admitted: tuple[int, ...] = ()
 
     def after(self, members: Members | None, evaluations: int, **counters: float) -> Stage:
-        total = self.evaluations + evaluations
-        return self._replace(members=members, evaluations=total).counting(**counters)
+        total, counted = self.evaluations + evaluations, {**self.counters, **counters}
+        return self._replace(members=members, evaluations=total, counters=counted)
 
     def counting(self, **counters: float) -> Stage:
         return self._replace(counters={**self.counters, **counters})
@@ -79,7 +79,7 @@ class Strategy(ABC):
     def step(self, stage: Stage, initial: Levels) -> tuple[Stage, Members]:
         """Makes generation `stage.generation`, with the `initial` designs among its starts.
 
-        Also returns the generation's best design, if it has one, for the loop to check.
+        Also returns the generation's best design, if that may be news, for the loop to check.
         """
 
     @abstractmethod
