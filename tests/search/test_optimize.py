@@ -345,3 +345,12 @@ def test_ctrl_c_works_inside_asyncio_run(call):
         """
     )
     assert printed == f"{'optimize' in call} True"
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_smallest_problems_end_at_once_with_the_best_design(seed):
+    problem = scattered(4, floor=[0.7, 0.9, 0.98][seed % 3], seed=seed)
+    everything = netopt.evaluate(problem, every_design(problem))
+    result = netopt.optimize(problem, seed=seed)
+    assert (len(result.history), result.stopped_by) == (1, "converged")
+    assert result.cost == pytest.approx(everything.cost[everything.feasible].min())
