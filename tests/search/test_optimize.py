@@ -1,7 +1,9 @@
+import gc
 import itertools
 import math
 import pickle
 import signal
+import threading
 
 import numpy as np
 import pytest
@@ -209,17 +211,17 @@ def test_a_time_limit_ends_the_run_with_a_result(method, seconds):
 @pytest.fixture
 def interrupt_soon():
     """Ctrl-C, as a timer. The work that each test starts would take hours."""
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_REAL, 0.5)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Hypothesis leaves a callback in the collector, and Python drops an exception raised in one.
+    gc.disable()
+    timer = threading.Timer(0.5, signal.raise_signal, [signal.SIGINT])
+    timer.start()
     yield
-    signal.setitimer(signal.ITIMER_REAL, 0)
-    signal.signal(signal.SIGALRM, previous)
+    timer.cancel()
+    gc.enable()
+    signal.signal(signal.SIGINT, previous)
 
 
-needs_timer = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a POSIX timer")
-
-
-@needs_timer
 @pytest.mark.parametrize("method", METHODS)
 def test_an_interrupt_ends_a_loop_of_runs_and_holds_the_best_design(method, interrupt_soon):
     problem = scattered(30 if method == "branch-and-bound" else 12)
@@ -231,7 +233,6 @@ def test_an_interrupt_ends_a_loop_of_runs_and_holds_the_best_design(method, inte
     assert pickle.loads(pickle.dumps(caught.value)).result == result
 
 
-@needs_timer
 @pytest.mark.parametrize(
     "work",
     [
@@ -314,7 +315,6 @@ def test_a_front_gives_a_search_the_time_that_its_first_design_needs(monkeypatch
     assert limits[0] < 200
 
 
-@needs_timer
 @pytest.mark.parametrize(
     "call",
     [
@@ -326,14 +326,13 @@ def test_a_front_gives_a_search_the_time_that_its_first_design_needs(monkeypatch
 def test_ctrl_c_works_inside_asyncio_run(call):
     printed = run_python(
         f"""
-        import asyncio, itertools, signal, netopt
+        import asyncio, itertools, signal, threading, netopt
 
         async def main():
             links = list(itertools.combinations(range(30), 2))
             netopt.optimize, netopt.load_example
             handler = signal.getsignal(signal.SIGINT)
-            signal.signal(signal.SIGALRM, lambda *_: signal.raise_signal(signal.SIGINT))
-            signal.setitimer(signal.ITIMER_REAL, 0.5)
+            threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
             try:
                 {call}
             except KeyboardInterrupt as interrupt:
