@@ -4,12 +4,16 @@
  *     TARGET         the function attribute that turns the instruction set on
  *     VECTOR         an unsigned 64-bit integer, or a vector of them
  *     ANY_SET(v)     whether a VECTOR has any bit set
+ *     ROTATE(v, by)  optional: each word of a VECTOR rotated to the left
  *
  * A block is PARTS vectors. Each of its eight words has a xoshiro256++ generator of its own, and
  * all eight advance together, which is why every width draws the same bits. */
 
 #define PARTS ((int)(BLOCK_WORDS * sizeof(uint64_t) / sizeof(VECTOR)))
 #define FOR_PARTS(part) for (int part = 0; part < PARTS; part++)
+#ifndef ROTATE
+#define ROTATE(v, by) ((v) << (by) | (v) >> (64 - (by)))
+#endif
 
 typedef struct {
     VECTOR s0, s1, s2, s3;
@@ -23,13 +27,13 @@ TARGET static ALWAYS_INLINE void KERNEL(play_digits)(KERNEL(Generator) * generat
     VECTOR open = *undecided, set = *ones;
     for (int i = 0; i < count; i++) {
         VECTOR sum = g.s0 + g.s3, shifted = g.s1 << 17;
-        VECTOR bits = (sum << 23 | sum >> 41) + g.s0;
+        VECTOR bits = ROTATE(sum, 23) + g.s0;
         g.s2 ^= g.s0;
         g.s3 ^= g.s1;
         g.s1 ^= g.s2;
         g.s0 ^= g.s3;
         g.s2 ^= shifted;
-        g.s3 = g.s3 << 45 | g.s3 >> 19;
+        g.s3 = ROTATE(g.s3, 45);
         set |= open & ~bits & (0 - (digits >> (63 - i) & 1));
         open &= bits;
     }
@@ -146,3 +150,4 @@ TARGET static Status KERNEL(sample_block)(Workspace *space, const Sampler *sampl
 #undef TARGET
 #undef VECTOR
 #undef ANY_SET
+#undef ROTATE

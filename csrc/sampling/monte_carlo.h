@@ -10,8 +10,10 @@
 #define BLOCK_SAMPLES 512
 #define BLOCK_WORDS (BLOCK_SAMPLES / 64)
 
-typedef enum { SIMD_PORTABLE, SIMD_AVX2, SIMD_AVX512 } Simd;
+/* A path is its place among those of this build, narrowest first. The portable one is 0. */
+typedef int Simd;
 
+const char *simd_name(Simd simd);
 /* The widest path that both this build and this processor have. */
 Simd widest_simd(void);
 

@@ -126,8 +126,7 @@ cdef extern from "sampling/monte_carlo.h" nogil:
     enum:
         BLOCK_SAMPLES
 
-    ctypedef enum Simd:
-        pass
+    ctypedef int Simd
 
     ctypedef struct Sampler:
         pass
@@ -137,6 +136,7 @@ cdef extern from "sampling/monte_carlo.h" nogil:
         int64_t failures
         int64_t *served
 
+    const char *simd_name(Simd simd)
     Simd widest_simd()
     Status prepare_sampler(Workspace *space, const CGraph *graph, Simd simd, Sampler *sampler)
     Status count_failures_in_parallel(CControl *control, const Sampler *sampler, uint64_t seed,
@@ -364,3 +364,11 @@ cdef extern from "planes/explore.h" nogil:
     bint planes_apply(const CCatalog *catalog, const Best *best)
     void make_root(const Domain *domain, const uint8_t *levels, Node *root)
     Status explore_share(Workspace *space, const Round *round, Share *share)
+
+
+cdef extern from "base/elementary.h" nogil:
+    double portable_exp(double x)
+    double portable_expm1(double x)
+    double portable_log(double x)
+    double portable_log1p(double x)
+    double portable_pow(double base, double exponent)

@@ -23,6 +23,7 @@ from netopt._core.native cimport (
     scale_failures,
     tally_error,
     tally_samples_in_parallel,
+    simd_name,
     widest_simd,
     workspace_free,
     workspace_init,
@@ -33,7 +34,7 @@ import numpy as np
 
 def simd_paths():
     """The paths that this processor can run, narrowest first."""
-    return ("portable", "avx2", "avx512")[:<int>widest_simd() + 1]
+    return tuple([simd_name(simd).decode() for simd in range(widest_simd() + 1)])
 
 
 # The workspace reads its control until it is freed.
@@ -62,7 +63,7 @@ cdef class MonteCarlo(Sampling):
     cdef int64_t next_block
 
     def __cinit__(self, graph, control, seed, path=None):
-        cdef Simd simd = widest_simd() if path is None else <Simd><int>simd_paths().index(path)
+        cdef Simd simd = widest_simd() if path is None else simd_paths().index(path)
         cdef Status status
         with nogil:
             status = prepare_sampler(&self.space, &self.graph.native, simd, &self.sampler)
