@@ -9,6 +9,8 @@
 #include <stdlib.h>
 
 #define JOIN_WAIT_MILLISECONDS 20
+/* As on Linux. By themselves, macOS gives a thread half a megabyte and musl an eighth. */
+#define STACK_BYTES (8u << 20)
 
 #ifdef _WIN32
 #include <windows.h>
@@ -36,7 +38,8 @@ static DWORD WINAPI run_body(void *argument)
 
 static bool launch(Thread *thread)
 {
-    thread->handle = CreateThread(NULL, 0, run_body, thread, 0, NULL);
+    thread->handle =
+        CreateThread(NULL, STACK_BYTES, run_body, thread, STACK_SIZE_PARAM_IS_A_RESERVATION, NULL);
     return thread->handle != NULL;
 }
 
@@ -101,12 +104,23 @@ static void *run_body(void *argument)
     return NULL;
 }
 
+static bool create(Thread *thread)
+{
+    pthread_attr_t attributes;
+    if (pthread_attr_init(&attributes) != 0)
+        return false;
+    bool is_running = pthread_attr_setstacksize(&attributes, STACK_BYTES) == 0 &&
+                      pthread_create(&thread->handle, &attributes, run_body, thread) == 0;
+    pthread_attr_destroy(&attributes);
+    return is_running;
+}
+
 static bool launch(Thread *thread)
 {
     if (pthread_mutex_init(&thread->lock, NULL) != 0)
         return false;
     if (pthread_cond_init(&thread->ended, NULL) == 0) {
-        if (pthread_create(&thread->handle, NULL, run_body, thread) == 0)
+        if (create(thread))
             return true;
         pthread_cond_destroy(&thread->ended);
     }
