@@ -7,6 +7,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/elementary.h"
+
 typedef struct {
     uint64_t counter;
 } Random;
@@ -48,12 +50,12 @@ static inline bool random_chance(Random *random, double probability)
 
 static inline double random_exponential(Random *random)
 {
-    return -log(random_unit(random));
+    return -portable_log(random_unit(random));
 }
 
 static inline double log_uniform(Random *random, double low, double high)
 {
-    return low * pow(high / low, random_unit(random));
+    return low * portable_pow(high / low, random_unit(random));
 }
 
 #endif

@@ -1,6 +1,7 @@
 #include "cuts/likeliest.h"
 
 #include "base/bits.h"
+#include "base/elementary.h"
 #include "base/random.h"
 
 /* Weights are whole numbers, so that equal chances tie exactly and the deepest branch goes first.
@@ -325,7 +326,7 @@ Status open_cut_search(Workspace *space, const Graph *graph, CutSearch *search)
     for (int32_t cause = 0; cause < causes; cause++) {
         double down = MIN(cause_chance(graph, cause).down, 1);
         search->spared[cause] = down == 0;
-        search->weight[cause] = down > 0 ? (uint64_t)(0.5 - log(down) * WEIGHT_STEPS) : 0;
+        search->weight[cause] = down > 0 ? (uint64_t)(0.5 - portable_log(down) * WEIGHT_STEPS) : 0;
     }
     return rank_terminals(space, search);
 }

@@ -6,6 +6,7 @@
 #ifndef NETOPT_BREACH_H
 #define NETOPT_BREACH_H
 
+#include "base/elementary.h"
 #include "design/catalog.h"
 
 /* About what it costs in links to mend one, beside a site that is a factor e short. */
@@ -17,7 +18,8 @@
 
 static inline double site_breach(double hazard, double most_hazard)
 {
-    return hazard > most_hazard ? log((hazard + TINY_HAZARD) / (most_hazard + TINY_HAZARD)) : 0;
+    return hazard > most_hazard ? portable_log((hazard + TINY_HAZARD) / (most_hazard + TINY_HAZARD))
+                                : 0;
 }
 
 /* By the same logarithm, but never 0 for a chance that misses. */

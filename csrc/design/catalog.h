@@ -6,6 +6,7 @@
 
 #include <math.h>
 
+#include "base/elementary.h"
 #include "base/graph.h"
 
 typedef struct {
@@ -174,13 +175,13 @@ static inline bool is_allowed(const Catalog *catalog, int32_t link, int level)
 static inline double hazard_of(Chance chance)
 {
     if (chance.down < 0.5)
-        return -log1p(-chance.down);
-    return chance.up > 0 ? -log(chance.up) : DISCONNECTED;
+        return -portable_log1p(-chance.down);
+    return chance.up > 0 ? -portable_log(chance.up) : DISCONNECTED;
 }
 
 static inline Chance chance_of_hazard(double hazard)
 {
-    return (Chance){exp(-hazard), -expm1(-hazard)};
+    return (Chance){portable_exp(-hazard), -portable_expm1(-hazard)};
 }
 
 /* The part of every design's hazard that comes from the terminals' own failures. */

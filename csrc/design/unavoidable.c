@@ -2,6 +2,7 @@
 
 #include "base/bits.h"
 #include "base/causes.h"
+#include "base/elementary.h"
 #include "design/sites.h"
 
 /* Pairs of failures are left out where the likeliest, this many times over, is within every floor's
@@ -90,7 +91,7 @@ Status find_unavoidable(Workspace *space, const Catalog *catalog, int64_t work_l
     double whole = add_bridges_and_joints(&graph, visits, reached, count, hazards);
     for (int32_t site = 0; site < catalog->node_count; site++)
         whole += is_terminal(catalog->whole, site) && !visits[site].order ? INFINITY : 0;
-    *whole_down = -expm1(-whole - terminal_hazard(catalog));
+    *whole_down = -portable_expm1(-whole - terminal_hazard(catalog));
     if (!catalog->is_source)
         return STATUS_OK;
     for (int32_t risk = 0; risk < graph.risks.count; risk++) {
@@ -105,7 +106,7 @@ Status find_unavoidable(Workspace *space, const Catalog *catalog, int64_t work_l
     if (pairs_matter(catalog, &graph))
         TRY(solve_sites(space, catalog, &graph, work_limit, NULL, &chances));
     for (int32_t site = 0; site < catalog->node_count; site++) {
-        site_downs[site] = -expm1(-hazards[site] - hazard_of(node_chance(&graph, site)));
+        site_downs[site] = -portable_expm1(-hazards[site] - hazard_of(node_chance(&graph, site)));
         if (chances.lost < 1)
             site_downs[site] = MAX(site_downs[site], site_chance(&chances, site, false).down);
     }

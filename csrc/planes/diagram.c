@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/elementary.h"
 #include "exact/order.h"
 #include "exact/partition.h"
 #include "exact/state_table.h"
@@ -185,7 +186,7 @@ double replay_hazard(Workspace *space, Diagram *diagram, const double *strengths
         if (step->link >= 0) {
             double strength = strengths[step->link];
             Chance chance = diagram->chances[step->link] =
-                (Chance){-expm1(-strength), exp(-strength)};
+                (Chance){-portable_expm1(-strength), portable_exp(-strength)};
             memset(mass + states, 0, sizeof *mass * (step->states - states));
             for (uint32_t i = 0; i < step->count; i++) {
                 Move move = step->moves[i];
@@ -207,7 +208,7 @@ double replay_hazard(Workspace *space, Diagram *diagram, const double *strengths
     diagram->outcome = (Chance){mass[0], lost};
     if (mass[0] < LEAST_RELIABILITY)
         return INFINITY;
-    return lost < 0.5 ? -log1p(-lost) : -log(mass[0]);
+    return lost < 0.5 ? -portable_log1p(-lost) : -portable_log(mass[0]);
 }
 
 void replay_pulls(Workspace *space, Diagram *diagram, double *pulls)

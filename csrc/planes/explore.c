@@ -1,6 +1,7 @@
 #include "planes/explore.h"
 
 #include "base/bits.h"
+#include "base/elementary.h"
 #include "planes/relax.h"
 
 #define LEAST_HAZARD 1e-100
@@ -72,7 +73,7 @@ void make_root(const Domain *domain, const uint8_t *levels, Node *root)
     *root = (Node){.link = -1};
     for (int32_t link = 0; link < catalog->link_count; link++) {
         double up = reliability_at(catalog, link, levels[link]);
-        strengths_in(root)[link] = up > 0 ? (float)-log1p(-MIN(up, 1 - DBL_EPSILON)) : -1;
+        strengths_in(root)[link] = up > 0 ? (float)-portable_log1p(-MIN(up, 1 - DBL_EPSILON)) : -1;
         ranges[link] = 0;
         ranges[catalog->link_count + link] =
             (uint8_t)(domain->ranges[link].high - domain->ranges[link].low);
@@ -308,7 +309,7 @@ Status explore_share(Workspace *space, const Round *round, Share *share)
     explorer.own_hazard = terminal_hazard(catalog);
     double capping_hazard =
         CAPPING_ERROR * (hazard_cap(catalog, &share->best) - explorer.own_hazard);
-    double most_strength = log1p(catalog->link_count / capping_hazard);
+    double most_strength = portable_log1p(catalog->link_count / capping_hazard);
     for (int32_t option = 0; option < round->domain->option_count; option++)
         if (round->domain->options[option].strength > most_strength)
             explorer.capping_hazard = capping_hazard;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/bits.h"
+#include "base/elementary.h"
 #include "design/assess.h"
 
 #define MOST_WORK 20000000000
@@ -18,7 +19,8 @@ double objective_to_beat(const Domain *domain, const Best *best)
     if (!best->has_design)
         return INFINITY;
     if (has_budget(domain->catalog))
-        return best->chance.up > 0 ? hazard_of(best->chance) * (1 - LEAST_GAIN) : -log(DBL_MIN);
+        return best->chance.up > 0 ? hazard_of(best->chance) * (1 - LEAST_GAIN)
+                                   : -portable_log(DBL_MIN);
     /* The design in hand may hold options that the domain leaves out, and so lie between steps. */
     double step = domain->price_step, cheaper = best->cost * (1 - LEAST_GAIN);
     return step > 0 ? MIN(step * (floor(cheaper / step) + 1e-3), cheaper) : cheaper;

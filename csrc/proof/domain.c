@@ -1,5 +1,7 @@
 #include "proof/domain.h"
 
+#include "base/elementary.h"
+
 /* Returns how many options it wrote. */
 static int32_t list_options(const Catalog *catalog, int32_t link, Option *options)
 {
@@ -26,7 +28,8 @@ static int32_t list_options(const Catalog *catalog, int32_t link, Option *option
     for (int32_t i = 0; i < count; i++) {
         if (kept == 0 || options[i].up > options[kept - 1].up) {
             options[kept] = options[i];
-            options[kept].strength = options[kept].up < 1 ? -log1p(-options[kept].up) : INFINITY;
+            options[kept].strength =
+                options[kept].up < 1 ? -portable_log1p(-options[kept].up) : INFINITY;
             kept++;
         }
     }

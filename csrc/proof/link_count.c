@@ -9,9 +9,8 @@
  * classes as there can be, and sizes as equal as they can be. */
 #include "proof/link_count.h"
 
-#include <math.h>
-
 #include "base/bits.h"
+#include "base/elementary.h"
 
 #define MOST_CYCLES 400 /* beyond, the bound says nothing that the degrees do not */
 
@@ -21,7 +20,8 @@ static double most_reliability(int32_t links, int32_t cycles, double up)
     double survives[MOST_CYCLES + 1] = {1}; /* by the number of failed links */
     for (int32_t i = 0; i < classes; i++) {
         int32_t size = links / classes + (i < links % classes);
-        double none_down = pow(up, size), one_down = size * (1 - up) * pow(up, size - 1);
+        double none_down = portable_pow(up, size),
+               one_down = size * (1 - up) * portable_pow(up, size - 1);
         for (int32_t failed = cycles; failed >= 0; failed--)
             survives[failed] =
                 survives[failed] * none_down + (failed ? survives[failed - 1] * one_down : 0);
@@ -35,7 +35,7 @@ static double most_reliability(int32_t links, int32_t cycles, double up)
 int32_t least_links(int32_t nodes, double up, double most_hazard)
 {
     const double rounding = 1e-11;
-    double least_reliability = exp(-most_hazard) * (1 - rounding);
+    double least_reliability = portable_exp(-most_hazard) * (1 - rounding);
     int32_t cycles = 0;
     while (nodes > 1 && cycles < MOST_CYCLES &&
            most_reliability(nodes - 1 + cycles, cycles, up) < least_reliability)

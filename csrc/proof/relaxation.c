@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/bits.h"
+#include "base/elementary.h"
 #include "proof/link_count.h"
 
 #define OVERSHOOT 1.02 /* steps aimed just at the cap would near it without ever passing */
@@ -31,9 +32,9 @@ static bool needs_links(const Catalog *catalog, int32_t site)
 /* What a terminal must have, to be cut off with a chance of `most_down` at most. */
 static PerSite least_for(const Catalog *catalog, double most_down, double worst_down)
 {
-    PerSite least = {1, MAX(-log(MAX(most_down, DBL_MIN)) - ROUNDING, 0)};
+    PerSite least = {1, MAX(-portable_log(MAX(most_down, DBL_MIN)) - ROUNDING, 0)};
     while (least.links < catalog->link_count + 1 &&
-           pow(worst_down, least.links) > MAX(most_down, DBL_MIN) * (1 + ROUNDING))
+           portable_pow(worst_down, least.links) > MAX(most_down, DBL_MIN) * (1 + ROUNDING))
         least.links++;
     return least;
 }
@@ -45,12 +46,13 @@ static void require_for_whole(Relaxation *relaxation, int32_t terminals, double 
     const Domain *domain = relaxation->domain;
     const Catalog *catalog = domain->catalog;
     int32_t sites = relaxation->sites;
-    double most_down = MAX(-expm1(-most_hazard), DBL_MIN), worst_down = 1 - best_up;
+    double most_down = MAX(-portable_expm1(-most_hazard), DBL_MIN), worst_down = 1 - best_up;
     PerSite least = least_for(catalog, most_down, worst_down);
     /* A terminal on one link loses that link's hazard, and some terminal that the link does not
      * touch has no more than the average degree. The two are cut off independently. */
     if (least.links == 1 && terminals > 2) {
-        double other = pow(worst_down, floor(2 * most_links(domain, most_cost) / (terminals - 2)));
+        double other =
+            portable_pow(worst_down, floor(2 * most_links(domain, most_cost) / (terminals - 2)));
         if (worst_down + best_up * other > most_down * (1 + ROUNDING))
             least.links = 2;
     }
@@ -114,9 +116,9 @@ static void set_requirements(Relaxation *relaxation, Caps caps)
     relaxation->most_strength = most_asked + STRENGTH_HEADROOM;
     if (has_floor)
         relaxation->most_isolation =
-            2 * most_hazard * (1 + ROUNDING) + terminals * exp(-relaxation->most_strength);
+            2 * most_hazard * (1 + ROUNDING) + terminals * portable_exp(-relaxation->most_strength);
     relaxation->strength_unit =
-        MIN(-log(MAX(1 - best_up, DBL_MIN)), relaxation->most_strength) + 0.01;
+        MIN(-portable_log(MAX(1 - best_up, DBL_MIN)), relaxation->most_strength) + 0.01;
 }
 
 Status open_relaxation(Workspace *space, Domain *domain, Caps caps, Relaxation *relaxation)
@@ -213,10 +215,10 @@ static double dual_value(Relaxation *relaxation)
             needs_links(relaxation->domain->catalog, site)) {
             double ideal = y[site].strength / isolation_price;
             if (ideal > 0) {
-                asked.strength = MAX(asked.strength, -log(ideal));
+                asked.strength = MAX(asked.strength, -portable_log(ideal));
                 value += asked.strength > relaxation->least[site].strength
                              ? y[site].strength
-                             : isolation_price * exp(-asked.strength);
+                             : isolation_price * portable_exp(-asked.strength);
             } else {
                 asked.strength += 3;
             }

@@ -4,6 +4,7 @@
 
 #include "base/bits.h"
 #include "base/causes.h"
+#include "base/elementary.h"
 #include "base/parallel.h"
 #include "base/random.h"
 #include "exact/exact.h"
@@ -42,7 +43,7 @@ static Suspicion suspicion_of(Chance chance, double power)
 {
     if (chance.down == 0)
         return (Suspicion){0, CERTAIN};
-    double threshold = ceil(MAX(pow(chance.down, power), chance.down) * TWO_TO_32);
+    double threshold = ceil(MAX(portable_pow(chance.down, power), chance.down) * TWO_TO_32);
     double raised = threshold / TWO_TO_32;
     if (raised >= 1)
         return (Suspicion){(uint64_t)1 << 32, chance};

@@ -1,6 +1,7 @@
 #include "search/anneal.h"
 
 #include "base/bits.h"
+#include "base/elementary.h"
 #include "search/moves/fit_levels.h"
 
 double random_first_heat(Walker *walker)
@@ -84,7 +85,7 @@ Status anneal(Walker *walker, Annealing plan)
     int32_t region_size = choose_region(walker, plan.region_size, region, inside);
 
     double heat = plan.first_heat * walker->score.price_scale;
-    double cooling = pow(plan.last_heat / plan.first_heat, 1.0 / STAGES);
+    double cooling = portable_pow(plan.last_heat / plan.first_heat, 1.0 / STAGES);
     int64_t began = space->work, refreshed_at = began;
     for (int stage = 1; stage <= STAGES; stage++) {
         if (stage % STAGES_PER_ALLOWANCE == 1)

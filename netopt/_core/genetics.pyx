@@ -1,10 +1,10 @@
 """The operators of the chapter's genetic algorithm, each on a whole population."""
 
-from libc.math cimport exp, log, log1p, sqrt
+from libc.math cimport sqrt
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
 from netopt._core.catalog cimport Catalog
-from netopt._core.native cimport CCatalog, is_allowed
+from netopt._core.native cimport CCatalog, is_allowed, portable_exp, portable_log, portable_log1p
 
 import numpy as np
 
@@ -27,10 +27,10 @@ def log_penalised_costs(const double[:] costs not None, const double[:] shortfal
     cdef double own, penalty
     cdef Py_ssize_t row
     for row in range(costs.shape[0]):
-        found[row] = own = log(costs[row])
+        found[row] = own = portable_log(costs[row])
         if shortfalls[row] > 0 and best_cost > 0:
-            penalty = log(best_cost) + exponent * log1p(shortfalls[row])
-            found[row] = max(own, penalty) + log1p(exp(-abs(own - penalty)))
+            penalty = portable_log(best_cost) + exponent * portable_log1p(shortfalls[row])
+            found[row] = max(own, penalty) + portable_log1p(portable_exp(-abs(own - penalty)))
     return logs
 
 

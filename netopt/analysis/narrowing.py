@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from netopt._core.control import Control
+from netopt._core.elementary import log, power
 from netopt._core.elimination import EXACT_WAY, WAYS, Eliminator
 from netopt._core.graph import Graph
 from netopt.errors import LimitError, OutOfTimeError
@@ -81,12 +82,12 @@ class _Way:
         earlier = next((run for run in reversed(self.runs) if 4 * run.work < last.work), None)
         if earlier is None or earlier.lost <= last.lost:
             return _TRADE
-        slope = math.log(earlier.lost / last.lost) / math.log(last.work / earlier.work)
+        slope = log(earlier.lost / last.lost) / log(last.work / earlier.work)
         return min(max(_STEEPENING * slope, 0.5), 8)
 
     def loss_after(self, growth: float) -> float:
         """What a run of so many times the work can be expected to lose."""
-        return float(self.runs[-1].lost / min(growth, 1e6) ** self.trade)
+        return float(self.runs[-1].lost / power(min(growth, 1e6), self.trade))
 
     def threshold_for(self, loss: float) -> float | None:
         """The highest at which the loss should be no more than this, by what the last run lost.

@@ -1,10 +1,13 @@
 """Distances on the ground: in km on the globe, and otherwise in a plane's own unit."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from netopt.maps.trigonometry import arcsine, sine_and_cosine
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.signedinteger[Any]]
@@ -17,14 +20,7 @@ def are_degrees(points: Floats) -> NDArray[np.bool_]:
 
 
 def _on_unit_sphere(points: Floats) -> Floats:
-    """NumPy's trigonometry rounds differently from one instruction set to the next, and a seed must
-    give one result on all of them, so `math` is used."""
-    lon, lat = (points.T * (math.pi / 180)).tolist()
-    cos_lon, sin_lon, cos_lat, sin_lat = (
-        np.fromiter(map(function, angles), float, len(points))
-        for angles in (lon, lat)
-        for function in (math.cos, math.sin)
-    )
+    (sin_lon, sin_lat), (cos_lon, cos_lat) = sine_and_cosine(points.T)
     return np.column_stack((cos_lat * cos_lon, cos_lat * sin_lon, sin_lat))
 
 
@@ -60,19 +56,36 @@ def wrapped(points: Floats) -> Floats:
     return np.column_stack((points[:, 0] - 360 * turns, points[:, 1]))
 
 
-def distances(points: Floats, ends: NDArray[np.integer], geographic: bool) -> Floats:
-    """Euclidean lengths, or great-circle lengths in km; NaN where an end has no coordinates."""
-    if geographic:
-        points = _on_unit_sphere(points)
+def _chords(points: Floats, ends: NDArray[np.integer]) -> Floats:
     squares = np.zeros(len(ends))
     for axis in points.T:
         squares += (axis[ends[:, 0]] - axis[ends[:, 1]]) ** 2
-    straight: Floats = np.sqrt(squares)
+    chords: Floats = np.sqrt(squares)
+    return chords
+
+
+def distances(points: Floats, ends: NDArray[np.integer], geographic: bool) -> Floats:
+    """Euclidean lengths, or great-circle lengths in km; NaN where an end has no coordinates."""
     if not geographic:
-        return straight
-    half_chords = np.minimum(straight / 2, 1).tolist()
-    half_angles: Floats = np.fromiter(map(math.asin, half_chords), np.float64, len(ends))
-    return half_angles * (2 * EARTH_RADIUS_KM)
+        return _chords(points, ends)
+    half_chords = np.minimum(_chords(_on_unit_sphere(points), ends) / 2, 1)
+    return arcsine(half_chords) * (2 * EARTH_RADIUS_KM)
+
+
+def system_distances(points: Floats, ends: NDArray[np.integer], geographic: bool) -> Floats:
+    """As `distances`, but for last digits: these are the C library's, which stored checkpoints and
+    journals have in their fingerprints."""
+    if not geographic:
+        return _chords(points, ends)
+
+    def each(function: Callable[[float], float], values: Floats) -> Floats:
+        return np.fromiter(map(function, values.tolist()), float, len(values))
+
+    lon, lat = points.T * (math.pi / 180)
+    across = each(math.cos, lat)
+    on_sphere = across * each(math.cos, lon), across * each(math.sin, lon), each(math.sin, lat)
+    half_chords = np.minimum(_chords(np.column_stack(on_sphere), ends) / 2, 1)
+    return each(math.asin, half_chords) * (2 * EARTH_RADIUS_KM)
 
 
 def come_near(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netopt.maps.ground import Floats, Indices, apart, distances, short_way
+from netopt.maps.ground import Floats, Indices, apart, short_way, system_distances
 
 # Vertices that agree to so many decimals are one. In degrees, that is about a centimetre.
 _DECIMALS = 7
@@ -122,7 +122,7 @@ class Lines:
     def steps(self, geographic: bool) -> Floats:
         """By point, the length of the segment that it begins, or 0."""
         steps, segments = np.zeros(len(self.points)), self.segments
-        steps[segments] = distances(
+        steps[segments] = system_distances(
             self.points, np.column_stack((segments, segments + 1)), geographic
         )
         return steps

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netopt.errors import InputError, did_you_mean
-from netopt.maps.ground import distances
+from netopt.maps.ground import distances, system_distances
 from netopt.model import checks
 from netopt.model.candidates import matrix_candidates, positions_of, site_network
 from netopt.model.checks import Floats, Label, Levels, shown
@@ -413,7 +413,11 @@ def fingerprint(problem: Problem, as_in_0_2_0: bool = False) -> str:
         [(k, [(t.reliability, t.unit_cost, t.fixed_cost) for t in menu]) for k, menu in menus],
     )
     digest = hashlib.sha256(ascii(plain).encode())
-    arrays = network.ends, problem.lengths, problem.fixed_costs, problem.existing, network.node_p
+    lengths = problem.lengths
+    if network.geographic and network.coordinates is not None:
+        ground = network.coordinates, network.ends, True
+        lengths = np.where(lengths == distances(*ground), system_distances(*ground), lengths)
+    arrays = network.ends, lengths, problem.fixed_costs, problem.existing, network.node_p
     for array in arrays:
         digest.update(b"" if array is None else array.astype("<f8").tobytes())
     # What a problem of 0.1.0 cannot have must leave its fingerprint as it was.

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from netopt._core.elementary import exp, log, log1p, power
 from netopt.analysis.resources import checked_seed
 from netopt.analysis.signals import interruptible
 from netopt.errors import InputError, warn
@@ -217,8 +218,9 @@ def _ladder(
     top = max(allowed / 100 if dearest is None else dearest.unreliability, 1e-14)
     if not cheapest.feasible or cheapest.unreliability <= top:
         return []
-    first = -math.log(max(cheapest.reliability, min(_LOWEST_STEP, (1 - top) ** 2)))
-    floors = np.exp(-np.geomspace(first, -math.log1p(-top), count + 1)[1:])
+    first = -log(max(cheapest.reliability, min(_LOWEST_STEP, (1 - top) * (1 - top))))
+    span = -log1p(-top) / first
+    floors = np.array([exp(-first * power(span, (step + 1) / count)) for step in range(count)])
     if own is not None and count > 1 and own > cheapest.reliability:
         floors[np.argmin(np.abs(floors[:-1] - own))] = own
     return sorted(floors.tolist())[: None if dearest is None else -1]

@@ -8,6 +8,7 @@ few times as long as the last. A stopped search then has a bound that reflects t
 import math
 
 from netopt._core.branch import Prover
+from netopt._core.elementary import log
 from netopt.search.proofs import known_design, objective_of, proved, with_bound, with_design
 from netopt.search.strategy import Setting, Stage
 
@@ -51,5 +52,5 @@ def next_pass(setting: Setting, stage: Stage) -> Stage:
     if not ended:
         return stage._replace(ends_with="limit")
     growth = max(nodes, _FIRST_NODES) / max(counters.get("nodes", 0), _FIRST_NODES)
-    stride *= min(2, max(0.2, math.log(_GROWTH) / math.log(max(growth, 1.01))))
+    stride *= min(2, max(0.2, log(_GROWTH) / log(max(growth, 1.01))))
     return stage.counting(stride=stride, nodes=nodes)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import sys
 
+from netopt._core.elementary import expm1, log, log1p
 from netopt.model.checks import Levels
 from netopt.model.goal import Goal, Standing
 from netopt.search.incumbent import Incumbent, checked
@@ -29,12 +29,12 @@ def objective_of(goal: Goal, design: Standing) -> float:
     if not goal.has_budget:
         return float(design.cost)
     if design.unreliability < 0.5:
-        return -math.log1p(-design.unreliability)
-    return -math.log(max(design.reliability, sys.float_info.min))
+        return -log1p(-design.unreliability)
+    return -log(max(design.reliability, sys.float_info.min))
 
 
 def with_bound(goal: Goal, stage: Stage, bound: float) -> Stage:
-    shown = -math.expm1(-bound) if goal.has_budget else bound
+    shown = -expm1(-bound) if goal.has_budget else bound
     return stage._replace(lower_bound=max(stage.lower_bound, shown))
 
 

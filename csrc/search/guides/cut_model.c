@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/bits.h"
+#include "base/elementary.h"
 
 #define HUGE_ODDS 1e100
 
@@ -242,7 +243,7 @@ static inline void grow_by(Growth *growth, double x)
 {
     growth->excess += x + growth->excess * x;
     if (growth->excess > HUGE_ODDS) {
-        growth->folded += log(growth->excess);
+        growth->folded += portable_log(growth->excess);
         growth->excess = 0;
     }
 }
@@ -270,7 +271,7 @@ static double weigh_bundles(CutModel *model, const Draft *draft)
         bundle->down = MAX(bundle->one_down * none_down, 1 / HUGE_ODDS);
         grow_by(&growth, bundle->more_down * none_down);
     }
-    return growth.folded + log1p(growth.excess);
+    return growth.folded + portable_log1p(growth.excess);
 }
 
 static double weigh_junctions(CutModel *model)

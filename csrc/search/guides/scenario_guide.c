@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/bits.h"
+#include "base/elementary.h"
 #include "search/guides/scenarios.h"
 
 /* A perfect link has slopes too, and they are found by dividing by its chance. */
@@ -195,11 +196,11 @@ static double breach_of_floors(ScenarioGuide *own, const Sheet *sheet)
         /* One logarithm serves many sites. */
         factor *= misses ? corrected / (most + LEAST_DOWN) : 1;
         if (factor > 1e100) {
-            breach += log(factor);
+            breach += portable_log(factor);
             factor = 1;
         }
     }
-    return factor > 1 ? breach + log(factor) : breach;
+    return factor > 1 ? breach + portable_log(factor) : breach;
 }
 
 static double mean_down(ScenarioGuide *own, const Sheet *sheet)

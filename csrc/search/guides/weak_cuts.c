@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/bits.h"
+#include "base/elementary.h"
 #include "base/heap.h"
 #include "search/guides/cut_model.h"
 
@@ -28,7 +29,7 @@ typedef struct {
 static double strength_of(const Draft *draft, int32_t link)
 {
     double down = draft->slots[draft->slot_of[link]].down;
-    return down > 0 ? -log(down) : MOST_STRENGTH;
+    return down > 0 ? -portable_log(down) : MOST_STRENGTH;
 }
 
 static void consider(Contraction *contraction, int32_t index)
@@ -105,7 +106,7 @@ Status watch_weak_cuts(Workspace *space, const Draft *draft, double hazard, Rand
     int32_t sites = draft->catalog->node_count;
     Mark mark = space->top;
     Contraction contraction = {.draft = draft, .watchlist = watchlist};
-    contraction.most_strength = -log(LEAST_WATCHED_SHARE * MIN(hazard, 1) + DBL_MIN);
+    contraction.most_strength = -portable_log(LEAST_WATCHED_SHARE * MIN(hazard, 1) + DBL_MIN);
     contraction.clusters = TAKE(space, Cluster, sites);
     contraction.owner = TAKE(space, int32_t, sites);
     contraction.next_member = TAKE(space, int32_t, sites);

@@ -1,6 +1,7 @@
 #include "search/moves/chains.h"
 
 #include "base/bits.h"
+#include "base/elementary.h"
 #include "search/moves/tour.h"
 
 /* For a pair that is no candidate, over the price of all links of the chain. */
@@ -69,9 +70,9 @@ static int ring_level(const Walker *walker)
     for (int level = 1; level <= catalog->links[link].top_level; level++) {
         double up = reliability_at(catalog, link, level), most = enough_hazard(&walker->score);
         if (!is_useful(atlas, link, level) ||
-            -(sites - 1) * log(up) - log(up + sites * (1 - up)) > most)
+            -(sites - 1) * portable_log(up) - portable_log(up + sites * (1 - up)) > most)
             continue;
-        if (-(sites - 1) * log(up) <= most && !minds_sites(catalog))
+        if (-(sites - 1) * portable_log(up) <= most && !minds_sites(catalog))
             return 0;
         if (!chosen || price_at(catalog, link, level) < price_at(catalog, link, chosen))
             chosen = level;

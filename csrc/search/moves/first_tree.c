@@ -1,6 +1,7 @@
 #include "search/moves/first_tree.h"
 
 #include "base/bits.h"
+#include "base/elementary.h"
 #include "search/moves/ears.h"
 
 #define HALVINGS 40
@@ -132,14 +133,14 @@ static Status shed_branches(Walker *walker)
     bool is_capped = has_budget(draft->catalog);
     double spare =
         (goal->by_mean ? atlas->most_hazard : atlas->most_other) * random_unit(&walker->random);
-    double low = log(1e-6 * atlas->typical_price),
-           high = log(1e12 * (draft->cost + atlas->typical_price));
+    double low = portable_log(1e-6 * atlas->typical_price),
+           high = portable_log(1e12 * (draft->cost + atlas->typical_price));
     for (int halving = 0; halving < HALVINGS; halving++) {
-        Branch all = weigh_branches(outline, exp((low + high) / 2), branches);
+        Branch all = weigh_branches(outline, portable_exp((low + high) / 2), branches);
         bool keeps_enough = is_capped ? all.cost > goal->budget : 1 - all.weight <= spare;
         *(keeps_enough ? &high : &low) = (low + high) / 2;
     }
-    weigh_branches(outline, exp(is_capped ? low : high), branches);
+    weigh_branches(outline, portable_exp(is_capped ? low : high), branches);
     for (int32_t place = 1; place < outline->count; place++) {
         const Twig *twig = &outline->twigs[place];
         if (branches[twig->parent].profit < 0)

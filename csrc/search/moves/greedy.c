@@ -1,6 +1,7 @@
 #include "search/moves/greedy.h"
 
 #include "base/bits.h"
+#include "base/elementary.h"
 
 /* Of a few built links, the one in the weakest cuts. */
 static int32_t weak_link(Walker *walker, Slopes slopes)
@@ -46,7 +47,7 @@ static void propose_reinforcement(Walker *walker, Slopes slopes)
 
 static double amiss(const Score *score, Verdict verdict)
 {
-    return verdict.breach + log(MAX(verdict.hazard, enough_hazard(score)) + TINY_HAZARD);
+    return verdict.breach + portable_log(MAX(verdict.hazard, enough_hazard(score)) + TINY_HAZARD);
 }
 
 /* The share of what is amiss that a change would mend. */

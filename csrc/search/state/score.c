@@ -1,6 +1,7 @@
 #include "search/state/score.h"
 
 #include "base/bits.h"
+#include "base/elementary.h"
 
 /* One design can come back with other last digits, and is then no better than itself. */
 #define ALIKE 1e-13
@@ -20,11 +21,12 @@ static double charge_for(const Score *score, double excess);
 
 static double worth_of(const Score *score, Standing standing)
 {
-    double of_hazard = score->weight * log(standing.hazard + TINY_HAZARD);
+    double of_hazard = score->weight * portable_log(standing.hazard + TINY_HAZARD);
     if (is_cost_capped(score))
         return charge_for(score, standing.cost - score->draft->catalog->goal.budget) + of_hazard;
     return standing.cost +
-           charge_for(score, of_hazard - score->weight * log(score->most_hazard + TINY_HAZARD));
+           charge_for(score,
+                      of_hazard - score->weight * portable_log(score->most_hazard + TINY_HAZARD));
 }
 
 bool is_better(const Score *score, Standing a, Standing b)
@@ -81,7 +83,7 @@ double hazard_limit(const Score *score, double slack, double breach)
     if (is_cost_capped(score)) {
         slack +=
             charge_for(score, draft->kept_cost - budget) - charge_for(score, draft->cost - budget);
-        limit = hazard * exp(MIN(slack / score->weight, 100));
+        limit = hazard * portable_exp(MIN(slack / score->weight, 100));
         if (may_be_best && draft->cost <= budget && isfinite(score->best.hazard))
             limit = MAX(limit, score->best.hazard * (1 - 1e-12));
         return MIN(limit, DISCONNECTED / 2);
@@ -89,8 +91,8 @@ double hazard_limit(const Score *score, double slack, double breach)
     if (has_measure(draft->catalog)) {
         double goal = score->most_hazard + TINY_HAZARD;
         double excess = excess_for(
-            score, slack + saving + charge_for(score, score->weight * log(hazard / goal)));
-        limit = excess > -INFINITY ? goal * exp(MIN(excess / score->weight, 600)) : -1;
+            score, slack + saving + charge_for(score, score->weight * portable_log(hazard / goal)));
+        limit = excess > -INFINITY ? goal * portable_exp(MIN(excess / score->weight, 600)) : -1;
     } else {
         limit = slack + saving >= 0 ? DISCONNECTED : -1;
     }

@@ -1,6 +1,7 @@
 #include "search/window/sweep.h"
 
 #include "base/bits.h"
+#include "base/elementary.h"
 #include "search/anneal.h"
 #include "search/moves/crossover.h"
 #include "search/window/window.h"
@@ -83,7 +84,7 @@ Status anneal_windows(Walker *walker, const uint8_t *mates, int32_t mate_count, 
         Mark inner = space->top;
         int64_t began = space->work;
         double left = (double)(end - began) / (double)work;
-        walker->score.stiffness = MOST_STIFFNESS * pow(looseness, left);
+        walker->score.stiffness = MOST_STIFFNESS * portable_pow(looseness, left);
         int32_t centre = random_short_site(walker);
         if (only_mends && walker->score.now.breach == 0)
             break;

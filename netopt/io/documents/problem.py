@@ -263,7 +263,6 @@ def _has_implied_links(problem: Problem) -> bool:
         or (problem.cost_factors != 1).any()
     ):
         return False
-    # Great-circle lengths could differ in their last digit on another system, which does no harm.
     return has_all_pairs(network) and np.array_equal(
         problem.lengths, measured_lengths(network, network.ends)
     )

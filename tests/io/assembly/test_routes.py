@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 import shapely
 from drawing import InMemory, box, collection, line, point, projected, write_layer
-from shapes import close
 
 import netopt
 from netopt.examples import example_path
@@ -209,4 +208,5 @@ def test_the_example_is_its_sites_along_its_roads():
         budget=1,
     )
     assert problem.network.links == example.network.links
-    assert problem.lengths == close(example.lengths)
+    # The system's sines place a point to some nanometres.
+    assert problem.lengths == pytest.approx(example.lengths, rel=1e-11, abs=1e-11)
