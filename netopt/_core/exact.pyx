@@ -108,11 +108,14 @@ def solve_plain(pairs, p, Py_ssize_t most_links, int64_t work_limit, size_t max_
     if graph is None:
         return None
     cdef Py_ssize_t link
+    cdef double up = p if type(p) is float else 0
     for link in range(graph.native.link_count):
-        own = p if type(p) is float else (<tuple>p)[link]
-        if type(own) is not float or not 0 <= <double>own <= 1:
+        if type(p) is tuple:
+            own = (<tuple>p)[link]
+            up = own if type(own) is float else -1
+        if not 0 <= up <= 1:
             return None
-        graph.native.links[link].chance = chance_of(own)
+        graph.native.links[link].chance = chance_of(up)
     cdef Control control = Control.__new__(Control, INFINITY, 1, max_memory)
     cdef ExactJob job = ExactJob(ENGINE_ANY, work_limit, NULL, NULL, 0, False, False)
     cdef Chance result

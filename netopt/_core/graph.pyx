@@ -3,7 +3,8 @@
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from cpython.object cimport Py_EQ, PyObject, PyObject_RichCompareBool
-from cpython.sequence cimport PySequence_Fast_GET_ITEM, PySequence_Fast_GET_SIZE
+from cpython.ref cimport Py_INCREF, Py_XDECREF
+from cpython.tuple cimport PyTuple_GetItem
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
@@ -24,6 +25,11 @@ from netopt._core.native cimport (
 )
 
 import numpy as np
+
+
+cdef extern from "Python.h":
+    # Under the stable ABI, `len` is a call.
+    Py_ssize_t ob_size "Py_SIZE"(object sized)
 
 
 cdef void *allocate(size_t size) except NULL:
@@ -240,17 +246,20 @@ cdef struct Entry:
 cdef class Numbering:
     """Numbers labels as they come. A dict would take as long as solving a backbone."""
 
-    cdef list labels  # owns those of the entries
-    cdef Entry *entries
+    cdef Entry *entries  # they own their labels
+    cdef int32_t count
     cdef int bits
 
     def __cinit__(self, size_t most_labels):
-        self.labels = []
         self.bits = bits_to_hold(most_labels + 1)
         self.entries = <Entry *>allocate(sizeof(Entry) << self.bits)
         memset(self.entries, 0, sizeof(Entry) << self.bits)
 
     def __dealloc__(self):
+        cdef size_t place
+        if self.entries != NULL:
+            for place in range(<size_t>1 << self.bits):
+                Py_XDECREF(self.entries[place].label)
         PyMem_Free(self.entries)
 
     cdef inline int32_t number_of(self, label) except -1:
@@ -259,8 +268,9 @@ cdef class Numbering:
         cdef Entry *entry = &self.entries[place]
         while entry.label != <PyObject *>label:
             if entry.label == NULL:
-                entry[0] = Entry(<PyObject *>label, <uint32_t>own_hash, <int32_t>len(self.labels))
-                self.labels.append(label)
+                entry[0] = Entry(<PyObject *>label, <uint32_t>own_hash, self.count)
+                Py_INCREF(label)
+                self.count += 1
                 break
             if entry.hash == <uint32_t>own_hash and PyObject_RichCompareBool(
                 <object>entry.label, label, Py_EQ
@@ -273,22 +283,26 @@ cdef class Numbering:
 
 cpdef Graph graph_from_pairs(tuple pairs):
     """The quick way in, for plain pairs of plain labels. None for anything else."""
+    cdef Py_ssize_t link, count = len(pairs)
     cdef Graph graph = Graph.__new__(Graph)
-    cdef Numbering numbers = Numbering.__new__(Numbering, 2 * len(pairs))
-    cdef Py_ssize_t link
-    graph.allocate_links(len(pairs))
-    for link in range(len(pairs)):
-        pair = pairs[link]
-        if not (type(pair) is tuple or type(pair) is list) or PySequence_Fast_GET_SIZE(pair) != 2:
-            return None
-        a, b = <object>PySequence_Fast_GET_ITEM(pair, 0), <object>PySequence_Fast_GET_ITEM(pair, 1)
-        if not (is_plain_label(a) and is_plain_label(b)):
-            return None
-        try:
-            graph.native.links[link].a = numbers.number_of(a)
-            graph.native.links[link].b = numbers.number_of(b)
-        except TypeError:
-            return None
-    graph.native.node_count = <int32_t>len(numbers.labels)
-    graph.native.link_count = <int32_t>len(pairs)
+    cdef Numbering numbers = Numbering.__new__(Numbering, 2 * count)
+    cdef PyObject *a
+    cdef PyObject *b
+    graph.allocate_links(count)
+    try:
+        for link in range(count):
+            pair = <object>PyTuple_GetItem(pairs, link)
+            if type(pair) is list:
+                pair = tuple(pair)
+            if type(pair) is not tuple or ob_size(pair) != 2:
+                return None
+            a, b = PyTuple_GetItem(pair, 0), PyTuple_GetItem(pair, 1)
+            if not (is_plain_label(<object>a) and is_plain_label(<object>b)):
+                return None
+            graph.native.links[link].a = numbers.number_of(<object>a)
+            graph.native.links[link].b = numbers.number_of(<object>b)
+    except TypeError:
+        return None
+    graph.native.node_count = numbers.count
+    graph.native.link_count = <int32_t>count
     return graph
