@@ -1,15 +1,22 @@
 """Reading files within the size limit, and writing them so that a crash loses nothing."""
 
 import contextlib
+import itertools
 import os
 import stat
-from collections.abc import Collection, Iterator
+import sys
+import time
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO, Protocol, TypeAlias, TypeGuard
 
 from netopt.errors import InputError, LimitError
 
 MAX_FILE_BYTES = 256 * 2**20
+_LONGEST_NAME = 255
+_SHARING_VIOLATION = 32
+# On Windows a virus scanner or an indexer holds each new file for a moment.
+_PAUSES_FOR_SCANNERS = (0.05, 0.2, 0.5) if sys.platform == "win32" else ()
 
 
 class MapInMemory(Protocol):
@@ -47,6 +54,17 @@ def check_size(size: int, what: object) -> None:
         raise LimitError(f"{what} is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
 
 
+def _cause(error: OSError) -> str:
+    """Windows says "Permission denied" of a folder too, and of a file that Excel has open."""
+    if sys.platform == "win32" and isinstance(error, PermissionError) and error.filename:
+        if Path(error.filename).is_dir():
+            return "Is a directory"
+        if error.winerror == _SHARING_VIOLATION:
+            return "it is open in another program"
+        return f"{error.strerror}; it may be open in another program"
+    return str(error.strerror or error)
+
+
 def read_bytes(path: FilePath) -> bytes:
     try:
         with as_path(path).open("rb") as file:
@@ -57,7 +75,7 @@ def read_bytes(path: FilePath) -> bytes:
                 pieces.append(piece)
                 check_size(size := size + len(piece), path)
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
+        raise InputError(f"cannot read {path}: {_cause(error)}") from error
     return b"".join(pieces)
 
 
@@ -67,7 +85,7 @@ def writing(what: object) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"cannot write {what}: {error.strerror or error}") from error
+        raise InputError(f"cannot write {what}: {_cause(error)}") from error
 
 
 def identity(path: FilePath) -> object:
@@ -75,7 +93,7 @@ def identity(path: FilePath) -> object:
     try:
         found = as_path(path).stat()
     except OSError:
-        return os.path.realpath(path)
+        return os.path.normcase(os.path.realpath(path))
     return found.st_dev, found.st_ino
 
 
@@ -84,6 +102,8 @@ def _temporary_beside(path: FilePath) -> Iterator[tuple[BinaryIO, Path, Path]]:
     """Yields an open temporary file, its path, and the file that `path` leads to."""
     with writing(path):
         target = Path(os.path.realpath(as_path(path)))
+        if len(target.name) > _LONGEST_NAME:
+            raise InputError(f"cannot write {path}: its name is too long")
         # Unlike `exists`, `stat` tells a loop of links from a file that is not there yet.
         with contextlib.suppress(FileNotFoundError):
             if not stat.S_ISREG(target.stat().st_mode):
@@ -102,9 +122,25 @@ def _temporary_beside(path: FilePath) -> Iterator[tuple[BinaryIO, Path, Path]]:
 
 
 def check_writable(path: FilePath) -> None:
-    """Raises what `write_atomically` would, and leaves the file as it is."""
+    """Raises if no file can be made at the path, and leaves what is there as it is."""
     with _temporary_beside(path):
         pass
+
+
+def _patiently(move: Callable[[], object]) -> None:
+    for pause in _PAUSES_FOR_SCANNERS:
+        with contextlib.suppress(PermissionError):
+            move()
+            return
+        time.sleep(pause)
+    move()
+
+
+def check_not_in_use(path: FilePath) -> None:
+    """Windows cannot replace a file that is open. Giving it its own name fails in the same way."""
+    if sys.platform == "win32" and (target := as_path(path)).is_file():
+        with writing(path):
+            _patiently(lambda: target.rename(target))
 
 
 def checked_suffix(path: FilePath, suffixes: Collection[str]) -> str:
@@ -116,7 +152,13 @@ def checked_suffix(path: FilePath, suffixes: Collection[str]) -> str:
     return suffix
 
 
-def write_atomically(path: FilePath, content: bytes) -> None:
+def _free_name_beside(target: Path) -> Path:
+    names = (target.with_stem(f"{target.stem}-{number}") for number in itertools.count(2))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def write_atomically(path: FilePath, content: bytes, *, is_precious: bool = True) -> None:
+    """If the old file will not make way, precious content goes beside it; the error says where."""
     with _temporary_beside(path) as (file, temporary, target):
         file.write(content)
         file.flush()
@@ -124,4 +166,12 @@ def write_atomically(path: FilePath, content: bytes) -> None:
         file.close()
         if target.exists():
             temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-        temporary.replace(target)
+        try:
+            _patiently(lambda: temporary.replace(target))
+        except PermissionError as error:
+            if not is_precious:
+                raise
+            spare = temporary.rename(_free_name_beside(target))
+            raise InputError(
+                f"cannot write {path}: {_cause(error)}; the result is kept as {spare}"
+            ) from error

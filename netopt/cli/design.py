@@ -5,7 +5,7 @@ from functools import partial
 
 from netopt import plot
 from netopt.cli import flags as shared
-from netopt.cli.outputs import deliver, picture, refuse_overwriting
+from netopt.cli.outputs import check_outputs, deliver, picture
 from netopt.cli.summary import print_design
 from netopt.cli.terminal import Exit, print_json, tell, tell_notes, wants_progress
 from netopt.io.documents.result import result_document
@@ -55,7 +55,7 @@ def run(flags: argparse.Namespace) -> int:
     path = shared.file_of(flags)
     problem = shared.problem_from(flags, path, min_reliability=flags.min_reliability)
     tell_notes(problem.network.notes)
-    refuse_overwriting(
+    check_outputs(
         [path, *shared.side_files(flags), *flags.initial],
         [*flags.output, flags.plot, flags.checkpoint],
     )

@@ -1,8 +1,6 @@
 """Chooses the command, and turns errors into messages and exit statuses."""
 
 import argparse
-import io
-import sys
 import traceback
 import warnings
 from collections.abc import Sequence
@@ -10,7 +8,7 @@ from typing import NoReturn
 
 from netopt._version import __version__
 from netopt.cli import batch, design, pareto, reliability
-from netopt.cli.terminal import Exit, show, tell
+from netopt.cli.terminal import Exit, prepare_streams, show, tell
 from netopt.errors import NetoptError, NetoptWarning
 from netopt.wording import printable
 
@@ -51,9 +49,7 @@ def _run(arguments: Sequence[str] | None) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", NetoptWarning)

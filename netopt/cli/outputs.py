@@ -1,11 +1,11 @@
 """Where a command's results go."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from netopt.cli.terminal import Exit, tell
 from netopt.errors import InputError, NetoptError
-from netopt.files import identity
+from netopt.files import check_not_in_use, identity
 from netopt.plot.canvas import write_picture
 
 
@@ -15,6 +15,13 @@ def refuse_overwriting(inputs: Iterable[str | None], outputs: Iterable[str | Non
         if role := taken.get(identity(path)):
             raise InputError(f"cannot write {path}: it is also {role}")
         taken[identity(path)] = "another output"
+
+
+def check_outputs(inputs: Iterable[str | None], outputs: Sequence[str | None]) -> None:
+    """For files that are to be replaced, before the work that fills them."""
+    refuse_overwriting(inputs, outputs)
+    for path in filter(None, outputs):
+        check_not_in_use(path)
 
 
 def picture(path: str | None, draw: Callable[[Any], object]) -> Callable[[], None]:

@@ -8,7 +8,7 @@ from typing import Any
 from netopt import plot, wording
 from netopt.cli import flags as shared
 from netopt.cli.figures import size_of
-from netopt.cli.outputs import deliver, picture, refuse_overwriting
+from netopt.cli.outputs import check_outputs, deliver, picture
 from netopt.cli.terminal import (
     Exit,
     print_json,
@@ -75,7 +75,7 @@ def run(flags: argparse.Namespace) -> int:
             goals = {"min_reliability": flags.min_reliability, "min_mean_reliability": mean}
         problem = shared.problem_from(flags, path, maximize=None, **goals)
     tell_notes(problem.network.notes)
-    refuse_overwriting([path, *shared.side_files(flags)], [*flags.output, flags.plot])
+    check_outputs([path, *shared.side_files(flags)], [*flags.output, flags.plot])
     suffixes = [checked_suffix(output, (".json", ".csv")) for output in flags.output]
     if flags.plot:
         check_picture_path(flags.plot)

@@ -13,7 +13,7 @@ from netopt.analysis.reliability import METHODS, reliability
 from netopt.analysis.resources import make_control
 from netopt.cli import figures
 from netopt.cli import flags as shared
-from netopt.cli.outputs import deliver, picture, refuse_overwriting
+from netopt.cli.outputs import check_outputs, deliver, picture
 from netopt.cli.terminal import Exit, print_facts, print_json, tell, tell_notes
 from netopt.errors import InputError, located
 from netopt.files import write_atomically
@@ -201,7 +201,7 @@ class _Report:
 def run(flags: argparse.Namespace) -> int:
     path = shared.file_of(flags)
     network = _network(flags, path)
-    refuse_overwriting([path, *shared.side_files(flags)], [*flags.output, flags.plot])
+    check_outputs([path, *shared.side_files(flags)], [*flags.output, flags.plot])
     suffixes = [check_save_path(output, SiteResult, network) for output in flags.output]
     if flags.plot:
         check_picture_path(flags.plot)

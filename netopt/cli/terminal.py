@@ -2,6 +2,8 @@
 
 import contextlib
 import enum
+import errno
+import io
 import os
 import sys
 from collections.abc import Iterable, Sequence
@@ -21,6 +23,19 @@ class Exit(enum.IntEnum):
     INTERRUPTED = 130
 
 
+def prepare_streams() -> None:
+    """Windows would write to a file or a pipe in a code page, which lacks most of the letters."""
+    is_unicode_due = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = "utf-8" if is_unicode_due else None
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    return error.errno == errno.EPIPE or (sys.platform == "win32" and error.errno == errno.EINVAL)
+
+
 def _write(stream: TextIO | None, text: str) -> None:
     if stream is None:
         return
@@ -36,8 +51,12 @@ def _write(stream: TextIO | None, text: str) -> None:
 
 def show(text: str) -> None:
     """A reader that has had enough, such as `head`, is no error."""
-    with writing("to standard output"), contextlib.suppress(BrokenPipeError):
-        _write(sys.stdout, text)
+    with writing("to standard output"):
+        try:
+            _write(sys.stdout, text)
+        except OSError as error:
+            if not _is_closed_pipe(error):
+                raise
 
 
 def tell(message: str) -> None:

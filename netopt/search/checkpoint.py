@@ -148,7 +148,7 @@ class Checkpoint:
         }
         document = {"format": FORMAT, "version": __version__, "sha256": _digest(body), "body": body}
         try:
-            write_atomically(self._path, json.dumps(document).encode())
+            write_atomically(self._path, json.dumps(document).encode(), is_precious=False)
             self._is_failing = False
         except InputError as error:
             if not self._is_failing:

@@ -2,7 +2,6 @@ import errno
 import json
 import os
 import re
-import signal
 import subprocess
 import sys
 import time
@@ -10,7 +9,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from shapes import close, heed_ctrl_c
+from processes import NETOPT, press_ctrl_c, start_in_own_terminal
+from shapes import close
 
 import netopt
 from netopt.cli import main
@@ -176,25 +176,13 @@ def test_help(run, command):
     assert f"netopt {command}" in run(command, "--help")
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
 def test_ctrl_c_prints_and_saves_the_best_design(tmp_path):
-    command = [
-        sys.executable,
-        "-m",
-        "netopt",
-        "design",
-        "--example",
-        "europe",
-        "--time-limit",
-        "200",
-    ]
+    command = [*NETOPT, "design", "--example", "europe", "--time-limit", "200"]
     command += ["--checkpoint", tmp_path / "kept", "-o", tmp_path / "best.json"]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c
-    ) as process:
+    with start_in_own_terminal(command) as process:
         while not (tmp_path / "kept").exists() and process.poll() is None:
             time.sleep(0.05)
-        process.send_signal(signal.SIGINT)
+        press_ctrl_c(process)
         summary, remarks = process.communicate()
     assert process.returncode == 130
     assert "Traceback" not in remarks
@@ -208,7 +196,6 @@ def test_an_initial_design_is_an_input(run):
     assert "also an input" in run("design", "--example", "five-node", *flags, status=2)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="makes symbolic links")
 @pytest.mark.parametrize(
     "command",
     [
@@ -222,9 +209,13 @@ def test_an_initial_design_is_an_input(run):
 )
 @pytest.mark.parametrize("name", ["loop.json", "loop.json/a.json", "n" * 300 + ".json"])
 def test_a_path_that_leads_nowhere(run, tmp_path, command, name):
-    (tmp_path / "loop.json").symlink_to("loop.json")
+    is_loop = name.startswith("loop")
+    if is_loop and sys.platform == "win32":
+        pytest.skip("making a symbolic link takes a privilege there")
+    if is_loop:
+        (tmp_path / "loop.json").symlink_to("loop.json")
     assert re.search("netopt: error: cannot (read|write)", run(*command.split(), name, status=2))
-    assert (tmp_path / "loop.json").is_symlink()
+    assert (tmp_path / "loop.json").is_symlink() == is_loop
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="writes to /dev/full")
