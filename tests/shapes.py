@@ -1,7 +1,6 @@
 """Named graphs and problems that several test modules use."""
 
 import itertools
-import signal
 import subprocess
 import sys
 import textwrap
@@ -72,11 +71,6 @@ def scattered(sites, types=CHAPTER_TYPES, floor=0.95, seed=0, **keywords):
 def every_design(problem):
     choices = [compiled(problem).catalog.allowed_levels(link) for link in range(len(problem.links))]
     return np.array(list(itertools.product(*choices)), np.uint8)
-
-
-def heed_ctrl_c():
-    """For a child process: a shell makes its background jobs ignore the signal."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def run_python(source, *arguments):

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import os
+import sys
 from collections.abc import Iterator
 from contextvars import ContextVar
 from functools import cache
@@ -27,10 +28,14 @@ def usable_cores() -> int:
 
 @cache
 def _machine_memory() -> float:
-    limit = cgroups.memory_limit()
-    if hasattr(os, "sysconf"):
-        limit = min(limit, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    return limit
+    if sys.platform == "win32":
+        import ctypes
+
+        # MEMORYSTATUSEX: its own size, the physical memory, and six more figures.
+        status = (ctypes.c_uint64 * 8)(64)
+        is_known = ctypes.windll.kernel32.GlobalMemoryStatusEx(status)
+        return float(status[1]) if is_known else math.inf
+    return min(cgroups.memory_limit(), os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
 
 
 @cache

@@ -19,6 +19,8 @@ from netopt.search.checkpoint import may_be_false_proof
 FORMAT = "netopt-batch/1"
 _LINE_START = json.dumps({"format": FORMAT}).encode()[:-1]
 _SECONDS_BETWEEN_SYNCS = 1.0
+# Windows keeps readers out of what is locked, so the lock lies far past the end of any journal.
+_LOCKED_BYTE = 2**40
 
 
 class Entry(NamedTuple):
@@ -112,13 +114,17 @@ class Journal:
                 self._next_sync = time.monotonic() + _SECONDS_BETWEEN_SYNCS
 
     def _lock(self) -> None:
-        if sys.platform == "win32":
-            return
-        import fcntl
-
-        # Unlike flock, this lock does not pass to forked workers, so it ends with this process.
         try:
-            fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            if sys.platform == "win32":
+                import msvcrt
+
+                self._file.seek(_LOCKED_BYTE)
+                msvcrt.locking(self._file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                # Unlike flock, this lock does not pass to forked workers, so it ends with us.
+                fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, PermissionError):
             raise InputError(f"another batch is writing to {self._path}") from None
 

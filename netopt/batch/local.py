@@ -18,17 +18,39 @@ import time
 import traceback
 import warnings
 from collections.abc import Generator, Iterator
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import wait
 from typing import Any
 
 from netopt.batch.jobs import Job, Outcome, WorkerDiedError, answer
 from netopt.errors import LimitError
-from netopt.model.results import DesignResult
+
+if sys.platform == "win32":
+    from multiprocessing.connection import PipeConnection as Connection
+else:
+    from multiprocessing.connection import Connection
+
+# Forking lets a script do without the `__main__` guard. The core is safe under it.
+_START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+# Windows waits for 63 things at most, of which Ctrl-C is one.
+_MOST_PIPES_IN_A_WAIT = 60 if sys.platform == "win32" else sys.maxsize
+_SECONDS_FOR_EACH_GROUP, _SECONDS_BETWEEN_ROLL_CALLS = 0.002, 0.5
+_READY = "ready"
+_NO_START = (
+    "a worker process ended as it started. On Windows and macOS each worker imports the main "
+    "script, which must therefore keep its work under `if __name__ == '__main__':`"
+)
 
 
 def _end_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.2)
+    if sys.platform == "win32":
+        # There a process keeps its parent's number for life.
+        process = multiprocessing.parent_process()
+        assert process is not None
+        process.join()
+    else:
+        # Forked siblings hold the parent's sentinel open, so it would not tell.
+        while os.getppid() == parent:
+            time.sleep(0.2)
     os._exit(1)
 
 
@@ -48,6 +70,7 @@ def _serve(pipe: Connection, parent: int, at_once: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     with contextlib.suppress(EOFError, OSError):
+        pipe.send(_READY)
         while True:
             request = pipe.recv_bytes()
             reply: object
@@ -62,7 +85,15 @@ def _serve(pipe: Connection, parent: int, at_once: int) -> None:
 def _ctrl_c_deferred() -> Iterator[None]:
     """A new worker cannot ignore Ctrl-C yet, and its parent could not yet end it."""
     if sys.platform == "win32":
-        yield
+        import ctypes
+
+        # Ctrl-C cannot be held back here, only ignored. A new process inherits that.
+        ignore = ctypes.windll.kernel32.SetConsoleCtrlHandler
+        ignore(None, True)
+        try:
+            yield
+        finally:
+            ignore(None, False)
         return
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
@@ -71,30 +102,55 @@ def _ctrl_c_deferred() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
+def _send(pipe: Connection, request: bytes) -> None:
+    """A worker that has died shows it when its answer is read."""
+    with contextlib.suppress(OSError):
+        pipe.send_bytes(request)
+
+
+def _speakers(pipes: list[Connection]) -> list[Any]:
+    """Some that have a message or are closed. It may give up, and return none."""
+    size = _MOST_PIPES_IN_A_WAIT
+    seconds = _SECONDS_FOR_EACH_GROUP if len(pipes) > size else _SECONDS_BETWEEN_ROLL_CALLS
+    groups = (pipes[start : start + size] for start in range(0, len(pipes), size))
+    return next(filter(None, (wait(group, seconds) for group in groups)), [])
+
+
 class _Pool:
     def __init__(self, size: int) -> None:
         self._size = size
         self._processes: dict[Connection, multiprocessing.process.BaseProcess] = {}
+        # A new worker gets its first request once it is ready, so that all start side by side.
+        self._unsent: dict[Connection, bytes] = {}
         self.busy: dict[Connection, Job] = {}
 
     def start(self, job: Job, request: bytes) -> None:
-        pipe = next((p for p in self._processes if p not in self.busy), None) or self._new_worker()
+        if pipe := next((pipe for pipe in self._processes if pipe not in self.busy), None):
+            _send(pipe, request)
+        else:
+            self._unsent[pipe := self._new_worker()] = request
         self.busy[pipe] = job
-        # A worker that has died shows it when its answer is read.
-        with contextlib.suppress(OSError):
-            pipe.send_bytes(request)
 
     def finish_one(self) -> Outcome:
-        ready: Any = wait(self.busy)[0]
-        job = self.busy.pop(ready)
-        outcome: DesignResult | Exception
+        while True:
+            for pipe in _speakers(list(self.busy)):
+                reply = self._receive(pipe)
+                if reply != _READY:
+                    job = self.busy.pop(pipe)
+                    return job, reply if isinstance(reply, Exception) else job.result_from(reply)
+                _send(pipe, self._unsent.pop(pipe))
+            # On Windows, a pipe stays open if its worker dies before taking its end.
+            if not all(self._processes[pipe].is_alive() for pipe in self._unsent):
+                raise LimitError(_NO_START)
+
+    def _receive(self, pipe: Connection) -> Any:
         try:
-            reply = ready.recv()
-            outcome = reply if isinstance(reply, Exception) else job.result_from(reply)
+            return pipe.recv()
         except (EOFError, OSError):
-            self._end(ready)
-            outcome = WorkerDiedError()
-        return job, outcome
+            self._end(pipe)
+        if pipe in self._unsent:
+            raise LimitError(_NO_START)
+        return WorkerDiedError()
 
     def close(self) -> None:
         with _ctrl_c_deferred():
@@ -108,16 +164,13 @@ class _Pool:
         pipe.close()
 
     def _new_worker(self) -> Connection:
-        # Forking lets a script do without the `__main__` guard. The core is safe under it.
-        if sys.platform == "linux":
-            make = multiprocessing.get_context("fork").Process
-        else:
-            make = multiprocessing.get_context("spawn").Process
+        context: Any = multiprocessing.get_context(_START_METHOD)
         try:
             ours, theirs = multiprocessing.Pipe()
             with theirs, _ctrl_c_deferred(), warnings.catch_warnings():
                 warnings.filterwarnings("ignore", ".*use of fork", DeprecationWarning)
-                process = make(target=_serve, args=(theirs, os.getpid(), self._size), daemon=True)
+                arguments = theirs, os.getpid(), self._size
+                process = context.Process(target=_serve, args=arguments, daemon=True)
                 process.start()
                 self._processes[ours] = process
         except OSError as error:

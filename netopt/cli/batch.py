@@ -3,8 +3,10 @@
 import argparse
 import contextlib
 import functools
+import glob
 import logging
 import re
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
@@ -101,7 +103,13 @@ def _seeds(words: Sequence[str]) -> Sequence[int]:
 def _paths(flags: argparse.Namespace) -> list[str]:
     paths = [str(examples.example_path(name)) for name in flags.example]
     for name in flags.files:
-        paths += sorted(map(str, Path(name).glob("*.json"))) if Path(name).is_dir() else [name]
+        if Path(name).is_dir():
+            paths += sorted(map(str, Path(name).glob("*.json")))
+        elif sys.platform == "win32" and {*name} & {*"*?"}:
+            # Its shells pass wildcards on as they are, and no name there can hold one.
+            paths += sorted(glob.glob(name.replace("[", "[[]"))) or [name]  # noqa: PTH207
+        else:
+            paths.append(name)
     if not paths:
         raise InputError(
             "there is no problem to run: name a file, a folder of .json files, or --example"

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from netopt.analysis import cgroups
+from netopt.analysis import cgroups, resources
 
 V2 = "30 23 0:26 / /sys/fs/cgroup rw,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate"
 V1 = """\
@@ -60,3 +60,9 @@ def test_the_tightest_limit_of_any_enclosing_group(tmp_path, groups, mounts, fil
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
     assert (cgroups.core_limit(tmp_path), cgroups.memory_limit(tmp_path)) == limits
+
+
+def test_the_machines_memory_is_known():
+    psutil = pytest.importorskip("psutil")
+    expected = min(psutil.virtual_memory().total, cgroups.memory_limit())
+    assert resources.default_memory(2**20) * 2**21 == pytest.approx(expected, rel=0.01)

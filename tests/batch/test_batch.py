@@ -11,14 +11,16 @@ from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from shapes import heed_ctrl_c, scattered
+from processes import NETOPT, PIPES, press_ctrl_c, start_in_own_terminal
+from shapes import scattered
 
 import netopt
 from netopt.analysis import resources
+from netopt.batch import local
 from netopt.cli import main
 
 PROBLEMS = [scattered(6), scattered(7, seed=1)]
-posix_only = pytest.mark.skipif(os.name != "posix", reason="sends signals")
+KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
 
 
 def serial(floors=(0.95,), seeds=range(3), **keywords):
@@ -161,7 +163,7 @@ def test_someone_elses_file_is_left_alone(batch):
 
 
 def batch_command(path, *flags):
-    command = [sys.executable, "-m", "netopt", "batch", "--example", "ten-node", "-o", path]
+    command = [*NETOPT, "batch", "--example", "ten-node", "-o", path]
     return [*command, "--seeds", "40", "--generations", "2", *flags]
 
 
@@ -172,8 +174,7 @@ def wait_for_runs(process, path):
 
 def start_batch(path, *flags, **keywords):
     """Returns once some runs are in the file."""
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    process = subprocess.Popen(batch_command(path, *flags), **pipes, **keywords)
+    process = start_in_own_terminal(batch_command(path, *flags), **keywords)
     wait_for_runs(process, path)
     return process
 
@@ -186,22 +187,69 @@ def assert_complete(path):
     ) == list(range(40))
 
 
-@posix_only
-@pytest.mark.parametrize("sent", ["SIGKILL", "SIGINT"])
-def test_after_a_signal_it_does_just_what_is_missing(tmp_path, request, sent):
+@pytest.mark.parametrize("stop", [subprocess.Popen.kill, press_ctrl_c])
+def test_after_a_signal_it_does_just_what_is_missing(tmp_path, request, stop):
     path = tmp_path / "runs.jsonl"
     # So many that it cannot end before the signal, however busy the machine.
-    process = start_batch(path, "--seeds", "100000", start_new_session=True, preexec_fn=heed_ctrl_c)
+    process = start_batch(path, "--seeds", "100000")
     request.addfinalizer(process.kill)
-    # A terminal sends Ctrl-C to the workers too.
-    (os.killpg if sent == "SIGINT" else os.kill)(process.pid, getattr(signal, sent))
+    stop(process)
     # The pipes close only when the workers have gone too.
     assert "Traceback" not in process.communicate(timeout=60)[1]
     kept = path.read_bytes().rpartition(b"\n")[0]
-    assert process.returncode == {"SIGKILL": -9, "SIGINT": 130}[sent]
+    killed = 1 if sys.platform == "win32" else -KILL
+    assert process.returncode == (130 if stop is press_ctrl_c else killed)
     start_batch(path).communicate()
     assert path.read_bytes().startswith(kept)
     assert_complete(path)
+
+
+def test_a_second_batch_is_kept_out_of_the_journal(tmp_path, request, capsys):
+    process = start_batch(path := tmp_path / "runs.jsonl", "--seeds", "100000", "--workers", "1")
+    request.addfinalizer(process.communicate)
+    request.addfinalizer(process.kill)
+    assert main(["batch", "--example", "five-node", "-o", str(path)]) == 2
+    assert "another batch is writing" in capsys.readouterr().err
+    assert b"five-node" not in path.read_bytes()
+
+
+def test_more_pipes_than_windows_can_wait_for(monkeypatch):
+    monkeypatch.setattr(local, "_MOST_PIPES_IN_A_WAIT", min(local._MOST_PIPES_IN_A_WAIT, 60))
+    ours, theirs = zip(*(multiprocessing.Pipe() for _ in range(130)), strict=True)
+    for speaker in (129, 60, 0):
+        theirs[speaker].send(speaker)
+        assert [pipe.recv() for pipe in local._speakers(list(ours))] == [speaker]
+
+
+SPAWNING_SCRIPT = """
+import netopt, netopt.batch.local
+netopt.batch.local._START_METHOD = "spawn"
+if {}:
+    runs = netopt.optimize_many(netopt.load_example("five-node"), [1, 2], workers=2)
+    print([run.cost for run in runs])
+"""
+
+
+@pytest.mark.parametrize(
+    ("condition", "last_line"),
+    [("__name__ == '__main__'", "[3754.0, 3754.0]"), ("True", "under `if __name__ ==")],
+)
+def test_spawned_workers_need_the_main_guard_and_say_so(tmp_path, condition, last_line):
+    (script := tmp_path / "script.py").write_text(SPAWNING_SCRIPT.format(condition))
+    done = subprocess.run([sys.executable, script], **PIPES, timeout=120)
+    assert last_line in (done.stdout or done.stderr).splitlines()[-1]
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="other shells expand wildcards themselves")
+def test_wildcards(batch):
+    Path("c[1].json").write_bytes(Path("a.json").read_bytes())
+    assert main(["batch", "[ab]*", "-o", "runs.jsonl"]) == 2
+    assert main(["batch", "?.json", "c[1]*", "-o", "found.jsonl", "--seeds", "1"]) == 0
+    assert {run["problem"] for run in records(Path("found.jsonl"))} == {
+        "a.json",
+        "b.json",
+        "c[1].json",
+    }
 
 
 @contextlib.contextmanager
@@ -236,11 +284,10 @@ def test_dask_gives_the_serial_results(cluster):
     )
 
 
-@posix_only
 def test_a_killed_dask_worker_loses_no_result(cluster, tmp_path):
     victim = next(iter(cluster.run(os.getpid).values()))
     process = start_batch(path := tmp_path / "runs.jsonl", "--scheduler", cluster.scheduler.address)
-    os.kill(victim, signal.SIGKILL)
+    os.kill(victim, KILL)
     assert len(records(path)) < 40
     process.communicate(timeout=120)
     assert process.returncode == 0
@@ -258,7 +305,7 @@ def die_while_sending(generation):
         multiprocessing.connection.Connection._send_bytes = send_half
 
 
-@posix_only
+@pytest.mark.skipif(sys.platform == "win32", reason="its pipes carry whole messages or none")
 def test_a_worker_killed_while_sending_does_not_hang_the_batch():
     dear = PROBLEMS[0].replace(fixed_costs=10**6)
     with pytest.raises(netopt.LimitError, match="worker process died") as caught:
@@ -314,7 +361,7 @@ def test_an_executor_that_is_shut_down_stops_the_batch_and_keeps_its_results():
     assert [result is None for result in caught.value.results] == [False] + [True] * 5
 
 
-@posix_only
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on the size of a file")
 def test_a_full_disk_stops_the_batch_cleanly_and_it_resumes(tmp_path):
     import resource
 
@@ -345,7 +392,6 @@ def test_a_crashing_search_does_not_fail_its_neighbours_on_dask():
     assert [result is None for result in caught.value.results] == [True, False, False]
 
 
-@posix_only
 def test_an_empty_cluster_is_waited_for_and_a_lost_one_stops_the_batch(tmp_path):
     pytest.importorskip("distributed")
     found_at, path = tmp_path / "scheduler.json", tmp_path / "runs.jsonl"
@@ -366,12 +412,7 @@ def test_an_empty_cluster_is_waited_for_and_a_lost_one_stops_the_batch(tmp_path)
             assert scheduler.poll() is None
             time.sleep(0.05)
         address = json.loads(found_at.read_text())["address"]
-        batch = start(
-            batch_command(path, "--scheduler", address, "--seeds", "4000"),
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-        )
+        batch = start(batch_command(path, "--scheduler", address, "--seeds", "4000"), **PIPES)
         assert "waiting" in batch.stderr.readline()
         start([*dask, "worker", address, *local, "--no-nanny", "--nthreads", "1"], **quiet)
         wait_for_runs(batch, path)
