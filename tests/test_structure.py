@@ -18,7 +18,7 @@ LAYERS = [
     {"model"},
     {"analysis"},
     {"search"},
-    {"io", "plot", "batch", "testing", "examples"},
+    {"io", "plot", "report", "batch", "testing", "examples"},
     {"cli"},
     {"__init__", "__main__"},
 ]

@@ -7,65 +7,13 @@ from netopt import wording
 from netopt.analysis.ranking import RankedPart
 from netopt.cli.terminal import print_facts, print_table, show
 from netopt.model.cut import Cut, part_names
-from netopt.model.network import Network, counts_customers, usual_terminals
-from netopt.model.pieces import are_junctions, pieces_of, unconnected_sites
+from netopt.model.network import Network, counts_customers
+from netopt.model.pieces import unconnected_sites
 from netopt.model.rates import HOURS_A_YEAR
-from netopt.model.results import DesignResult, ReliabilityResult
 from netopt.model.site_result import SiteResult, weighted_mean, worst_first
 
 _MINUTES_A_YEAR = 60 * HOURS_A_YEAR
 _MOST_PARTS_NAMED = 8
-
-
-def size_of(network: Network, links_are: str) -> str:
-    roles = [wording.counted(len(network.sources), "source")] * bool(network.sources)
-    junctions = int(are_junctions(network).sum())
-    if len(network.terminals) + junctions != len(usual_terminals(network)):
-        roles.append(wording.counted(len(network.terminals), "terminal"))
-    sites = f"{len(network.nodes) - junctions:,} sites" + f" ({', '.join(roles)})" * bool(roles)
-    sites += f", {wording.counted(junctions, 'junction')}" * bool(junctions)
-    risks = f", {wording.counted(len(network.risks), 'risk')}" * bool(network.risks)
-    return f"{sites}, {len(network.ends):,} {links_are}{risks}"
-
-
-def reliability_facts(
-    result: ReliabilityResult | DesignResult, floor: float | None = None
-) -> list[tuple[str, str]]:
-    value = result.reliability if isinstance(result, DesignResult) else result.value
-    unreliability, most = result.unreliability, result.unreliability_high
-    interval = (
-        wording.small_interval(result.low, result.high)
-        if result.high < 0.01
-        else wording.interval(result.unreliability_low, most)
-    )
-    kind = f"guaranteed: {interval}" if result.guaranteed else f"estimate; 95% interval {interval}"
-    kind = "exact" if result.exact else kind
-    facts = [("Reliability", f"{wording.chance(value, unreliability, floor)} ({kind})")]
-    if unreliability == 0 and not result.exact:
-        seen = f"no failure was seen; below {most:.3g}, at 95%"
-        return [*facts, ("Unreliability", f"below {most:.3g}" if result.guaranteed else seen)]
-    about = "" if result.exact else "about "
-    nines = f" ({wording.nines(unreliability)} nines)" if unreliability else ""
-    return [
-        *facts,
-        ("Unreliability", f"{about}{unreliability:.{6 if result.exact else 3}g}{nines}"),
-        ("Downtime", f"{about}{wording.downtime(unreliability)} a year"),
-    ]
-
-
-def piece_facts(network: Network) -> list[tuple[str, str]]:
-    """Why a reliability is 0, if that is why."""
-    pieces = pieces_of(network)
-    return [("In pieces", str(pieces))] if pieces else []
-
-
-def outage_facts(result: ReliabilityResult) -> list[tuple[str, str]]:
-    if result.outages_a_year is None:
-        return []
-    fact = "about " * (not result.outages_exact) + wording.outages(result.outages_a_year)
-    if hours := result.mean_outage_hours:
-        fact += f", lasting {wording.duration(3600 * hours)} on average"
-    return [("Outages", fact)]
 
 
 def print_ranking(title: str, ranking: Sequence[RankedPart], unreliability: float) -> None:

@@ -7,7 +7,6 @@ from typing import Any
 
 from netopt import plot, wording
 from netopt.cli import flags as shared
-from netopt.cli.figures import size_of
 from netopt.cli.outputs import check_outputs, deliver, picture
 from netopt.cli.terminal import (
     Exit,
@@ -26,6 +25,7 @@ from netopt.io.writers.csv_text import to_csv
 from netopt.model.problem import Problem, aims_at_mean
 from netopt.model.results import DesignResult, Interrupted, aimed_figure, unconnected_share
 from netopt.plot.canvas import check_picture_path
+from netopt.report.phrases import size_of
 from netopt.search.pareto import USUAL_FLOOR, pareto
 
 SUMMARY = "Find designs along the front of cost against reliability."

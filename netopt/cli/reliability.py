@@ -36,6 +36,7 @@ from netopt.model.site_result import SiteResult
 from netopt.plot.canvas import check_picture_path
 from netopt.plot.charts import draw_ranking
 from netopt.plot.weak_points import draw_weak_points
+from netopt.report import phrases
 
 _KEYWORDS = ("method", "samples", "rel_error", "seed", "threads", "time_limit", "max_memory")
 SUMMARY = "Find the chance that a network stays connected."
@@ -210,7 +211,7 @@ def run(flags: argparse.Namespace) -> int:
     report = _Report(network, reliability(network, **keywords))
     if report.result.outages_a_year is None and (has_rates(network) or flags.repair_hours):
         tell("note: outages are not counted, since not all that can fail has a rate")
-    title = f"{network.name or Path(path).name}: {figures.size_of(network, 'links')}"
+    title = f"{network.name or Path(path).name}: {phrases.size_of(network, 'links')}"
     status = Exit.DONE if flags.json else deliver(Exit.DONE, partial(_print_result, title, report))
 
     is_mapped = flags.per_site or flags.cuts
@@ -231,6 +232,6 @@ def run(flags: argparse.Namespace) -> int:
 def _print_result(title: str, report: _Report) -> None:
     result = report.result
     sampling = "" if result.guaranteed else f", {result.samples:,} samples, seed {result.seed}"
-    facts = [*figures.reliability_facts(result), *figures.piece_facts(report.network)]
-    facts += figures.outage_facts(result)
+    facts = [*phrases.reliability_facts(result), *phrases.piece_facts(report.network)]
+    facts += phrases.outage_facts(result)
     print_facts(title, [*facts, ("Method", result.method + sampling)])

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from netopt import wording
 from netopt.analysis.cuts import CutFinder
@@ -12,19 +12,10 @@ from netopt.analysis.reliability import reliability
 from netopt.analysis.resources import make_control
 from netopt.analysis.sites import site_reliability
 from netopt.analysis.stretches import Stretches
-from netopt.cli.figures import (
-    outage_facts,
-    piece_facts,
-    print_cuts,
-    print_ranking,
-    print_sites,
-    reliability_facts,
-    size_of,
-)
+from netopt.cli.figures import print_cuts, print_ranking, print_sites
 from netopt.cli.terminal import print_facts, print_table
 from netopt.cli.trenches import length_heading, print_stretches, print_trenches
 from netopt.errors import LimitError
-from netopt.model.checks import Label
 from netopt.model.network import Network, changed
 from netopt.model.problem import Problem, aims_at_mean
 from netopt.model.results import (
@@ -37,6 +28,15 @@ from netopt.model.results import (
 )
 from netopt.model.served import has_rates
 from netopt.model.site_result import SiteResult, connected_mean
+from netopt.report.phrases import (
+    STOPS,
+    for_sites,
+    outage_facts,
+    piece_facts,
+    reliability_facts,
+    size_of,
+    verdict,
+)
 
 _MOST_LINKS = 200
 _WEAKEST = 5
@@ -44,44 +44,6 @@ _MOST_RELAXED = 20
 # For each table after the links. One that would take longer is left out.
 _SECONDS = 0.3
 _SECONDS_A_LINK = 2e-4
-_STOPS = {
-    "converged": "it stopped improving",
-    "time_limit": "the time limit",
-    "generations": "the last generation",
-    "interrupt": "an interrupt",
-    "gap": "the gap that was asked for",
-    "proof": "a finished proof",
-    "limit": "a design too hard to evaluate exactly",
-    "unreachable": "the floor is out of reach",
-}
-
-
-def _verdict(result: DesignResult) -> str:
-    has_budget = result.problem.budget is not None
-    if result.status == "optimal":
-        return "optimal (proved)"
-    if result.status == "feasible" and result.gap < math.inf:
-        above = f"at most {wording.percent_up(result.gap)} above the"
-        if has_budget:
-            figure = "a mean downtime" if aims_at_mean(result.problem) else "an unreliability"
-            return f"feasible, with {figure} {above} least possible"
-        return f"feasible, and {above} cheapest possible"
-    if result.status == "feasible":
-        return f"feasible (not proved to be the {'most reliable' if has_budget else 'cheapest'})"
-    if result.status == "infeasible" and not result.links:
-        return "infeasible (proved)"
-    if result.status == "infeasible" and (has_budget or result.problem.max_degree is not None):
-        return "infeasible (proved); the design below does not meet the goal"
-    if result.status == "infeasible":
-        return "infeasible (proved); below is the most reliable design that can be had"
-    return "not-found: no design met the goal; below is the nearest miss"
-
-
-def _for_sites(limits: float | Mapping[Label, float]) -> str:
-    if not isinstance(limits, Mapping):
-        return f"{limits!r}"
-    ends = sorted({min(limits.values()), max(limits.values())})
-    return f"{' to '.join(map(repr, ends))}, for {wording.counted(len(limits), 'site')}"
 
 
 def _goal_facts(problem: Problem) -> Iterator[tuple[str, str]]:
@@ -90,9 +52,9 @@ def _goal_facts(problem: Problem) -> Iterator[tuple[str, str]]:
     if problem.min_mean_reliability is not None:
         yield "Mean floor", f"{problem.min_mean_reliability!r}"
     if problem.min_site_reliability:
-        yield "Site floor", _for_sites(problem.min_site_reliability)
+        yield "Site floor", for_sites(problem.min_site_reliability)
     if problem.max_degree not in (None, {}):
-        yield "Links at a site", f"at most {_for_sites(problem.max_degree or 0)}"
+        yield "Links at a site", f"at most {for_sites(problem.max_degree or 0)}"
     if problem.no_single_failure:
         excused = ", but for links that no design can avoid" * problem.where_possible
         yield "Single failures", f"none may cut a terminal off{excused}"
@@ -155,7 +117,7 @@ def _design_facts(
     result: DesignResult, network: Network, sites: SiteResult | None
 ) -> list[tuple[str, str]]:
     problem = result.problem
-    facts = [("Status", _verdict(result))]
+    facts = [("Status", verdict(result))]
     if result.obstacle:
         facts.append(("In the way", result.obstacle))
     facts += _goal_facts(problem)
@@ -172,7 +134,7 @@ def _design_facts(
     if not aims_at_mean(problem) or problem.min_reliability is not None:
         facts += _whole_facts(result, network)
     generations = max(len(result.history) - 1, 0)
-    stop = _STOPS.get(result.stopped_by, result.stopped_by)
+    stop = STOPS.get(result.stopped_by, result.stopped_by)
     search = (
         f"{result.method}, seed {result.seed}, {generations:,} generations, {result.seconds:.2f} s"
     )

@@ -1,0 +1,1 @@
+"""A result as one HTML page, for people who will never run netopt."""
