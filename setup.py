@@ -4,10 +4,16 @@ NETOPT_BUILD holds any of these words, separated by commas:
     strict    warnings are errors
     sanitize  AddressSanitizer, UBSan and Cython's bounds checks
     plain     no compiler builtins or vector types, as on a compiler without GNU extensions
+    abi3      Python's stable ABI: one wheel for 3.11 and later, at a microsecond for each call
+
+Windows builds with MSVC, or with the GCC or Clang that CC names. Only those have the vector paths.
 """
 
 import os
+import subprocess
 import sys
+import sysconfig
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -18,20 +24,34 @@ from setuptools.command.build_ext import build_ext
 from setuptools.modified import newer_group
 
 MODES = set(filter(None, os.environ.get("NETOPT_BUILD", "").split(",")))
-if unknown := MODES - {"strict", "sanitize", "plain"}:
+if unknown := MODES - {"strict", "sanitize", "plain", "abi3"}:
     sys.exit(f"NETOPT_BUILD: unknown word {sorted(unknown)}")
 BUILD_FOLDER = Path("build", "-".join(sorted(MODES)) or "release")
 CORES = os.cpu_count() or 1
 # Cython's memoryview support is most of each module's C, unless they share one copy.
 SHARED_MODULE = "netopt._core._memoryviews"
+IS_ABI3 = "abi3" in MODES
+# A cross build names its platform in _PYTHON_HOST_PLATFORM.
+IS_FOR_WINDOWS = sysconfig.get_platform().startswith("win")
+IS_MINGW = sys.platform == "win32" and "CC" in os.environ
+IS_MSVC = sys.platform == "win32" and not IS_MINGW
+# csrc/sampling/dispatch.c says why GCC needs these on Windows.
+UNALIGNED_MOVES = ["-Wa,-muse-unaligned-vector-move", "-DNETOPT_UNALIGNED_MOVES"]
 
-if sys.platform == "win32":
+if IS_MSVC:
     compile_flags, core_flags, link_flags = ["/O2"], ["/std:c11"], []
 else:
     # Fused multiply-adds would make the last digit depend on the processor.
-    compile_flags = ["-O2", "-g0", "-ffp-contract=off", "-fvisibility=hidden", "-pthread"]
-    core_flags = ["-std=c11", "-O3", "-fPIC", "-fno-math-errno"]
-    link_flags = ["-pthread", "-lm"]
+    compile_flags = ["-O2", "-g0", "-ffp-contract=off", "-fvisibility=hidden"]
+    core_flags = ["-std=c11", "-O3", "-fno-math-errno"]
+    link_flags = []
+    if IS_FOR_WINDOWS:
+        # Python's headers define this for MSVC alone. No DLL of the compiler's may be needed.
+        compile_flags += ["-DMS_WIN64"]
+        link_flags += ["-static-libgcc"]
+    else:
+        compile_flags += ["-pthread", "-fPIC"]
+        link_flags += ["-pthread", "-lm"]
 if "strict" in MODES:
     compile_flags += ["-Wall", "-Wextra", "-Werror"]
     core_flags += ["-Wpedantic", "-Wshadow", "-Wconversion"]
@@ -53,10 +73,18 @@ HEADERS, SOURCES = files("csrc", "*.h"), files("csrc", "*.c")
 
 class BuildLibraryOnAllCores(build_clib):
     def build_libraries(self, libraries: list[tuple[str, dict[str, list[str]]]]) -> None:
+        if IS_FOR_WINDOWS and not IS_MSVC and self._accepts(UNALIGNED_MOVES):
+            core_flags.extend(UNALIGNED_MOVES)
         with ThreadPoolExecutor(CORES) as pool:
             for name, library in libraries:
                 objects = list(pool.map(self._compiled, library["sources"]))
                 self.compiler.create_static_lib(objects, name, output_dir=self.build_clib)
+
+    def _accepts(self, flags: list[str]) -> bool:
+        command = [*self.compiler.compiler_so, *flags, "-c", "-xc", "-", "-o", "probe.o"]
+        with tempfile.TemporaryDirectory() as folder:
+            tried = subprocess.run(command, input=b"int probe;", capture_output=True, cwd=folder)
+        return tried.returncode == 0
 
     def _compiled(self, source: str) -> str:
         (target,) = self.compiler.object_filenames([source], output_dir=self.build_temp)
@@ -78,6 +106,11 @@ class BuildAfterLibrary(build_ext):
         self.parallel = CORES
         super().run()
 
+    def get_ext_filename(self, fullname: str) -> str:
+        """In a cross build, setuptools gives the building machine's extension."""
+        name = super().get_ext_filename(fullname)
+        return name.replace(".abi3.so", ".pyd") if IS_FOR_WINDOWS else name
+
 
 def extension(name: str, sources: list[str]) -> Extension:
     return Extension(
@@ -85,6 +118,8 @@ def extension(name: str, sources: list[str]) -> Extension:
         sources,
         include_dirs=["csrc"],
         depends=HEADERS + SOURCES,
+        define_macros=[("Py_LIMITED_API", "0x030B0000")] * IS_ABI3,
+        py_limited_api=IS_ABI3,
         extra_compile_args=compile_flags,
         extra_link_args=link_flags,
     )
@@ -120,5 +155,8 @@ if __name__ == "__main__":
         libraries=[("netopt_core", {"sources": SOURCES})],
         ext_modules=translated_modules(),
         cmdclass={"build_clib": BuildLibraryOnAllCores, "build_ext": BuildAfterLibrary},
-        options={"build": {"build_base": str(BUILD_FOLDER)}},
+        options={
+            "build": {"build_base": str(BUILD_FOLDER), "compiler": "mingw32" if IS_MINGW else None},
+            "bdist_wheel": {"py_limited_api": IS_ABI3 and "cp311"},
+        },
     )
