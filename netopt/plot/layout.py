@@ -49,6 +49,10 @@ def _pivots(count: int, ends: NDArray[np.int32]) -> tuple[list[int], Floats]:
 def laid_out(count: int, ends: NDArray[np.int32]) -> Floats:
     if count < 3:
         return np.array([(node, 0.0) for node in range(count)])
+    # Where most pairs are linked, hops say little, and only a circle keeps sites off the links.
+    if len(ends) > 0.4 * count * (count - 1) > 3:
+        turns = np.exp(2j * np.pi * np.arange(count) / count)
+        return np.column_stack((turns.imag, turns.real))
     pivots, hops = _pivots(count, ends)
     squares = hops**2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
