@@ -94,8 +94,18 @@ def downtime(unreliability: float) -> str:
     return duration(unreliability * _SECONDS_A_YEAR)
 
 
+def _unit_for(seconds: float) -> tuple[str, int]:
+    return next((pair for pair in _DURATIONS if seconds >= 2 * pair[1]), _DURATIONS[-1])
+
+
+def downtime_interval(least: float, most: float) -> str:
+    """In a year, for two unreliabilities, rounded outwards."""
+    unit, size = _unit_for(most * _SECONDS_A_YEAR)
+    return f"{small_interval(*(end * _SECONDS_A_YEAR / size for end in (least, most)))} {unit}"
+
+
 def duration(seconds: float) -> str:
-    unit, size = next((pair for pair in _DURATIONS if seconds >= 2 * pair[1]), _DURATIONS[-1])
+    unit, size = _unit_for(seconds)
     return f"{seconds / size:.3g} {unit}"
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from decimal import Decimal
 
 from netopt import wording
 from netopt.model.checks import Label
@@ -99,3 +100,11 @@ def outage_facts(result: ReliabilityResult) -> list[tuple[str, str]]:
     if hours := result.mean_outage_hours:
         fact += f", lasting {wording.duration(3600 * hours)} on average"
     return [("Outages", fact)]
+
+
+def availability(value: float, unreliability: float, target: float | None = None) -> str:
+    """In per cent, with enough digits to tell it from 100 and from the target."""
+    chance = wording.chance(value, unreliability, target)
+    if chance.startswith("1 - "):
+        return f"over 99.{'9' * 13}%"
+    return f"{Decimal(chance).scaleb(2).normalize():f}%"
