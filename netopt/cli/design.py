@@ -5,12 +5,12 @@ from functools import partial
 
 from netopt import plot
 from netopt.cli import flags as shared
-from netopt.cli.outputs import check_outputs, deliver, picture
+from netopt.cli.outputs import check_outputs, deliver, origin_of, picture, save_designs
 from netopt.cli.summary import print_design
 from netopt.cli.terminal import Exit, print_json, tell, tell_notes, wants_progress
 from netopt.io.documents.result import result_document
 from netopt.io.load import load_result
-from netopt.io.save import check_save_path, save
+from netopt.io.save import check_save_path
 from netopt.model.results import DesignResult, Interrupted
 from netopt.plot.canvas import check_picture_path
 from netopt.search.optimize import optimize
@@ -47,7 +47,9 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         "--checkpoint", metavar="FILE", help="keep the search here, and go on from it if it exists"
     )
     shared.add_output(
-        parser, ".json, .csv or .graphml, or a map as .geojson, .gpkg or .kml", "the design"
+        parser,
+        "a page (.html), as .json, .csv or .graphml, or a map as .geojson, .gpkg or .kml",
+        "the design",
     )
 
 
@@ -79,7 +81,7 @@ def run(flags: argparse.Namespace) -> int:
 
     return deliver(
         status,
-        *(partial(save, result, output) for output in flags.output),
+        *(partial(save_designs, result, output, origin_of(flags)) for output in flags.output),
         picture(flags.plot, partial(plot.design, result)),
         lambda: print_json(result_document(result)) if flags.json else print_design(result),
     )

@@ -1,6 +1,7 @@
 """Chooses the command, and turns errors into messages and exit statuses."""
 
 import argparse
+import sys
 import traceback
 import warnings
 from collections.abc import Sequence
@@ -44,6 +45,7 @@ def _run(arguments: Sequence[str] | None) -> int:
         # argparse leaves its help in the buffer.
         show("")
         raise
+    flags.arguments = sys.argv[1:] if arguments is None else arguments
     status: int = flags.run(flags)
     return status
 

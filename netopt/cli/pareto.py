@@ -7,7 +7,7 @@ from typing import Any
 
 from netopt import plot, wording
 from netopt.cli import flags as shared
-from netopt.cli.outputs import check_outputs, deliver, picture
+from netopt.cli.outputs import check_outputs, deliver, origin_of, picture, save_designs
 from netopt.cli.terminal import (
     Exit,
     print_json,
@@ -17,11 +17,9 @@ from netopt.cli.terminal import (
     tell_notes,
     wants_progress,
 )
-from netopt.files import checked_suffix, write_atomically
-from netopt.io.documents.json_values import to_json
 from netopt.io.documents.result import front_document
 from netopt.io.load import NoGoalError
-from netopt.io.writers.csv_text import to_csv
+from netopt.io.save import check_save_path
 from netopt.model.problem import Problem, aims_at_mean
 from netopt.model.results import DesignResult, Interrupted, aimed_figure, unconnected_share
 from netopt.plot.canvas import check_picture_path
@@ -29,8 +27,6 @@ from netopt.report.phrases import size_of
 from netopt.search.pareto import USUAL_FLOOR, pareto
 
 SUMMARY = "Find designs along the front of cost against reliability."
-_COLUMNS = ("cost", "reliability", "unreliability", "exact", "status")
-_MEAN_COLUMNS = ("mean_reliability", "mean_unreliability", "mean_exact", "unconnected")
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +57,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     shared.add_search(parser, "the whole front").add_argument(
         "--seed", type=shared.count, metavar="N", help="repeats an earlier run"
     )
-    shared.add_output(parser, ".json or .csv", "the front")
+    shared.add_output(parser, "a page (.html), or as .json or .csv", "the front")
 
 
 def run(flags: argparse.Namespace) -> int:
@@ -76,7 +72,8 @@ def run(flags: argparse.Namespace) -> int:
         problem = shared.problem_from(flags, path, maximize=None, **goals)
     tell_notes(problem.network.notes)
     check_outputs([path, *shared.side_files(flags)], [*flags.output, flags.plot])
-    suffixes = [checked_suffix(output, (".json", ".csv")) for output in flags.output]
+    for output in flags.output:
+        check_save_path(output, list)
     if flags.plot:
         check_picture_path(flags.plot)
     try:
@@ -95,27 +92,10 @@ def run(flags: argparse.Namespace) -> int:
 
     return deliver(
         status,
-        *(partial(_save, front, *output) for output in zip(flags.output, suffixes, strict=True)),
+        *(partial(save_designs, front, output, origin_of(flags)) for output in flags.output),
         picture(flags.plot if front else None, partial(plot.pareto, front)),
         lambda: print_json(front_document(front)) if flags.json else _print_front(problem, front),
     )
-
-
-def _save(front: Sequence[DesignResult], path: str, suffix: str) -> None:
-    if suffix == ".json":
-        write_atomically(path, to_json(front_document(front)).encode())
-    else:
-        means = _MEAN_COLUMNS * any(result.mean for result in front)
-        rows = (
-            [*(getattr(result, key) for key in _COLUMNS), len(result.links), *_mean_cells(result)]
-            for result in front
-        )
-        write_atomically(path, to_csv((*_COLUMNS, "links", *means), rows))
-
-
-def _mean_cells(result: DesignResult) -> list[object]:
-    mean = result.mean
-    return [mean.value, mean.unreliability, mean.exact, len(result.unconnected)] if mean else []
 
 
 def _print_mean_front(title: str, front: Sequence[DesignResult]) -> None:

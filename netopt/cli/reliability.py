@@ -13,7 +13,7 @@ from netopt.analysis.reliability import METHODS, reliability
 from netopt.analysis.resources import make_control
 from netopt.cli import figures
 from netopt.cli import flags as shared
-from netopt.cli.outputs import check_outputs, deliver, picture
+from netopt.cli.outputs import check_outputs, deliver, origin_of, picture
 from netopt.cli.terminal import Exit, print_facts, print_json, tell, tell_notes
 from netopt.errors import InputError, located
 from netopt.files import write_atomically
@@ -37,6 +37,9 @@ from netopt.plot.canvas import check_picture_path
 from netopt.plot.charts import draw_ranking
 from netopt.plot.weak_points import draw_weak_points
 from netopt.report import phrases
+from netopt.report.assumptions import Origin
+from netopt.report.page import network_page
+from netopt.report.study import study_network
 
 _KEYWORDS = ("method", "samples", "rel_error", "seed", "threads", "time_limit", "max_memory")
 SUMMARY = "Find the chance that a network stays connected."
@@ -78,7 +81,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     )
     output = shared.add_output(
         parser,
-        ".json or .csv, or a map as .geojson, .gpkg or .kml",
+        "a page (.html), as .json or .csv, or a map as .geojson, .gpkg or .kml",
         "a map with --per-site or --cuts, or else the ranking,",
     )
     output.add_argument(
@@ -169,8 +172,11 @@ class _Report:
             return to_csv(("probability", "size", "parts"), rows)
         return records_to_csv([reliability_document(self.result)])
 
-    def save(self, path: str, suffix: str) -> None:
-        if suffix == ".json":
+    def save(self, origin: Origin, path: str, suffix: str) -> None:
+        if suffix == ".html":
+            study = study_network(self.network, self.result, self.sites, self.result.seed or 0)
+            write_atomically(path, network_page(study, origin))
+        elif suffix == ".json":
             write_atomically(path, to_json(self.document()).encode())
         elif self.sites:
             save(self.sites, path)
@@ -223,7 +229,10 @@ def run(flags: argparse.Namespace) -> int:
         report.rank(flags)
     return deliver(
         status,
-        *(partial(report.save, *output) for output in zip(flags.output, suffixes, strict=True)),
+        *(
+            partial(report.save, origin_of(flags), *output)
+            for output in zip(flags.output, suffixes, strict=True)
+        ),
         picture(flags.plot, partial(report.draw, flags.top)),
         partial(report.print, flags),
     )

@@ -12,8 +12,8 @@ import netopt
 from netopt._core.elimination import WAYS, Eliminator
 from netopt.analysis.inputs import graph_of
 from netopt.analysis.resources import make_control
-from netopt.report.phrases import reliability_facts
 from netopt.model.network import changed
+from netopt.report.phrases import reliability_facts
 from netopt.testing import brute_force, networks
 
 

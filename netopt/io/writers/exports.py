@@ -1,14 +1,18 @@
-"""Designs and figures by site as CSV, and designs as GraphML."""
+"""Designs, fronts and figures by site as CSV, and designs as GraphML."""
 
 import io
+from collections.abc import Sequence
 
 from netopt.io.documents.result import site_records
-from netopt.io.writers.csv_text import records_to_csv
+from netopt.io.writers.csv_text import records_to_csv, to_csv
 from netopt.io.writers.records import Record, names_as_text, network_records, unit_record
 from netopt.model.network import names_terminals
 from netopt.model.results import BuiltLink, DesignResult, built_network
 from netopt.model.site_result import SiteResult
 from netopt.wording import printable
+
+_OF_FRONT = ("cost", "reliability", "unreliability", "exact", "status")
+_OF_MEAN = ("mean_reliability", "mean_unreliability", "mean_exact", "unconnected")
 
 
 def design_csv(result: DesignResult) -> bytes:
@@ -34,6 +38,19 @@ def design_csv(result: DesignResult) -> bytes:
                         ("no", "yes")[value] if isinstance(value, bool) else value
                     )
     return records_to_csv(records, BuiltLink._fields)
+
+
+def _mean_cells(result: DesignResult) -> list[object]:
+    mean = result.mean
+    return [mean.value, mean.unreliability, mean.exact, len(result.unconnected)] if mean else []
+
+
+def front_csv(front: Sequence[DesignResult]) -> bytes:
+    rows = (
+        [*(getattr(result, key) for key in _OF_FRONT), len(result.links), *_mean_cells(result)]
+        for result in front
+    )
+    return to_csv((*_OF_FRONT, "links", *_OF_MEAN * any(result.mean for result in front)), rows)
 
 
 def design_graphml(result: DesignResult) -> bytes:
