@@ -73,20 +73,21 @@ class Problem(Frozen):
     existing:     {candidate: level}, or a whole design. These links are free and stay; an upgrade
                   to a more reliable type costs the difference in price.
 
-    min_reliability:       the floor for all terminals at once.
-    min_site_reliability:  that for each terminal alone, or a mapping by site. It needs `sources`.
-    min_mean_reliability:  that for the mean of the sites, by their `weights`. It needs `sources`,
+    min_reliability:       the target for all terminals being connected at once.
+    min_site_reliability:  the target for each terminal alone, or a mapping by site. It needs
+                           `sources`.
+    min_mean_reliability:  the target for the sites' mean, by their `weights`. It needs `sources`,
                            and may leave a site unconnected, which then counts as down.
     maximize:              what the budget is to buy: the reliability of "all" terminals at once,
                            or the "mean".
     max_degree:            the most links at each site, or a mapping by site.
     no_single_failure:     no one link, risk or other site that can fail cuts a terminal off.
-    where_possible:        a site that would miss its floor even with everything built is allowed
-                           that unavoidable unreliability plus the floor's own; and a link that
-                           no design can do without is no single failure.
+    where_possible:        a site that would miss its target even with everything built is allowed
+                           that unavoidable unreliability plus what the target allows; and a link
+                           that no design can do without is no single failure.
 
-    A floor may be given as downtime, such as "5 min/year". A candidate is named by its position or
-    by its pair of ends.
+    A target is a minimum reliability, or a downtime such as "5 min/year". A candidate is named by
+    its position or by its pair of ends.
 
     >>> Problem([("a", "b"), ("b", "c")], [LinkType(0.99, 2)], 0.9, lengths=[5, 7])
     <Problem 3 sites, 2 candidates, min_reliability=0.9>
@@ -416,7 +417,9 @@ def fingerprint(problem: Problem, as_in_0_2_0: bool = False) -> str:
     lengths = problem.lengths
     if network.geographic and network.coordinates is not None:
         ground = network.coordinates, network.ends, True
-        lengths = np.where(lengths == distances(*ground), system_distances(*ground), lengths)
+        is_straight = network.lines is None or network.lines.counts == 0
+        is_measured = (lengths == distances(*ground)) & is_straight
+        lengths = np.where(is_measured, system_distances(*ground), lengths)
     arrays = network.ends, lengths, problem.fixed_costs, problem.existing, network.node_p
     for array in arrays:
         digest.update(b"" if array is None else array.astype("<f8").tobytes())
