@@ -92,7 +92,7 @@ def test_numpy_is_the_only_dependency_that_loads_before_use():
         """
     ).split()
     assert "numpy" in loaded
-    others = "networkx rich shapely matplotlib hypothesis openpyxl dask pyogrio pyproj"
+    others = "networkx rich shapely matplotlib hypothesis openpyxl dask pyogrio pyproj jinja2"
     assert not {*others.split()} & {*loaded}
 
 

@@ -35,9 +35,10 @@ def optimize_many(
     progress: bool = False,
     **keywords: Any,
 ) -> list[DesignResult]:
-    """Runs `optimize` for every problem, floor and seed. The results come in that order.
+    """Runs `optimize` for every problem, target and seed. The results come in that order.
 
-    floors:    in place of each problem's own floor or budget; for the mean, where that is its goal.
+    floors:    the targets: minimum reliabilities, each in place of a problem's own target or
+               budget. Where a problem's goal is the mean, they are for the mean.
     executor:  any concurrent.futures.Executor, such as Dask's `client.get_executor()`. By default
                the searches run in one local process for each core.
     workers:   how many searches run at a time. With an executor, by default as many as keep a

@@ -26,7 +26,7 @@ from netopt.model import checks
 from netopt.model.problem import Problem, aims_at_mean
 from netopt.search.progress import progress_bar
 
-SUMMARY = "Run problems x floors x seeds. Run it again, and it does only what is missing."
+SUMMARY = "Run many problems, targets and seeds. Started again, it does only what is missing."
 _MOST_SEEDS = 10**7
 
 
@@ -68,9 +68,11 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="R",
-        help="in place of each problem's own goal",
+        help="minimum reliabilities to try, each in place of a problem's own goal",
     )
-    runs.add_argument("--budget", type=shared.number, metavar="COST", help="likewise")
+    runs.add_argument(
+        "--budget", type=shared.number, metavar="COST", help="in place of each problem's own goal"
+    )
     runs.add_argument(
         "--workers",
         type=shared.count,

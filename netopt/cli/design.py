@@ -15,7 +15,7 @@ from netopt.model.results import DesignResult, Interrupted
 from netopt.plot.canvas import check_picture_path
 from netopt.search.optimize import optimize
 
-SUMMARY = "Find the cheapest design that meets a reliability, or the most reliable within a budget."
+SUMMARY = "Find the cheapest design that meets a target, or the most reliable within a budget."
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +25,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         "--min-reliability",
         type=shared.floor,
         metavar="R",
-        help="such as 0.999, 99.9%% or '5 min/year'",
+        help="the least chance that all terminals are connected at once, such as 0.999, "
+        "99.9%% or '5 min/year'",
     )
     goal.add_argument(
         "--budget",

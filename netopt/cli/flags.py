@@ -120,7 +120,7 @@ def add_reading(parser: argparse.ArgumentParser) -> Any:
         "--terminals",
         nargs="+",
         metavar="SITE",
-        help="the sites that must stay connected (default: all)",
+        help="the sites that must stay connected (default: all but the sources)",
     )
     group.add_argument(
         "--node-p",
@@ -146,7 +146,9 @@ def side_files(flags: argparse.Namespace) -> list[str | None]:
 def add_problem(parser: argparse.ArgumentParser) -> Any:
     group = add_reading(parser)
     group.add_argument(
-        "--links", metavar="FILE", help="candidate links or a distance matrix, for a table of sites"
+        "--links",
+        metavar="FILE",
+        help="for a table of sites: the links that may be built, or a distance matrix",
     )
     group.add_argument(
         "--all-pairs",
@@ -168,7 +170,7 @@ def add_problem(parser: argparse.ArgumentParser) -> Any:
     group.add_argument(
         "--reach",
         metavar="DISTANCE",
-        help="where the routes are in pieces, a site joins the largest this near (default: 1km)",
+        help="a site joins the largest piece of the routes within this distance (default: 1km)",
     )
     types = group.add_mutually_exclusive_group()
     types.add_argument(
@@ -180,36 +182,37 @@ def add_problem(parser: argparse.ArgumentParser) -> Any:
         "Repeat it for each type",
     )
     types.add_argument("--link-types", metavar="FILE", help="a table of link types")
-    promises = parser.add_argument_group("further requirements")
-    promises.add_argument(
+    further = parser.add_argument_group("further requirements")
+    further.add_argument(
         "--min-site-reliability",
         type=floor,
         metavar="R",
-        help="for each terminal alone to reach a source, such as 99.99%% or '5 min/year'",
+        help="the availability target of each terminal, such as 99.99%% or '5 min/year'",
     )
-    promises.add_argument(
+    further.add_argument(
         "--min-mean-reliability",
         type=floor,
         metavar="R",
-        help="for the mean of the sites, by their customers; a site may be left unconnected",
+        help="the target for the sites' mean availability, weighted by their customers; a site "
+        "may be left unconnected",
     )
-    promises.add_argument(
+    further.add_argument(
         "--maximize",
         choices=MEASURES,
         help="what a budget buys: all terminals being connected at once (the default), or the mean",
     )
-    promises.add_argument("--max-degree", type=count, metavar="N", help="the most links at a site")
-    promises.add_argument(
+    further.add_argument("--max-degree", type=count, metavar="N", help="the most links at a site")
+    further.add_argument(
         "--no-single-failure",
         action="store_true",
         default=None,
         help="no one link, risk or other site may cut a terminal off",
     )
-    promises.add_argument(
+    further.add_argument(
         "--where-possible",
         action="store_true",
         default=None,
-        help="allow each site the downtime, and the single links, that no design can avoid",
+        help="excuse the downtime, and the single points of failure, that no design can avoid",
     )
     return group
 
@@ -245,14 +248,16 @@ def add_search(parser: argparse.ArgumentParser, time_is_for: str) -> Any:
         metavar="SECONDS",
         help=f"for {time_is_for} (default: it stops by itself)",
     )
-    group.add_argument("--generations", type=count, metavar="N", help="stop after so many")
+    group.add_argument(
+        "--generations", type=count, metavar="N", help="stop after so many rounds of the search"
+    )
     group.add_argument(
         "--gap",
         type=chance,
         metavar="SHARE",
-        help="stop branch-and-bound once the design is proved this near the best, such as 1%%",
+        help="stop branch-and-bound once it proves the design this near the best, such as 1%%",
     )
-    group.add_argument("--threads", type=count, metavar="N", help="for one search")
+    group.add_argument("--threads", type=count, metavar="N", help="the threads of one search")
     tuning = parser.add_argument_group("parameters of --method ga")
     for field in dataclasses.fields(GAParams):
         kind = {int: count, float: number, str: str}[field.type]  # type: ignore[index]

@@ -26,12 +26,12 @@ from netopt.plot.canvas import check_picture_path
 from netopt.report.phrases import size_of
 from netopt.search.pareto import USUAL_FLOOR, pareto
 
-SUMMARY = "Find designs along the front of cost against reliability."
+SUMMARY = "Find a range of designs, from the cheapest to the most reliable."
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     shared.add_file(parser, "as for netopt design")
-    front = parser.add_argument_group("front")
+    front = parser.add_argument_group("front", "The front is the range of designs that are found.")
     front.add_argument(
         "--points",
         type=shared.count,
@@ -43,15 +43,17 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         "--min-reliability",
         type=shared.floor,
         metavar="R",
-        help="the front passes through this, and goes two nines further",
+        help="the front passes through this, and goes on to a hundredth of its downtime",
     )
-    front.add_argument("--budget", type=shared.number, metavar="COST", help="the front ends here")
+    front.add_argument(
+        "--budget", type=shared.number, metavar="COST", help="the front ends at this cost"
+    )
     front.add_argument(
         "--floors",
         type=shared.floor,
         nargs="+",
         metavar="R",
-        help="search at just these reliabilities",
+        help="search at just these minimum reliabilities",
     )
     shared.add_problem(parser)
     shared.add_search(parser, "the whole front").add_argument(
@@ -122,7 +124,7 @@ def _print_front(problem: Problem, front: Sequence[DesignResult]) -> None:
     budget = problem.budget
     within = "" if budget is None else f", within the budget of {wording.amount(budget)}"
     if not front:
-        show(f"No design was found at any of the floors{within}.\n")
+        show(f"No design was found at any of the targets{within}.\n")
         return
     size = size_of(problem.network, "candidate links")
     title = f"{problem.name or 'Front'}: {size}{within}; seed {front[0].seed}"

@@ -42,7 +42,7 @@ from netopt.report.page import network_page
 from netopt.report.study import study_network
 
 _KEYWORDS = ("method", "samples", "rel_error", "seed", "threads", "time_limit", "max_memory")
-SUMMARY = "Find the chance that a network stays connected."
+SUMMARY = "Find the chance that a network stays connected, and its weak points."
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -82,7 +82,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     output = shared.add_output(
         parser,
         "a page (.html), as .json or .csv, or a map as .geojson, .gpkg or .kml",
-        "a map with --per-site or --cuts, or else the ranking,",
+        "the weak points (with --per-site or --cuts) or the ranking",
     )
     output.add_argument(
         "--per-site", action="store_true", help="each site's downtime and outages, the worst first"

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from netopt import wording
 from netopt.analysis.cuts import CutFinder
@@ -16,6 +16,7 @@ from netopt.cli.figures import print_cuts, print_ranking, print_sites
 from netopt.cli.terminal import print_facts, print_table
 from netopt.cli.trenches import length_heading, print_stretches, print_trenches
 from netopt.errors import LimitError
+from netopt.model.checks import Label
 from netopt.model.network import Network, changed
 from netopt.model.problem import Problem, aims_at_mean
 from netopt.model.results import (
@@ -46,13 +47,21 @@ _SECONDS = 0.3
 _SECONDS_A_LINK = 2e-4
 
 
+def _target(target: float | Mapping[Label, float]) -> str:
+    """One that was given as a downtime has too many digits to read."""
+    if isinstance(target, Mapping):
+        return for_sites(target)
+    chance = min(repr(target), wording.chance(target, 1 - target), key=len)
+    return f"{chance} ({wording.downtime(1 - target)} down a year at most)"
+
+
 def _goal_facts(problem: Problem) -> Iterator[tuple[str, str]]:
     if problem.min_reliability is not None:
-        yield "Floor", f"{problem.min_reliability!r}"
+        yield "Target", _target(problem.min_reliability)
     if problem.min_mean_reliability is not None:
-        yield "Mean floor", f"{problem.min_mean_reliability!r}"
+        yield "Mean target", _target(problem.min_mean_reliability)
     if problem.min_site_reliability:
-        yield "Site floor", for_sites(problem.min_site_reliability)
+        yield "Site target", _target(problem.min_site_reliability)
     if problem.max_degree not in (None, {}):
         yield "Links at a site", f"at most {for_sites(problem.max_degree or 0)}"
     if problem.no_single_failure:
@@ -133,12 +142,10 @@ def _design_facts(
     facts += _mean_facts(result, sites)
     if not aims_at_mean(problem) or problem.min_reliability is not None:
         facts += _whole_facts(result, network)
-    generations = max(len(result.history) - 1, 0)
+    generations = wording.counted(max(len(result.history) - 1, 0), "generation")
     stop = STOPS.get(result.stopped_by, result.stopped_by)
-    search = (
-        f"{result.method}, seed {result.seed}, {generations:,} generations, {result.seconds:.2f} s"
-    )
-    return [*facts, ("Search", f"{search}; ended by: {stop}")]
+    search = f"{result.method}, seed {result.seed}, {generations}, {result.seconds:.2f} s"
+    return [*facts, ("Search", f"{search}; ended by {stop}")]
 
 
 def _print_links(result: DesignResult) -> None:

@@ -123,12 +123,12 @@ _Time = partial(Keyword, metavar="HOURS", check=_rate)
 class LoaderKeywords(TypedDict, total=False):
     encoding: Annotated[
         str | None,
-        Keyword("of a text file that is not Unicode, such as cp1250", "NAME", checks.text),
+        Keyword("the code page of a file that is not Unicode, such as cp1250", "NAME", checks.text),
     ]
     decimal: Annotated[
         str | None,
         Keyword(
-            "the decimal mark, where a table leaves it open",
+            "the decimal mark, where a table does not show it",
             "MARK",
             partial(checks.one_of, choices=(".", ",")),
         ),
@@ -173,7 +173,7 @@ class LoaderKeywords(TypedDict, total=False):
     unit: Annotated[
         Columns | None,
         _OfSome(
-            "where a heading leaves it open, such as mtbf=years or length=miles",
+            "a column's unit, where its heading has none, such as mtbf=years or length=miles",
             "ROLE=UNIT",
             _units,
             "repeated",
@@ -181,7 +181,7 @@ class LoaderKeywords(TypedDict, total=False):
     ]
     sources: Annotated[
         Iterable[Label] | None,
-        Keyword("hubs: each terminal must reach one of them", "SITE", takes="several"),
+        Keyword("the hubs, of which each terminal must reach one", "SITE", takes="several"),
     ]
     risks: Annotated[
         Source | Iterable[Risk] | None,
@@ -209,7 +209,7 @@ class LoaderKeywords(TypedDict, total=False):
     snap: Annotated[
         float | str | None,
         _OfSome(
-            "on a map, a line joins what it misses by this much (default: 2m)",
+            "on a map, gaps of up to this width are closed (default: 2m)",
             "DISTANCE",
             checked_distance,
         ),

@@ -161,7 +161,7 @@ class EvaluationWithMean(Evaluation):
 class Generation(NamedTuple):
     """The best design known when a generation ended. Generation 0 is the first population.
 
-    The reliability is the mean where the budget is for that, or the only floor.
+    The reliability is the mean where the budget is for that, or the only target is.
     """
 
     generation: int

@@ -12,14 +12,14 @@ from netopt.model.problem import aims_at_mean
 from netopt.model.results import DesignResult, ReliabilityResult
 
 STOPS = {
-    "converged": "it stopped improving",
+    "converged": "a lack of further gains",
     "time_limit": "the time limit",
     "generations": "the last generation",
     "interrupt": "an interrupt",
     "gap": "the gap that was asked for",
     "proof": "a finished proof",
     "limit": "a design too hard to evaluate exactly",
-    "unreachable": "the floor is out of reach",
+    "unreachable": "a target that is out of reach",
 }
 
 

@@ -85,7 +85,7 @@ def unavoidable_obstacles(problem: CompiledProblem) -> Iterator[str]:
         worst = sorted(short, key=short.__getitem__, reverse=True)
         named = [f"{shown(network.nodes[site])} comes to {at_best(short[site])}" for site in worst]
         yield (
-            f"{built}, {wording.counted(len(short), 'site')} cannot reach the floor: "
+            f"{built}, {wording.counted(len(short), 'site')} cannot reach the target: "
             f"{wording.some(named, _MOST_SITES_NAMED)}; --where-possible allows for that"
         )
     if problem.whole_goal.least_reliability and misses(
@@ -121,7 +121,7 @@ def _missed_floors(problem: CompiledProblem, network: Network) -> Iterator[str]:
         reached = wording.chance(value, down, floor) + remark
         name = network.nodes[site]
         why = _likeliest(network, [name])
-        yield f"site {shown(name)} comes to {reached}, short of its floor of {floor!r}{why}"
+        yield f"site {shown(name)} comes to {reached}, short of its target of {floor!r}{why}"
 
 
 def _single_failure(problem: CompiledProblem, levels: Levels) -> Iterator[str]:
@@ -158,7 +158,7 @@ def _faults(problem: CompiledProblem, levels: Levels, standing: Standing) -> Ite
         whole = reliability(network, time_limit=_SECONDS, seed=0, threads=1)
         standing, goal, other = Standing(0, whole.value, whole.unreliability), other, goal
     if not goal.by_mean and goal.spare(standing) < 0:
-        yield f"the network misses the floor{_likeliest(network)}"
+        yield f"the network misses the target{_likeliest(network)}"
     yield from _missed_mean(goal if goal.by_mean else other, network)
 
 
@@ -173,7 +173,7 @@ def _missed_mean(goal: Goal, network: Network) -> Iterator[str]:
             sites.exact, sites.guaranteed
         )
         yield (
-            f"the mean comes to {mean}, short of its floor; site {shown(worst)} adds most to the "
+            f"the mean comes to {mean}, short of its target; site {shown(worst)} adds most to the "
             f"downtime{_likeliest(network, [worst])}"
         )
 

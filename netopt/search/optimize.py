@@ -53,7 +53,7 @@ def optimize(
     checkpoint: FilePath | None = None,
     gap: float | None = None,
 ) -> DesignResult:
-    """Finds the cheapest design that meets the floor, or the most reliable one within the budget.
+    """Finds the cheapest design that meets the targets, or the most reliable within the budget.
 
     method:       "memetic", the best search; "ga", the chapter's, with `params`; "greedy"; or
                   "branch-and-bound", which proves its answer and suits small problems.

@@ -50,8 +50,9 @@ def pareto(
 ) -> list[DesignResult]:
     """Designs along the cost/reliability front, cheapest first. None dominates another.
 
-    It searches at each of `floors`. By default those are up to `points` floors, from that of the
-    cheapest connected design to two nines past the problem's own, or as far as can be had.
+    It searches at each minimum reliability in `floors`. By default it tries up to `points` of them,
+    from that of the cheapest connected design to a hundredth of the downtime that the problem
+    allows, or as far as can be had.
     What the problem asks of its sites holds for every design, and so does its budget: by default
     the front then ends with the most reliable design that the budget buys.
 
@@ -72,7 +73,7 @@ def pareto(
     try:
         with progress_bar("pareto", progress) as update:
             if floors is not None:
-                ladder = sorted(checked_floor(floor, "a floor") for floor in floors)
+                ladder = sorted(checked_floor(floor, "a target in floors") for floor in floors)
                 sweep.climb(ladder, [], update, is_given=True)
             elif aims_at_mean(problem):
                 sweep.raise_budgets(points, update)
@@ -143,7 +144,7 @@ class _Sweep:
             below = [result]
             if is_given and result.feasible and result.cost > self._most_cost:
                 warn(
-                    f"the design for the floor {floor!r} costs {amount(result.cost)}, which is "
+                    f"the design for the target {floor!r} costs {amount(result.cost)}, which is "
                     "over the problem's budget, so the front ends below it"
                 )
                 break

@@ -258,7 +258,7 @@ def _meets(floor: float | None, value: float, unreliability: float, tolerance: f
 def brute_force_feasible(problem: Problem, levels: Sequence[int], tolerance: float = 1e-9) -> bool:
     """Whether a design meets every requirement of the problem.
 
-    A floor or the budget may be missed by the share `tolerance`. A negative one asks for a margin.
+    A target or the budget may be missed by the share `tolerance`. Below 0, that is a margin.
     With a budget, a design whose reliability, or whose mean if that is maximised, is 0 is not
     feasible.
 

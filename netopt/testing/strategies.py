@@ -154,11 +154,11 @@ def problems(
     planning: bool = False,
     mean: bool = False,
 ) -> SearchStrategy[Problem]:
-    """Problems with a floor, or with a budget. They need not be feasible.
+    """Problems with a minimum reliability, or with a budget. They need not be feasible.
 
     `extras` allows relays, failing nodes, fixed costs, links' own types and existing links.
-    `planning` allows any mix of rates, sources, risks, floors for sites, limits on ports and
-    `no_single_failure`. With `mean`, each has sources, and a budget or a floor for the mean.
+    `planning` allows any mix of rates, sources, risks, targets for sites, limits on ports and
+    `no_single_failure`. With `mean`, each has sources, and a budget or a target for the mean.
 
     >>> from hypothesis import find
     >>> find(problems(budget=True), lambda problem: True).budget

@@ -107,7 +107,7 @@ def test_a_design_keeps_its_promises_and_shows_its_weak_points(capsys):
     goals = "--risks gate.csv --min-site-reliability 99.999% --max-degree 3 --no-single-failure"
     assert main(f"{DESIGN} {goals} -o design.json --plot map.svg".split()) == 0
     text = capsys.readouterr().out
-    for phrase in ("Site floor", "at most 3", "Outages", "the worst first", "Likeliest cuts"):
+    for phrase in ("Site target", "at most 3", "Outages", "the worst first", "Likeliest cuts"):
         assert phrase in text
     assert "Single points of failure: none" in text
     result = netopt.load_result("design.json")

@@ -173,7 +173,7 @@ def test_a_design_for_ducts_does_not_lean_on_one():
     [
         ({"no_single_failure": True}, "risk 'gorge' alone cuts 'c' off"),
         ({"min_site_reliability": 0.9999}, "site 'c' comes to 0.9989.* risk gorge"),
-        ({"min_reliability": 0.9999}, "misses the floor; its likeliest cut is risk gorge"),
+        ({"min_reliability": 0.9999}, "misses the target; its likeliest cut is risk gorge"),
         ({"no_single_failure": True, "max_degree": {"b": 1}}, "'b' cannot have a second link"),
         ({"min_reliability": 0.5, "max_degree": 1, "existing": [1, 1, 0, 0]}, "'a' has 2 existing"),
     ],

@@ -100,7 +100,7 @@ def test_without_where_possible_the_sites_out_of_reach_are_named():
     result = netopt.optimize(problem, seed=1)
     relaxed = netopt.optimize(problem.replace(where_possible=True), generations=0).relaxed
     assert result.status == "infeasible"
-    assert f"{len(relaxed)} sites cannot reach the floor: {next(iter(relaxed))} comes to" in (
+    assert f"{len(relaxed)} sites cannot reach the target: {next(iter(relaxed))} comes to" in (
         result.obstacle
     )
 
