@@ -39,5 +39,5 @@ def means(data: Path) -> None:
             shares = [_mean_of(problem, seed) / for_floors for seed in range(_MEAN_SEEDS)]
             yield name, f"{for_floors:.3g}", f"{min(shares):.3f} to {max(shares):.3f}"
 
-    header = ("problem", "the design for the floors", "for the mean, over that")
+    header = ("problem", "the design for the sites' targets", "for the mean, over that")
     print_table("Mean unavailability at the best known cost", header, rows())

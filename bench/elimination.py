@@ -55,7 +55,7 @@ def _solve_hierarchy(nodes: int) -> float:
     return _timed(partial(netopt.reliability, network, 0.99, method="exact"))[1]
 
 
-def hierarchies(_: Path) -> None:
+def hierarchies() -> None:
     def rows() -> Rows:
         for nodes in (1000, 10_000, 100_000):
             if run := isolated(_solve_hierarchy, nodes):
@@ -69,7 +69,7 @@ def hierarchies(_: Path) -> None:
     print_table("Exact, on dual-homed hierarchies", ("nodes", "time", "a node", "memory"), rows())
 
 
-def bounds(_: Path) -> None:
+def bounds() -> None:
     gabriel = graphs.topohub("gabriel/500/0")
     cases = [
         ("gabriel/500/0", gabriel, 0.99),
@@ -153,7 +153,7 @@ def every_site(data: Path) -> None:
     print_table("Every site to 0.1% or 1e-9, p = 0.999", header, rows())
 
 
-def ducts(_: Path) -> None:
+def ducts() -> None:
     """Every other site has two or three of its links in one duct."""
     links = graphs.topohub("sndlib/germany50")
     risks = [

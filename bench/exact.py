@@ -39,7 +39,7 @@ def _graphillion(links: graphs.Links, p: list[float], orders: Sequence[str]) -> 
     return min(runs, key=lambda run: run.seconds)
 
 
-def sndlib(_: Path) -> None:
+def sndlib() -> None:
     def rows() -> Iterator[Row]:
         ratios = []
         for name, links in graphs.sndlib_networks(25).items():
@@ -68,7 +68,7 @@ def _compared(name: str, links: graphs.Links, p: list[float], with_peer: bool) -
     return [*row, duration(theirs.seconds), f"{theirs.megabytes:.0f} MB", speed]
 
 
-def hard(_: Path) -> None:
+def hard() -> None:
     def rows() -> Iterator[Row]:
         for side in (10, 11, 12, 14):
             links = graphs.grid(side, side)
@@ -82,7 +82,7 @@ def hard(_: Path) -> None:
     print_table("Grids (p = 0.9) and complete graphs (p from 0.1 to 0.9)", header, rows())
 
 
-def scaling(_: Path) -> None:
+def scaling() -> None:
     def cells(nodes: int) -> Iterator[str]:
         ladder = graphs.grid(nodes // 2, 2)
         for links, terminals in (

@@ -54,7 +54,7 @@ def _load(path: Path) -> int:
     return len(netopt.load_network(path, unit_failure_rate=0.003, repair_hours=14).ends)
 
 
-def large_maps(_: Path) -> None:
+def large_maps() -> None:
     def rows(path: Path) -> Iterator[Sequence[object]]:
         for side in (72, 225):
             count = _streets(side, path)

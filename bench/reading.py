@@ -27,7 +27,7 @@ def _load(path: Path) -> int:
     return len(netopt.load_network(path).ends)
 
 
-def million_links(_: Path) -> None:
+def million_links() -> None:
     rng = np.random.default_rng(1)
     sources = rng.integers(_SITES, size=_LINKS)
     targets = (sources + rng.integers(1, _SITES, _LINKS)) % _SITES

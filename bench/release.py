@@ -144,15 +144,15 @@ def _table(title: str, rows: Callable[[Sequence[Ask]], Rows]) -> None:
         print_table(f"{title}, against {_VERSION}", _HEADER, rows((old, new)))
 
 
-def release_searches(_: Path) -> None:
+def release_searches() -> None:
     _table("Small searches", _searches)
 
 
-def release_exact(_: Path) -> None:
+def release_exact() -> None:
     _table("Exact reliability", _exact)
 
 
-def release_others(_: Path) -> None:
+def release_others() -> None:
     _table("Other work", _others)
 
 
@@ -165,7 +165,7 @@ def _first_command_seconds(commit: str) -> float:
         return time.perf_counter() - began
 
 
-def release_first_command(_: Path) -> None:
+def release_first_command() -> None:
     old, new = ((_first_command_seconds(commit), []) for commit in (_COMMIT, "HEAD"))
     row = _row("the README's first command, in a fresh clone", old, new, "")
     print_table(f"Installing, against {_VERSION}", _HEADER[:-1], [row[:-1]])

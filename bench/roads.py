@@ -115,7 +115,7 @@ def _shortest_tree(lengths: np.ndarray, terminals: int) -> float:
     return trees[(1 << terminals) - 1].min()
 
 
-def dense_steiner(_: Path) -> None:
+def dense_steiner() -> None:
     """A link costs about 100, and as much again for each terminal at its ends (Duin's kind)."""
     nodes, links = 640, 41_000
 
@@ -155,7 +155,7 @@ def _read_and_design(sites: Path, routes: Path, seconds: float) -> list[str]:
     ]
 
 
-def large_districts(_: Path) -> None:
+def large_districts() -> None:
     def rows(folder: Path) -> Rows:
         for tenths in (1, 10):
             files = write_district(folder, 60 * tenths, 29_000 * tenths, 500 * tenths)

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from functools import partial
-from pathlib import Path
 
 import netopt
 from bench import graphs
@@ -15,7 +14,7 @@ from netopt.analysis.inputs import graph_of
 from netopt.analysis.resources import make_control
 
 
-def monte_carlo(_: Path) -> None:
+def monte_carlo() -> None:
     network = netopt.Network(graphs.topohub("sndlib/germany50"))
     truth = netopt.reliability(network, 0.9).unreliability
     union_find = union_find_sampler()
@@ -43,7 +42,7 @@ def monte_carlo(_: Path) -> None:
     print_table("Monte Carlo, germany50, p = 0.9", ("path", "million samples/s", "ratio"), rows())
 
 
-def rare_events(_: Path) -> None:
+def rare_events() -> None:
     def row(name: str, links: graphs.Links) -> Sequence[object]:
         start = time.perf_counter()
         found = netopt.reliability(

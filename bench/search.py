@@ -88,13 +88,13 @@ def costs_of(problem: netopt.Problem, method: str, seconds: float, seeds: int) -
     return [_checked_cost(netopt.optimize(problem, seed=seed, **keywords)) for seed in range(seeds)]
 
 
-def gaps(data: Path, most_baseline_seeds: int = 10) -> None:
+def gaps(data: Path, most_baseline_seeds: int) -> None:
     best = best_known(data)
 
     def rows() -> Rows:
         for seconds, names in _LIMITS.items():
-            seeds = 3 if seconds == 30 else 10
-            fewer = math.ceil(seeds * most_baseline_seeds / 10)
+            seeds = {1: 10, 30: 3}.get(seconds, 5)
+            fewer = min(seeds, most_baseline_seeds)
             runs = {"memetic": seeds, "ga": fewer, "greedy": fewer, "pymoo": fewer}
             for name in names.split():
                 columns = (costs_of(_problem(data, name), m, seconds, n) for m, n in runs.items())
@@ -105,7 +105,7 @@ def gaps(data: Path, most_baseline_seeds: int = 10) -> None:
     print_table("Mean gap to the best known cost (runs that reached it)", header, rows())
 
 
-def five_node(_: Path) -> None:
+def five_node() -> None:
     problem = netopt.load_example("five-node")
 
     def cell(floor: float) -> str:
@@ -116,7 +116,7 @@ def five_node(_: Path) -> None:
         return gap_cell([_checked_cost(result) for result in results], _FIVE_NODE[floor])
 
     print_table(
-        "five-node at six floors, 1 s", list(map(str, _FIVE_NODE)), [list(map(cell, _FIVE_NODE))]
+        "five-node at six targets, 1 s", list(map(str, _FIVE_NODE)), [list(map(cell, _FIVE_NODE))]
     )
 
 
@@ -152,28 +152,22 @@ def _design(problem: netopt.Problem, method: str) -> netopt.DesignResult:
 
 def large(data: Path) -> None:
     def rows() -> Rows:
-        for sites in (300, 1000):
-            points = np.random.default_rng(1).uniform(0, 1000, (sites, 2))
-            problem = netopt.Problem.from_coordinates(
-                points, _problem(data, "germany50").link_types, 0.95
-            )
-            for method in ("memetic", "greedy"):
-                run = isolated(_design, problem, method)
-                assert run is not None
-                result = run.value
-                basis = "exact" if result.exact else f"at least {result.low:.5f}"
-                figures = f"{result.cost:,.0f}", f"{result.reliability:.5f} ({basis})"
-                yield (
-                    sites,
-                    f"`{method}`",
-                    result.status,
-                    *figures,
-                    duration(run.seconds),
-                    f"{run.megabytes:.0f} MB",
-                )
+        points = np.random.default_rng(1).uniform(0, 1000, (1000, 2))
+        types = _problem(data, "germany50").link_types
+        problem = netopt.Problem.from_coordinates(points, types, 0.95)
+        for method in ("memetic", "greedy"):
+            run = isolated(_design, problem, method)
+            assert run is not None
+            result = run.value
+            basis = "exact" if result.exact else f"at least {result.low:.5f}"
+            figures = f"{result.cost:,.0f}", f"{result.reliability:.5f} ({basis})"
+            memory = f"{run.megabytes:.0f} MB"
+            yield f"`{method}`", result.status, *figures, duration(run.seconds), memory
 
-    header = ("sites", "method", "status", "cost", "reliability", "time", "memory")
-    print_table("Random sites, germany50's link types, floor 0.95, 60 s", header, rows())
+    header = ("method", "status", "cost", "reliability", "time", "memory")
+    print_table(
+        "1,000 random sites, germany50's link types, a target of 0.95, 60 s", header, rows()
+    )
 
 
 def _random_sites(sites: int, draw: int) -> netopt.Problem:
@@ -222,7 +216,7 @@ def proofs(data: Path) -> None:
     print_table("Proofs, and gaps to the proved bound", header, rows())
 
 
-def shapes(_: Path) -> None:
+def shapes() -> None:
     """The chapter's shapes, on cost matrices of our own: it does not print its own."""
 
     def rows() -> Rows:

@@ -1,12 +1,9 @@
 """The default search on planners' problems, on large ones, and on small ones with no limit."""
 
-import statistics
 from pathlib import Path
 
-import numpy as np
-
 import netopt
-from bench.measure import duration, print_table, require_agreement
+from bench.measure import print_table
 from bench.search import Rows, best_known, costs_of, gap_cell
 
 # Name: (seconds, seeds).
@@ -35,8 +32,6 @@ _PUBLISHED = {
     "lin318": 42029,
     "rat783": 8806,
 }
-# Version 0.1.0 stopped after this many idle generations.
-_LONG_PATIENCE = 21
 
 
 def planning(data: Path) -> None:
@@ -77,45 +72,3 @@ def large_known(data: Path) -> None:
 
     header = ("problem", "sites", "terminals", "limit", "`memetic`")
     print_table("Large problems: mean gap to the best known cost", header, rows())
-
-
-def _small_problem(sites: int, draw: int) -> netopt.Problem:
-    rng = np.random.default_rng([sites, draw])
-    if draw % 2:
-        costs = np.triu(rng.integers(1, 101, (sites, sites)), 1)
-        return netopt.Problem.from_distances(costs + costs.T, [(0.9, 1)], 0.95)
-    types = netopt.load_example("ten-node").link_types
-    return netopt.Problem.from_coordinates(rng.uniform(0, 100, (sites, 2)), types, 0.95)
-
-
-def _patient_run(problem: netopt.Problem) -> netopt.DesignResult:
-    first_seen: dict[float, int] = {}
-
-    def is_idle(latest: netopt.Generation) -> bool:
-        return (
-            latest.generation - first_seen.setdefault(latest.cost, latest.generation)
-            >= _LONG_PATIENCE
-        )
-
-    return netopt.optimize(problem, seed=1, threads=2, generations=150, callback=is_idle)
-
-
-def no_limit(_: Path) -> None:
-    def rows() -> Rows:
-        for sites in range(6, 11):
-            problems = [_small_problem(sites, draw) for draw in range(30)]
-            proofs = [netopt.optimize(p, method="branch-and-bound", seed=0) for p in problems]
-            require_agreement("the proofs", all(p.status == "optimal" for p in proofs), True)
-            pairs = [(netopt.optimize(p, seed=1, threads=2), _patient_run(p)) for p in problems]
-            cells, times = [], []
-            for results in zip(*pairs, strict=True):
-                hits = sum(
-                    r.cost <= p.cost * (1 + 1e-9) for r, p in zip(results, proofs, strict=True)
-                )
-                times.append(statistics.fmean(result.seconds for result in results))
-                cells += [f"{hits}/{len(problems)}", duration(times[-1])]
-            yield sites, *cells, f"{times[0] / times[1]:.2f}"
-
-    patient = f"until {_LONG_PATIENCE} idle generations"
-    header = ("sites", "optima, with no limit", "mean time", patient, "mean time", "ratio")
-    print_table("Small problems: proved optima reached, and how soon", header, rows())

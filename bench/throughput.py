@@ -4,7 +4,6 @@ import json
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -28,7 +27,7 @@ def _near_optimal(problem: netopt.Problem, count: int) -> np.ndarray:
     return rng.permutation(np.unique(designs, axis=0))[:count]
 
 
-def evaluate(_: Path) -> None:
+def evaluate() -> None:
     problem = netopt.load_example("ten-node")
     designs = _near_optimal(problem, 50_000)
     sample = designs[:300].tolist()
@@ -50,22 +49,6 @@ def evaluate(_: Path) -> None:
     print_table("Distinct near-optimal ten-node designs", ("", "time a design", "ratio"), rows)
 
 
-def batch(_: Path) -> None:
-    rng = np.random.default_rng(1)
-    types = netopt.load_example("ten-node").link_types
-    problems = [
-        netopt.Problem.from_coordinates(rng.random((6, 2)), types, 0.95) for _ in range(1000)
-    ]
-    seconds, results = [], []
-    for workers in (1, 2):
-        start = time.perf_counter()
-        results.append(netopt.optimize_many(problems, [1], workers=workers, generations=10))
-        seconds.append(time.perf_counter() - start)
-    require_agreement("batch", results[0] == results[1], True)
-    rows = [(n, duration(s), ratio(seconds[0] / s)) for n, s in enumerate(seconds, 1)]
-    print_table("1,000 six-site problems, 10 generations", ("workers", "time", "ratio"), rows)
-
-
 def _resident_megabytes(statement: str, field: str) -> float:
     script = f"""{statement}
 import json, pathlib
@@ -77,7 +60,7 @@ print("\\n" + json.dumps(dict(line.split(":", 1) for line in lines)))"""
     return int(json.loads(done.stdout.splitlines()[-1])[field].split()[0]) / 1024
 
 
-def memory(_: Path) -> None:
+def memory() -> None:
     def calls(count: int) -> float:
         return _resident_megabytes(
             "import itertools, netopt\n"
@@ -103,7 +86,7 @@ def memory(_: Path) -> None:
     print_table("Size of the process", ("", "after 1,000", "after many", "ratio"), rows())
 
 
-def start_up(_: Path) -> None:
+def start_up() -> None:
     script = (
         "import time; start = time.perf_counter(); import numpy; middle = time.perf_counter(); "
         "import netopt; print(middle - start, time.perf_counter() - start)"

@@ -1,0 +1,53 @@
+"""The size of the HTML page, and how soon it opens."""
+
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import netopt
+from bench.districts import write_district
+from bench.measure import best_seconds, duration, print_table
+
+_FIBRE = netopt.LinkType(unit_cost=1, unit_failure_rate=0.003, repair_hours=14, name="fibre")
+
+
+def _opening_seconds(page: Path, chromium: str) -> float:
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=chromium).new_page()
+
+        def open_and_paint() -> None:
+            tab.goto(page.as_uri())
+            tab.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+
+        return best_seconds(open_and_paint)
+
+
+def pages() -> None:
+    chromium = shutil.which("chromium")
+
+    def rows(folder: Path) -> Iterator[Sequence[object]]:
+        sites, routes = write_district(folder, 120, 58_000, 1000)
+        problem = netopt.load_problem(
+            sites, routes=routes, link_types=[_FIBRE], min_mean_reliability=0.99999
+        )
+        values = {
+            "a design": netopt.optimize(problem, seed=1, time_limit=3),
+            "a front": netopt.pareto(problem, seed=1, time_limit=20),
+        }
+        for name, value in values.items():
+            page, began = folder / "plan.html", time.perf_counter()
+            netopt.save(value, page)
+            yield (
+                name + (f" of {len(value)}" if isinstance(value, list) else ""),
+                duration(time.perf_counter() - began),
+                f"{page.stat().st_size / 1e6:.1f} MB",
+                duration(_opening_seconds(page, chromium)) if chromium else "no Chromium",
+            )
+
+    with tempfile.TemporaryDirectory() as folder:
+        header = ("", "written in", "size", "opens in")
+        print_table("The page, for 1,000 sites along generated roads", header, rows(Path(folder)))
