@@ -49,7 +49,7 @@ def surface():
     return found
 
 
-@pytest.mark.parametrize("file", ["surface.json", "0.2.0/surface.json"])
+@pytest.mark.parametrize("file", ["surface.json", "0.2.0/surface.json", "0.3.0/surface.json"])
 def test_released_names_and_signatures_stay(file):
     now = surface()
     for name, released in json.loads((RELEASED / file).read_text()).items():
@@ -151,3 +151,31 @@ def test_a_batch_file_and_checkpoints_of_0_2_0(tmp_path, capsys):
         netopt.load_example("ten-node"), method="branch-and-bound", checkpoint=folder / "proof.json"
     )
     assert (proof.status, round(proof.cost)) == ("optimal", 5605)
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "geojson", "kml"])
+def test_a_design_along_roads_that_0_3_0_saved(suffix):
+    found = netopt.site_reliability(netopt.load_network(RELEASED / f"0.3.0/result.{suffix}"))
+    for site in json.loads((RELEASED / "0.3.0/sites.json").read_text())["sites"][:6]:
+        at = found.nodes.index(site["site"])
+        assert found.unreliability[at] == close(site["unreliability"], 1e-6)
+
+
+def test_a_problem_a_batch_file_and_a_checkpoint_of_0_3_0(tmp_path, capsys):
+    folder = shutil.copytree(RELEASED / "0.3.0", tmp_path / "copy")
+    problem, seen = netopt.load_problem(folder / "problem.json"), []
+    result = netopt.load_result(folder / "result.json")
+    assert result.problem == problem
+    assert (problem.maximize, problem.where_possible, [*result.relaxed]) == (
+        "mean",
+        True,
+        ["Far Farm"],
+    )
+    assert problem.network.lines.counts.max() > 2
+    netopt.optimize(
+        problem, generations=2, checkpoint=folder / "memetic.json", callback=seen.append
+    )
+    assert [generation.generation for generation in seen] == [2]
+    flags = ["--seeds", "3", "--generations", "1", "-o", str(folder / "batch.jsonl"), "--json"]
+    assert main(["batch", str(folder / "problem.json"), *flags]) == 0
+    assert json.loads(capsys.readouterr().out)["reused"] == 2
