@@ -25,9 +25,12 @@ def blocks(page):
 def test_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert blocks(page)
+    text = (ROOT / page).read_text("utf-8")
     for name, language, code in blocks(page):
-        if language == "csv":
+        if language in ("csv", "json"):
             Path(name).write_text(code, encoding="utf-8")
+        elif language == "powershell":
+            assert set(re.findall(r"netopt (.*)", code)) <= set(re.findall(r"/netopt (.*)", text))
         elif language == "sh":
             for command in re.findall(r"(?:^|bin/)netopt (.*)", code.replace("\\\n", ""), re.M):
                 assert main(shlex.split(command)) == 0, command
