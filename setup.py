@@ -106,6 +106,10 @@ class BuildAfterLibrary(build_ext):
         self.parallel = CORES
         super().run()
 
+    def get_libraries(self, ext: Extension) -> list[str]:
+        """With MinGW, setuptools names the DLL of this one Python, even for the stable ABI."""
+        return [*ext.libraries, "python3"] if IS_MINGW and IS_ABI3 else super().get_libraries(ext)
+
     def get_ext_filename(self, fullname: str) -> str:
         """In a cross build, setuptools gives the building machine's extension."""
         name = super().get_ext_filename(fullname)
