@@ -36,25 +36,31 @@ class Shares(NamedTuple):
 
 
 def shares_of(
-    network: Network, whole: ReliabilityResult, sites: SiteResult | None, seconds: float
+    network: Network,
+    whole: ReliabilityResult,
+    sites: SiteResult | None,
+    seconds: float,
+    max_memory: float | None = None,
 ) -> Shares | None:
     """Of the mean, if that can be had exactly. None with no downtime to share, or past reach."""
     with contextlib.suppress(LimitError):
         if sites and sites.exact:
-            return _of_mean(sites, 0.7 * seconds)
+            return _of_mean(sites, 0.7 * seconds, max_memory)
     with contextlib.suppress(LimitError):
         if whole.value and whole.unreliability:
-            return _of_whole(network, whole, 0.3 * seconds if sites else seconds)
+            return _of_whole(network, whole, 0.3 * seconds if sites else seconds, max_memory)
     return None
 
 
-def _of_whole(network: Network, whole: ReliabilityResult, seconds: float) -> Shares:
+def _of_whole(
+    network: Network, whole: ReliabilityResult, seconds: float, max_memory: float | None
+) -> Shares:
     links, nodes, risks = (
         np.zeros(len(own)) for own in (network.ends, network.nodes, network.risks)
     )
     # Two risks may have one name.
     numbered = [replaced(risk, name=str(number)) for number, risk in enumerate(network.risks)]
-    parts = ranked_parts(replaced(network, risks=tuple(numbered)), seconds)
+    parts = ranked_parts(replaced(network, risks=tuple(numbered)), seconds, max_memory)
     for part in parts:
         if part.kind == "link":
             links[part.link] = part.gain
@@ -68,9 +74,9 @@ def _of_whole(network: Network, whole: ReliabilityResult, seconds: float) -> Sha
     return Shares(links, nodes, risks, False, whole.exact and not any(p.error for p in parts))
 
 
-def _of_mean(sites: SiteResult, seconds: float) -> Shares | None:
+def _of_mean(sites: SiteResult, seconds: float, max_memory: float | None) -> Shares | None:
     """The mean is linear in the sites, each of which is a question with one terminal."""
-    network, control = sites.network, make_control(seconds, 1, None)
+    network, control = sites.network, make_control(seconds, 1, max_memory)
     weights = sites.weights / sites.weights.max() * ~unconnected_sites(network)
     if not (downtime := float(weights @ sites.unreliability)):
         return None

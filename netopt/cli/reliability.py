@@ -37,9 +37,8 @@ from netopt.plot.canvas import check_picture_path
 from netopt.plot.charts import draw_ranking
 from netopt.plot.weak_points import draw_weak_points
 from netopt.report import phrases
-from netopt.report.assumptions import Origin
 from netopt.report.page import network_page
-from netopt.report.study import study_network
+from netopt.report.study import SECONDS, study_network
 
 _KEYWORDS = ("method", "samples", "rel_error", "seed", "threads", "time_limit", "max_memory")
 SUMMARY = "Find the chance that a network stays connected, and its weak points."
@@ -172,10 +171,12 @@ class _Report:
             return to_csv(("probability", "size", "parts"), rows)
         return records_to_csv([reliability_document(self.result)])
 
-    def save(self, origin: Origin, path: str, suffix: str) -> None:
+    def save(self, flags: argparse.Namespace, path: str, suffix: str) -> None:
         if suffix == ".html":
-            study = study_network(self.network, self.result, self.sites, self.result.seed or 0)
-            write_atomically(path, network_page(study, origin))
+            seed = self.result.seed or flags.seed or 0
+            limits = flags.time_limit or SECONDS, flags.threads, flags.max_memory
+            study = study_network(self.network, self.result, self.sites, seed, *limits)
+            write_atomically(path, network_page(study, origin_of(flags)))
         elif suffix == ".json":
             write_atomically(path, to_json(self.document()).encode())
         elif self.sites:
@@ -230,7 +231,7 @@ def run(flags: argparse.Namespace) -> int:
     return deliver(
         status,
         *(
-            partial(report.save, origin_of(flags), *output)
+            partial(report.save, flags, *output)
             for output in zip(flags.output, suffixes, strict=True)
         ),
         picture(flags.plot, partial(report.draw, flags.top)),

@@ -80,8 +80,7 @@ def _parts(label: str, p: Floats | None, rates: Floats | None, hours: Floats | N
         fails = rates > 0
         yield (
             label,
-            f"Those with a rate fail {_span(rates[fails])} times a year, "
-            f"for {_span(hours[fails])} hours each time.",
+            f"Failures a year: {_span(rates[fails])}. Hours to repair: {_span(hours[fails])}.",
         )
     else:
         yield label, f"Each works {_span(100 * p)}% of the time."

@@ -53,6 +53,8 @@ def _site_figures(sites: SiteResult) -> Iterator[Figure]:
     whose = "connected " * bool(is_apart.any()) + (
         "customer" if counts_customers(network) else "site"
     )
+    if network.weights is not None and not counts_customers(network):
+        whose += f", by {network.weight_name or 'weight'}"
     if (mean := connected_mean(sites)) is not None:
         remark = f"available {availability(1 - mean, mean)} of the time"
         if (outages := sites.mean_outages_a_year) and not is_apart.any():

@@ -2,8 +2,9 @@
 
 import contextlib
 import warnings
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from netopt._core.control import Control
 from netopt.analysis.blame import Shares, shares_of
 from netopt.analysis.cuts import CutFinder
 from netopt.analysis.reliability import reliability
@@ -36,7 +37,7 @@ class Study(NamedTuple):
     design: DesignResult | None = None
 
 
-def _likeliest_cuts(network: Network, seconds: float) -> list[Cut] | None:
+def _likeliest_cuts(network: Network, control: Control) -> list[Cut] | None:
     """Among the terminals that are connected at all."""
     if network.sources:
         is_apart = unconnected_sites(network)[node_numbers(network, network.terminals)]
@@ -47,7 +48,7 @@ def _likeliest_cuts(network: Network, seconds: float) -> list[Cut] | None:
             return []
         network = replaced(network, terminals=tuple(served))
     with contextlib.suppress(LimitError):
-        found = CutFinder(network, make_control(seconds, 1, None)).likeliest(_CUTS)
+        found = CutFinder(network, control).likeliest(_CUTS)
         return [cut for cut in found if cut.size]
     return None
 
@@ -58,15 +59,19 @@ def study_network(
     sites: SiteResult | None = None,
     seed: int = 0,
     seconds: float = SECONDS,
+    threads: int | None = None,
+    max_memory: float | None = None,
 ) -> Study:
     """Works out what is not given. The page says of each figure how sure it is, so none warns."""
+    limits: dict[str, Any] = {"time_limit": seconds, "threads": threads, "max_memory": max_memory}
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        whole = whole or reliability(network, seed=seed, time_limit=seconds, rel_error=0.01)
+        whole = whole or reliability(network, seed=seed, rel_error=0.01, **limits)
         if network.sources and not sites:
             with contextlib.suppress(LimitError):
-                sites = site_reliability(network, seed=seed, time_limit=seconds, rel_error=0.01)
-        shares = shares_of(network, whole, sites, seconds)
-    return Study(network, whole, sites, _likeliest_cuts(network, seconds), shares)
+                sites = site_reliability(network, seed=seed, rel_error=0.01, **limits)
+        shares = shares_of(network, whole, sites, seconds, max_memory)
+    cuts = _likeliest_cuts(network, make_control(seconds, 1, max_memory))
+    return Study(network, whole, sites, cuts, shares)
 
 
 def study_design(result: DesignResult, seconds: float = SECONDS) -> Study:

@@ -116,6 +116,17 @@ def test_the_command_on_the_page_repeats_it(tmp_path, monkeypatch, command):
     assert words_of(tmp_path / "plan.html") == first
 
 
+def test_a_network_from_the_command_line(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "links.csv").write_text("from,to,km\nhub,a,100\na,b,100\n")
+    rates = ["--unit-failure-rate", "0.01", "--repair-hours", "1"]
+    assert main(["reliability", "links.csv", "--sources", "hub", *rates, "-o", "now.html"]) == 0
+    found = words_of(tmp_path / "now.html")
+    assert "average site 90 minutes" in found
+    assert "worst site 120 minutes b" in found
+    assert "Failures a year: 1. Hours to repair: 1." in found
+
+
 def test_a_list_must_be_a_front(tmp_path):
     strangers = [netopt.optimize(scattered(sites), generations=0) for sites in (4, 5)]
     for designs_, cause in ((strangers, "same sites"), ([], "no design"), ([1], "save takes")):
