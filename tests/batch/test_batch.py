@@ -1,4 +1,5 @@
 import contextlib
+import ctypes
 import json
 import multiprocessing.connection
 import os
@@ -21,6 +22,10 @@ from netopt.cli import main
 
 PROBLEMS = [scattered(6), scattered(7, seed=1)]
 KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
+kills_in_a_cluster = pytest.mark.skipif(
+    sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"),
+    reason="under wine, Dask does not always notice that one of its processes has died",
+)
 
 
 def serial(floors=(0.95,), seeds=range(3), **keywords):
@@ -284,6 +289,7 @@ def test_dask_gives_the_serial_results(cluster):
     )
 
 
+@kills_in_a_cluster
 def test_a_killed_dask_worker_loses_no_result(cluster, tmp_path):
     victim = next(iter(cluster.run(os.getpid).values()))
     process = start_batch(path := tmp_path / "runs.jsonl", "--scheduler", cluster.scheduler.address)
@@ -377,6 +383,7 @@ def test_a_full_disk_stops_the_batch_cleanly_and_it_resumes(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:the cluster has no workers")
+@kills_in_a_cluster
 def test_a_crashing_search_does_not_fail_its_neighbours_on_dask():
     dear = PROBLEMS[0].replace(fixed_costs=10**6)
 
@@ -392,6 +399,7 @@ def test_a_crashing_search_does_not_fail_its_neighbours_on_dask():
     assert [result is None for result in caught.value.results] == [True, False, False]
 
 
+@kills_in_a_cluster
 def test_an_empty_cluster_is_waited_for_and_a_lost_one_stops_the_batch(tmp_path):
     pytest.importorskip("distributed")
     found_at, path = tmp_path / "scheduler.json", tmp_path / "runs.jsonl"
