@@ -6,7 +6,6 @@ import math
 import statistics
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 
@@ -19,7 +18,6 @@ from bench.measure import (
     require_agreement,
     streamed,
 )
-from netopt.search import planes
 
 Rows = Iterator[Sequence[object]]
 _HEURISTICS = ("memetic", "ga", "greedy")
@@ -175,11 +173,10 @@ def _random_sites(sites: int, draw: int) -> netopt.Problem:
     return netopt.Problem.from_coordinates(points, netopt.load_example("ten-node").link_types, 0.95)
 
 
-def _proof(problem: netopt.Problem, seconds: float, with_planes: bool) -> netopt.DesignResult:
-    with mock.patch.object(planes, "_MOST_CANDIDATES", planes._MOST_CANDIDATES * with_planes):
-        return netopt.optimize(
-            problem, method="branch-and-bound", seed=1, time_limit=seconds, threads=2
-        )
+def _proof(problem: netopt.Problem, seconds: float) -> netopt.DesignResult:
+    return netopt.optimize(
+        problem, method="branch-and-bound", seed=1, time_limit=seconds, threads=2
+    )
 
 
 def _outcomes(results: Sequence[netopt.DesignResult]) -> str:
@@ -203,16 +200,17 @@ def proofs(data: Path) -> None:
         *((name, [_problem(data, name)], 60) for name in _LIMITS[30].split()),
     ]
 
+    best = best_known(data)
+
     def rows() -> Rows:
         for name, problems, seconds in cases:
-            both, alone = ([_proof(p, seconds, use) for p in problems] for use in (True, False))
-            for ours, other in [*zip(both, alone, strict=True), *zip(alone, both, strict=True)]:
-                require_agreement(
-                    name, ours.lower_bound <= _checked_cost(other) * (1 + 1e-10), True
-                )
-            yield name, f"{seconds} s", _outcomes(both), _outcomes(alone)
+            results = [_proof(problem, seconds) for problem in problems]
+            for result in results:
+                least = min(_checked_cost(result), best.get(name, math.inf) + _ROUNDING)
+                require_agreement(name, result.lower_bound <= least * (1 + 1e-10), True)
+            yield name, f"{seconds} s", _outcomes(results)
 
-    header = ("problem", "limit", "`branch-and-bound`", "without planes")
+    header = ("problem", "limit", "`branch-and-bound`")
     print_table("Proofs, and gaps to the proved bound", header, rows())
 
 
