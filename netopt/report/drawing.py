@@ -17,7 +17,7 @@ from netopt.wording import printable
 # On a district 100 km wide, a step is a metre.
 _SHEET = 100_000
 # For the links, and again for the routes under them. A point takes about eight bytes.
-_MOST_POINTS = 100_000
+_MOST_POINTS = 60_000
 
 
 def _thinned(lines: Lines) -> Lines:

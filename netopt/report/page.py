@@ -19,7 +19,7 @@ from netopt.report.assumptions import Origin, assumptions_of
 from netopt.report.drawing import drawing_of
 from netopt.report.headline import headline_of
 from netopt.report.study import SECONDS, Study, study_design
-from netopt.report.view import view_of
+from netopt.report.view import pooled, view_of
 
 _FILES = Path(__file__).with_name("template")
 # They are joined in this order, and each uses only those before it.
@@ -61,7 +61,7 @@ def _render(title: str, studies: Sequence[Study], origin: Origin, data: dict[str
 def network_page(study: Study, origin: Origin) -> bytes:
     network = study.network
     view = view_of(study, network, np.arange(len(network.ends)))
-    data = {"drawing": drawing_of(network, None), "views": [view], "front": None}
+    data = {"drawing": drawing_of(network, None), "front": None, **pooled([view])}
     name = network.name or next((Path(path).stem for path in origin.files), "")
     return _render(f"{name}: reliability" if name else "Network reliability", [study], origin, data)
 
@@ -94,12 +94,13 @@ def designs_page(results: Sequence[DesignResult], origin: Origin) -> bytes:
     drawn = built_network(replaced(first, levels=is_used.astype(np.uint8)))
     place_of = np.cumsum(is_used) - 1
     studies = [study_design(result, SECONDS * min(1, 2 / len(results))) for result in results]
+    views = [
+        view_of(study, drawn, place_of[result.levels > 0])
+        for study, result in zip(studies, results, strict=True)
+    ]
     data = {
         "drawing": drawing_of(drawn, lines_of(candidates) if follows_routes(first) else None),
-        "views": [
-            view_of(study, drawn, place_of[result.levels > 0])
-            for study, result in zip(studies, results, strict=True)
-        ],
+        **pooled(views),
         "front": _front(results) if len(results) > 1 else None,
     }
     subject, name = (

@@ -11,6 +11,7 @@ import numpy as np
 from netopt import wording
 from netopt.analysis.stretches import Stretches
 from netopt.maps.ground import Indices
+from netopt.model.checks import Floats
 from netopt.model.cut import risk_numbers
 from netopt.model.network import Network, node_numbers, risk_members, site_weights
 from netopt.model.pieces import are_junctions, sometimes_up
@@ -22,6 +23,8 @@ from netopt.report.requirements import site_verdicts
 from netopt.report.study import Study, lengths_of
 
 Columns = dict[str, Any]
+# What a link has by itself, in whichever design it is.
+_OF_OFFER = ("link", "kind", "length", "cost", "ownMinutes")
 _MINUTES_A_YEAR = 60 * HOURS_A_YEAR
 
 
@@ -29,7 +32,16 @@ def _short(values: Any, digits: int = 5) -> list[float | None] | None:
     """With no more digits than a reader has use for, since a front has many thousands."""
     if values is None:
         return None
-    return [float(f"{value:.{digits}g}") if np.isfinite(value) else None for value in values]
+    rounded = (float(f"{value:.{digits}g}") for value in values)
+    return [
+        int(own) if own.is_integer() and own < 1e9 else own if np.isfinite(own) else None
+        for own in rounded
+    ]
+
+
+def _shares(shares: Floats) -> list[float | None] | None:
+    """The page shows any below a thousandth alike, so one digit serves to sort those."""
+    return _short([float(f"{share:.0e}") if share < 9e-4 else share for share in shares], 3)
 
 
 def _minutes(unreliability: Any) -> list[float | None] | None:
@@ -47,7 +59,7 @@ def _sites(study: Study, nodes: Indices) -> Columns:
         "role": roles[own].tolist(),
         "weight": _short(site_weights(network)[own], 12),
         "ownMinutes": None if network.node_p is None else _minutes(1 - network.node_p[own]),
-        "share": shares and _short(shares.nodes[own], 3),
+        "share": shares and _shares(shares.nodes[own]),
     }
     if sites:
         pairs = zip(sites.value[own], sites.unreliability[own], strict=True)
@@ -91,7 +103,7 @@ def _links(study: Study, links: Indices) -> Columns:
         "ownMinutes": _minutes([] if network.p is None else 1 - network.p),
         "unprotected": stretches.is_unprotected.astype(int).tolist(),
         "lost": _short(lost, 12),
-        "share": study.shares and _short(study.shares.links, 3),
+        "share": study.shares and _shares(study.shares.links),
     }
 
 
@@ -104,7 +116,7 @@ def _risks(study: Study, nodes: Indices, links: Indices) -> Columns:
         "ownMinutes": _minutes([risk.probability for risk in risks]),
         "rate": _short([risk.failure_rate or np.nan for risk in risks]),
         "repairHours": _short([risk.repair_hours or np.nan for risk in risks]),
-        "share": study.shares and _short(study.shares.risks, 3),
+        "share": study.shares and _shares(study.shares.risks),
     }
 
 
@@ -138,4 +150,22 @@ def view_of(study: Study, drawn: Network, links: Indices) -> Columns:
         "shareOf": "the average downtime" if of_mean else "the time in which any site is cut off",
         "sharesAreExact": bool(shares and shares.exact),
         "sitesAre": wording.inexact_remark(sites.exact, sites.guaranteed) if sites else "",
+    }
+
+
+def pooled(views: list[Columns]) -> Columns:
+    """The designs of a front have most of their links in common. Each such *offer* is listed once,
+    and a view names it by its number."""
+    numbers: dict[tuple[Any, ...], int] = {}
+    keys = [key for key in _OF_OFFER if views[0]["links"][key] is not None]
+
+    def with_offers(links: Columns) -> Columns:
+        rows = zip(*(links[key] for key in keys), strict=True)
+        offers = [numbers.setdefault(row, len(numbers)) for row in rows]
+        return {"offer": offers} | {key: links[key] for key in links if key not in _OF_OFFER}
+
+    views = [view | {"links": with_offers(view["links"])} for view in views]
+    return {
+        "views": views,
+        "offers": {key: [row[at] for row in numbers] for at, key in enumerate(keys)},
     }

@@ -1,7 +1,10 @@
 // Ties the map, the tables, the panel and the front together.
 
 class Page {
-  constructor({ drawing, views, front }) {
+  constructor({ drawing, views, offers, front }) {
+    for (const { links } of views) {
+      for (const [key, values] of Object.entries(offers)) links[key] = links.offer.map((offer) => values[offer]);
+    }
     Object.assign(this, { drawing, views });
     this.map = new NetworkMap(drawing, views, (part) => this.choose(part));
     this.front = front && new Front(front, (at) => this.show(at));
