@@ -58,6 +58,15 @@ def test_every_public_name_and_flag_is_in_the_manual():
         assert [flag for flag in flags if flag not in commands] == []
 
 
+def test_the_signatures_in_the_manual_name_real_arguments():
+    text = (ROOT / "docs/python.md").read_text("utf-8")
+    found = re.findall(r"`(\w+)\(([^`]*\*[^`]*)\)`", text)
+    assert len(found) > 8
+    for name, listed in found:
+        known = {*inspect.signature(getattr(netopt, name)).parameters}
+        assert {*re.findall(r"(?:^|, )([a-z_]+)", listed)} <= known, name
+
+
 def test_links_between_pages_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
@@ -71,9 +80,17 @@ FUNCTIONS = [
     if inspect.isfunction(value := getattr(module, name))
 ]
 CLASSES = [netopt.LinkType, netopt.Network, netopt.Problem, netopt.Risk]
+METHODS = [
+    getattr(member, "__func__", member)
+    for kind in (*CLASSES, netopt.DesignResult)
+    for name, member in vars(kind).items()
+    if name[0] != "_" and (inspect.isfunction(member) or isinstance(member, classmethod))
+]
 
 
-@pytest.mark.parametrize("value", FUNCTIONS + CLASSES, ids=lambda v: f"{v.__module__}.{v.__name__}")
+@pytest.mark.parametrize(
+    "value", FUNCTIONS + CLASSES + METHODS, ids=lambda v: f"{v.__module__}.{v.__name__}"
+)
 def test_the_example_in_a_docstring_runs(value):
     (example,) = doctest.DocTestFinder(recurse=False).find(value)
     failed, tried = doctest.DocTestRunner().run(example)

@@ -65,10 +65,19 @@ class LinkType:
                 raise InputError("a link type needs a reliability, or a failure rate")
 
     def failure_rate_at(self, length: float) -> float:
+        """The failures a year of a link of this length.
+
+        >>> LinkType(unit_cost=1, unit_failure_rate=0.25, repair_hours=14).failure_rate_at(8)
+        2.0
+        """
         return self.unit_failure_rate * length + self.failure_rate
 
     def reliability_at(self, length: float) -> float:
-        """Of a link of this length."""
+        """The chance that a link of this length works.
+
+        >>> round(LinkType(unit_cost=1, unit_failure_rate=1, repair_hours=487).reliability_at(2), 9)
+        0.9
+        """
         up: float = availability(self.failure_rate_at(length), self.repair_hours)
         return up * self.reliability
 

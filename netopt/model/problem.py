@@ -208,6 +208,9 @@ class Problem(Frozen):
         """Sites at (x, y), or at (lon, lat) if `geographic`. All pairs, unless `links` is given.
 
         Sites are named by `nodes`, by a mapping's keys, or else 0, 1, 2 and so on.
+
+        >>> Problem.from_coordinates({"a": (0, 0), "b": (3, 4)}, [(0.99, 1)], 0.9).lengths.tolist()
+        [5.0]
         """
         network = site_network(coordinates, nodes, links, geographic)
         return cls(network, link_types, min_reliability, **_known(keywords))
@@ -222,7 +225,11 @@ class Problem(Frozen):
         nodes: Iterable[Label] | None = None,
         **keywords: Any,
     ) -> Problem:
-        """From a symmetric matrix. A pair whose distance is infinite is not a candidate."""
+        """From a symmetric matrix. A pair whose distance is infinite is not a candidate.
+
+        >>> Problem.from_distances([[0, 7], [7, 0]], [(0.99, 1)], 0.9, nodes=["a", "b"]).links
+        (('a', 'b'),)
+        """
         network, lengths = matrix_candidates(distances, nodes)
         return cls(network, link_types, min_reliability, lengths=lengths, **_known(keywords))
 
@@ -236,7 +243,13 @@ class Problem(Frozen):
         length: str | None = None,
         **keywords: Any,
     ) -> Problem:
-        """The graph's edges, less self-loops, are the candidates. `length` names an attribute."""
+        """The graph's edges, less self-loops, are the candidates. `length` names an attribute.
+
+        >>> import networkx as nx
+        >>> roads = nx.Graph([("a", "b", {"km": 7})])
+        >>> Problem.from_networkx(roads, [(0.99, 1)], 0.9, length="km").lengths.tolist()
+        [7.0]
+        """
         import networkx as nx
 
         if not isinstance(graph, nx.Graph):
@@ -252,6 +265,9 @@ class Problem(Frozen):
 
         Setting just one of `min_reliability` and `budget` clears the other, and likewise for
         `min_mean_reliability` and a budget for the mean.
+
+        >>> Problem([("a", "b")], [(0.99, 1)], 0.9, lengths=7).replace(budget=10)
+        <Problem 2 sites, 1 candidates, budget=10.0>
         """
         fields = fields_of(self)
         fields |= displaced_goals(fields, _known(changes))
@@ -284,7 +300,11 @@ class Problem(Frozen):
         return self.network.risks
 
     def types_of(self, link: int) -> tuple[LinkType, ...]:
-        """The types that levels 1, 2 and so on of a candidate stand for."""
+        """The types that levels 1, 2 and so on of a candidate stand for.
+
+        >>> Problem([("a", "b")], [(0.99, 1)], 0.9, lengths=7).types_of(0)
+        (LinkType(reliability=0.99, unit_cost=1.0),)
+        """
         return self.own_types.get(link, self.link_types)
 
     def __repr__(self) -> str:

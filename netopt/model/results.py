@@ -288,7 +288,12 @@ class DesignResult(Frozen):
         )
 
     def to_network(self) -> Network:
-        """The design with its rates, roles and risks, ready for `netopt.reliability`."""
+        """The design with its rates, roles and risks, ready for `netopt.reliability`.
+
+        >>> import netopt
+        >>> netopt.optimize(netopt.load_example("five-node"), seed=1).to_network()
+        <Network 'five-node': 5 nodes, 8 links>
+        """
         problem, columns = self.problem, BuiltLink._fields[2:]
         built = np.flatnonzero(self.levels).tolist()
         types = built_types(self)
@@ -308,7 +313,13 @@ class DesignResult(Frozen):
         )
 
     def to_networkx(self) -> nx.Graph[Any]:
-        """A Graph, or a MultiGraph if links are parallel. Edges have the fields of `links`."""
+        """A Graph, or a MultiGraph if links are parallel. Edges have the fields of `links`.
+
+        >>> import netopt
+        >>> graph = netopt.optimize(netopt.load_example("five-node"), seed=1).to_networkx()
+        >>> graph.size(weight="cost")
+        3754.0
+        """
         import networkx as nx
 
         sites = built_network(self)
