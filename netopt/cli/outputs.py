@@ -37,7 +37,8 @@ def picture(path: str | None, draw: Callable[[Any], object]) -> Callable[[], Non
 
 
 def origin_of(flags: argparse.Namespace) -> Origin:
-    return Origin(flags.arguments, [path for path in (flags.file, *side_files(flags)) if path])
+    files = flags.file, *side_files(flags), *getattr(flags, "initial", ())
+    return Origin(flags.arguments, [path for path in files if path])
 
 
 def save_designs(value: DesignResult | list[DesignResult], path: str, origin: Origin) -> None:

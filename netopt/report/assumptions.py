@@ -15,13 +15,18 @@ from netopt._version import __version__
 from netopt.io.cells.units import length_unit
 from netopt.model.checks import Floats
 from netopt.model.link_type import LinkType
-from netopt.model.network import Network, counts_customers, site_weights
+from netopt.model.network import Network, site_weights
 from netopt.model.results import DesignResult
 from netopt.report.phrases import STOPS, size_of
 from netopt.report.study import Study
 
 Facts = Iterator[tuple[str, str]]
 _MOST_TYPES = 20
+_MODEL = (
+    "Parts fail independently of each other, except through the shared risks. Switching to another "
+    "route is instant. Only lost connection counts as downtime: not lack of capacity, or planned "
+    "work."
+)
 
 
 class Origin(NamedTuple):
@@ -101,28 +106,15 @@ def _network(network: Network, links_are: str) -> Facts:
     yield from _parts("Sites", network.node_p, network.node_failure_rate, network.node_repair_hours)
 
 
-def _model(network: Network) -> tuple[str, str]:
-    return "Model", (
-        "Parts fail independently of each other, but for the shared risks. Only lost connection "
-        "counts: not lack of capacity, or planned work. It is assumed that "
-        + (
-            wording.INSTANT_SWITCHING
-            if counts_customers(network)
-            else "switching to another route is instant"
-        )
-        + "."
-    )
-
-
-def _search(result: DesignResult, is_front: bool) -> Facts:
-    given = {"method": result.method} | {
-        key: value for key, value in result.settings.items() if value
-    }
-    settings = ", ".join(f"{key} {value}" for key, value in given.items() if key != "initial")
-    settings += ", from given designs" * ("initial" in given)
-    ended = f"; it was ended by {STOPS.get(result.stopped_by, result.stopped_by)}" * (not is_front)
-    yield "Search", settings + ended
-    yield "Seed", str(result.seed)
+def _search(result: DesignResult, is_front: bool) -> str:
+    settings = [f"method {result.method}"]
+    for key, value in result.settings.items():
+        if key == "initial":
+            settings += ["from given designs"] * bool(value)
+        elif value is not None:
+            settings.append(f"{key} {value}")
+    ended = f"; it was ended by {STOPS.get(result.stopped_by, result.stopped_by)}"
+    return ", ".join(settings) + ended * (not is_front)
 
 
 def _origin(origin: Origin, seed: int | None) -> Facts:
@@ -133,49 +125,38 @@ def _origin(origin: Origin, seed: int | None) -> Facts:
                 digest = hashlib.file_digest(file, "sha256").hexdigest()
             yield "Input", f"{path.name} (its SHA-256 begins with {digest[:16]})"
     if origin.arguments:
-        has_seed = any(word.partition("=")[0] == "--seed" for word in origin.arguments)
-        words = [
-            "netopt",
-            *origin.arguments,
-            *(() if has_seed or seed is None else ("--seed", str(seed))),
-        ]
-        yield (
-            "To repeat it",
-            (subprocess.list2cmdline if sys.platform == "win32" else shlex.join)(words),
-        )
+        words = ["netopt", *origin.arguments]
+        if seed is not None and not any(word.partition("=")[0] == "--seed" for word in words):
+            words += ["--seed", str(seed)]
+        join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+        yield "To repeat it", join(words)
+
+
+def _of_designs(results: Sequence[DesignResult]) -> Facts:
+    yield from _network(results[0].problem.network, "candidate links")
+    yield from _link_types(results[0])
+    yield "Model", _MODEL
+    yield "Search", _search(results[0], len(results) > 1)
+    if any(result.stopped_by in ("time_limit", "interrupt") for result in results):
+        yield "Timing", "The search was stopped by the clock, so a repeat may give another design."
+
+
+def _of_network(study: Study) -> Facts:
+    network, sites = study.network, study.sites
+    yield from _network(network, "links")
+    yield from _parts("Links", network.p, network.failure_rate, network.repair_hours)
+    yield "Model", _MODEL
+    yield "Method", study.whole.method + (f"; for the sites, {sites.method}" if sites else "")
 
 
 def assumptions_of(studies: Sequence[Study], origin: Origin) -> list[tuple[str, str]]:
-    network, whole, sites, *_, design = studies[0]
-    if design:
-        seed: int | None = design.seed
-        facts = [
-            *_network(design.problem.network, "candidate links"),
-            *_link_types(design),
-            _model(network),
-        ]
-        facts += _search(design, len(studies) > 1)
-        if any(
-            study.design and study.design.stopped_by in ("time_limit", "interrupt")
-            for study in studies
-        ):
-            facts.append(
-                ("Timing", "The search was cut off in time, so a repeat may give another design.")
-            )
-    else:
-        seed = next((own.seed for own in (whole, sites) if own and own.seed is not None), None)
-        facts = [*_network(network, "links")]
-        facts += [
-            *_parts("Links", network.p, network.failure_rate, network.repair_hours),
-            _model(network),
-        ]
-        facts.append(
-            ("Method", whole.method + f"; for the sites, {sites and sites.method}" * bool(sites))
-        )
-        facts += [("Seed", str(seed))] * (seed is not None)
-    version = design.version if design else __version__
+    first, designs = studies[0], [study.design for study in studies if study.design]
+    seeds = (own.seed for own in (first.design, first.whole, first.sites) if own)
+    seed = next((seed for seed in seeds if seed is not None), None)
+    version = designs[0].version if designs else __version__
     return [
-        *facts,
-        ("Version", f"netopt {version}, NumPy {np.__version__}"),
+        *(_of_designs(designs) if designs else _of_network(first)),
+        *[("Seed", str(seed))] * (seed is not None),
+        ("Version", f"netopt {version}; this page was written with NumPy {np.__version__}"),
         *_origin(origin, seed),
     ]
