@@ -140,7 +140,8 @@ class _Pool:
                     return job, reply if isinstance(reply, Exception) else job.result_from(reply)
                 _send(pipe, self._unsent.pop(pipe))
             # On Windows, a pipe stays open if its worker dies before taking its end.
-            if not all(self._processes[pipe].is_alive() for pipe in self._unsent):
+            starting = map(self._processes.__getitem__, self._unsent)
+            if sys.platform == "win32" and not all(process.is_alive() for process in starting):
                 raise LimitError(_NO_START)
 
     def _receive(self, pipe: Connection) -> Any:
@@ -148,7 +149,7 @@ class _Pool:
             return pipe.recv()
         except (EOFError, OSError):
             self._end(pipe)
-        if pipe in self._unsent:
+        if self._unsent.pop(pipe, None) and _START_METHOD == "spawn":
             raise LimitError(_NO_START)
         return WorkerDiedError()
 
