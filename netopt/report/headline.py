@@ -34,11 +34,9 @@ class Headline(NamedTuple):
 def _a_year(unreliability: float, is_exact: bool) -> str:
     if not unreliability:
         return "none" if is_exact else "none seen"
-    return (
-        "all year"
-        if unreliability == 1
-        else "about " * (not is_exact) + wording.downtime(unreliability)
-    )
+    if unreliability == 1:
+        return "all year"
+    return "about " * (not is_exact) + wording.downtime(unreliability)
 
 
 def _cost(result: DesignResult, study: Study) -> Figure:
@@ -50,20 +48,20 @@ def _cost(result: DesignResult, study: Study) -> Figure:
 
 def _site_figures(sites: SiteResult) -> Iterator[Figure]:
     network, is_apart = sites.network, unconnected_sites(sites.network)
-    whose = "connected " * bool(is_apart.any()) + (
-        "customer" if counts_customers(network) else "site"
-    )
+    which, about = "connected " * bool(is_apart.any()), "about " * (not sites.exact)
+    whose = "customer" if counts_customers(network) else "site"
     if network.weights is not None and not counts_customers(network):
         whose += f", by {network.weight_name or 'weight'}"
     if (mean := connected_mean(sites)) is not None:
-        remark = f"available {availability(1 - mean, mean)} of the time"
+        remark = f"available {about}{availability(1 - mean, mean)} of the time"
         if (outages := sites.mean_outages_a_year) and not is_apart.any():
-            remark += f"; outages: {wording.outages(outages)}"
-        yield Figure(f"Downtime a year of the average {whose}", _a_year(mean, sites.exact), remark)
+            remark += f"; outages: {about}{wording.outages(outages)}"
+        label = f"Downtime a year of the average {which}{whose}"
+        yield Figure(label, _a_year(mean, sites.exact), remark)
     if connected := [site for site in worst_first(sites) if not is_apart[site]]:
         down = float(sites.unreliability[connected[0]])
         name = f"{sites.nodes[connected[0]]}" * bool(down)
-        yield Figure("Downtime a year of the worst site", _a_year(down, sites.exact), name)
+        yield Figure(f"Downtime a year of the worst {which}site", _a_year(down, sites.exact), name)
     if is_apart.any():
         share = wording.percent(weighted_mean(sites, is_apart.astype(float)))
         of = "sites" if network.weights is None else network.weight_name or "weight"
@@ -73,7 +71,8 @@ def _site_figures(sites: SiteResult) -> Iterator[Figure]:
 
 
 def _whole_figure(whole: ReliabilityResult, network: Network) -> Figure:
-    remark = f"all are connected {availability(whole.value, whole.unreliability)} of the time"
+    share = "about " * (not whole.exact) + availability(whole.value, whole.unreliability)
+    remark = f"all are connected {share} of the time"
     if whole.outages_a_year:
         about = "about " * (not whole.outages_exact)
         remark += f"; outages: {about}{wording.outages(whole.outages_a_year)}"
@@ -138,7 +137,7 @@ def _verdict(result: DesignResult | None) -> str:
     if result.feasible:
         return "This design meets every requirement."
     opening = (
-        "No design can meet the requirements. That is proved."
+        "No design can meet the requirements: that is proved. The one below does not."
         if result.status == "infeasible"
         else "No design was found that meets the requirements. The nearest miss is shown."
     )

@@ -3,7 +3,6 @@
 Nodes and links go by their numbers in the page's drawing, which all designs of a front share.
 """
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -84,9 +83,7 @@ def _sites(study: Study, nodes: Indices) -> Columns:
 def _kinds(study: Study) -> list[str]:
     if study.design:
         return built_kinds(study.design)
-    names: Iterable[object] = study.network.link_attributes.get("type_name") or [""] * len(
-        study.network.ends
-    )
+    names = study.network.link_attributes.get("type_name", [""] * len(study.network.ends))
     return [str(name or "link") for name in names]
 
 
@@ -136,6 +133,7 @@ def view_of(study: Study, drawn: Network, links: Indices) -> Columns:
     network, shares, sites = study.network, study.shares, study.sites
     nodes = np.array(node_numbers(drawn, network.nodes))
     works, is_up = sometimes_up(network)
+    weight_name = "" if network.weights is None else network.weight_name or "weight"
     of_mean = shares and shares.of_mean
     return {
         "sites": _sites(study, nodes),
@@ -144,9 +142,7 @@ def view_of(study: Study, drawn: Network, links: Indices) -> Columns:
         "cuts": _cuts(study, nodes, links),
         "neverUp": {"links": links[~works].tolist(), "nodes": nodes[~is_up].tolist()},
         "lengthUnit": lengths_of(study)[1],
-        "weightName": ""
-        if network.weights is None
-        else wording.printable(network.weight_name or "weight"),
+        "weightName": wording.printable(weight_name),
         "shareOf": "the average downtime" if of_mean else "the time in which any site is cut off",
         "sharesAreExact": bool(shares and shares.exact),
         "sitesAre": wording.inexact_remark(sites.exact, sites.guaranteed) if sites else "",
