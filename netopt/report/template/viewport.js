@@ -1,6 +1,7 @@
 // Pans and zooms the map. A point (x, y) of the sheet is at (x * scale + left, y * scale + top).
 
-const MARGIN = 44;
+// Wide enough to keep the sites clear of the buttons.
+const MARGIN = 64;
 const MOST_SCALE = 20;
 const KEY_STEP = 60;
 const ZOOM_STEP = 1.6;
