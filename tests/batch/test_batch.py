@@ -200,7 +200,10 @@ def test_after_a_signal_it_does_just_what_is_missing(tmp_path, request, stop):
     request.addfinalizer(process.kill)
     stop(process)
     # The pipes close only when the workers have gone too.
-    assert "Traceback" not in process.communicate(timeout=60)[1]
+    remarks = process.communicate(timeout=60)[1]
+    # A worker whose parent is killed while it is being spawned fails within Python's own start-up.
+    is_spawned_orphan = sys.platform != "linux" and stop is not press_ctrl_c
+    assert ("netopt" if is_spawned_orphan else "Traceback") not in remarks
     kept = path.read_bytes().rpartition(b"\n")[0]
     killed = 1 if sys.platform == "win32" else -KILL
     assert process.returncode == (130 if stop is press_ctrl_c else killed)
