@@ -184,6 +184,11 @@ def start_batch(path, *flags, **keywords):
     return process
 
 
+def has_seeds(path, seeds):
+    whole_lines = path.read_bytes().split(b"\n")[:-1]
+    return seeds <= {json.loads(line)["seed"] for line in whole_lines}
+
+
 def assert_complete(path):
     assert sorted(
         record["seed"]
@@ -196,14 +201,14 @@ def assert_complete(path):
 def test_after_a_signal_it_does_just_what_is_missing(tmp_path, request, stop):
     path = tmp_path / "runs.jsonl"
     # So many that it cannot end before the signal, however busy the machine.
-    process = start_batch(path, "--seeds", "100000")
+    process = start_batch(path, "--seeds", "100000", "--workers", "2")
     request.addfinalizer(process.kill)
+    # A spawned worker cannot start without its parent. Each has started once its first seed is in.
+    while stop is not press_ctrl_c and process.poll() is None and not has_seeds(path, {0, 1}):
+        time.sleep(0.01)
     stop(process)
     # The pipes close only when the workers have gone too.
-    remarks = process.communicate(timeout=60)[1]
-    # A worker whose parent is killed while it is being spawned fails within Python's own start-up.
-    is_spawned_orphan = sys.platform != "linux" and stop is not press_ctrl_c
-    assert ("netopt" if is_spawned_orphan else "Traceback") not in remarks
+    assert "Traceback" not in process.communicate(timeout=60)[1]
     kept = path.read_bytes().rpartition(b"\n")[0]
     killed = 1 if sys.platform == "win32" else -KILL
     assert process.returncode == (130 if stop is press_ctrl_c else killed)
