@@ -9,10 +9,9 @@ from netopt.cli.terminal import print_facts, print_table, show
 from netopt.model.cut import Cut, part_names
 from netopt.model.network import Network, counts_customers
 from netopt.model.pieces import unconnected_sites
-from netopt.model.rates import HOURS_A_YEAR
+from netopt.model.rates import MINUTES_A_YEAR
 from netopt.model.site_result import SiteResult, weighted_mean, worst_first
 
-_MINUTES_A_YEAR = 60 * HOURS_A_YEAR
 _MOST_PARTS_NAMED = 8
 
 
@@ -34,7 +33,7 @@ def print_ranking(title: str, ranking: Sequence[RankedPart], unreliability: floa
 
 def _site_means(result: SiteResult) -> None:
     network, about = result.network, "about " * (not result.exact)
-    minutes = f"{about}{wording.figure(result.mean_unreliability * _MINUTES_A_YEAR)} minutes a year"
+    minutes = f"{about}{wording.figure(result.mean_unreliability * MINUTES_A_YEAR)} minutes a year"
     is_by_customer = counts_customers(network)
     facts = [("SAIDI" if is_by_customer else "Downtime", minutes)]
     if (outages := result.mean_outages_a_year) is not None:
@@ -44,13 +43,13 @@ def _site_means(result: SiteResult) -> None:
             else wording.outages(outages)
         )
         if outages:
-            lasting = wording.duration(result.mean_unreliability * _MINUTES_A_YEAR * 60 / outages)
+            lasting = wording.duration(result.mean_unreliability * MINUTES_A_YEAR * 60 / outages)
             count += f", lasting {lasting} on average"
         facts.append(("SAIFI" if is_by_customer else "Outages", about + count))
     if not result.exact:
         ends = (result.unreliability_low, result.unreliability_high)
         span = wording.small_interval(
-            *(weighted_mean(result, end) * _MINUTES_A_YEAR for end in ends)
+            *(weighted_mean(result, end) * MINUTES_A_YEAR for end in ends)
         )
         kind = (
             "guaranteed"
@@ -91,13 +90,13 @@ def print_sites(result: SiteResult, top: int, only_connected: bool = False) -> N
             wording.chance(result.value[at], result.unreliability[at]) for at in shown
         ],
         "minutes a year": [
-            wording.figure(result.unreliability[at] * _MINUTES_A_YEAR) for at in shown
+            wording.figure(result.unreliability[at] * MINUTES_A_YEAR) for at in shown
         ],
     }
     if not result.exact:
         ends = (result.unreliability_low, result.unreliability_high)
         columns["guaranteed" if result.guaranteed else "95% interval"] = [
-            wording.small_interval(*(end[at] * _MINUTES_A_YEAR for end in ends)) for at in shown
+            wording.small_interval(*(end[at] * MINUTES_A_YEAR for end in ends)) for at in shown
         ]
     if result.outages_a_year is not None:
         columns["outages a year"] = [wording.figure(result.outages_a_year[at]) for at in shown]

@@ -13,6 +13,7 @@ from netopt.errors import InputError
 from netopt.model.checks import Floats
 
 HOURS_A_YEAR = 8766
+MINUTES_A_YEAR = 60 * HOURS_A_YEAR
 
 
 def availability(failure_rate: Any, repair_hours: Any) -> Any:

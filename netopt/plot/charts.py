@@ -16,7 +16,7 @@ from netopt.model import checks
 from netopt.model.checks import Floats, Label
 from netopt.model.network import LinkP, NetworkLike, NodeP, as_network, overridden
 from netopt.model.problem import aims_at_mean
-from netopt.model.rates import HOURS_A_YEAR
+from netopt.model.rates import MINUTES_A_YEAR
 from netopt.model.results import DesignResult, aimed_figure, built_network
 from netopt.model.risk import Risk
 from netopt.plot.canvas import COLOURS, add_legend, axes_or_new
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
 
 _KINDS = ("link", "site", "risk")
 _PLAIN_RANGE = 20
-_MINUTES_A_YEAR = 60 * HOURS_A_YEAR
 _DOWNTIMES = {
     **{10.0**power / 60: f"{10.0**power:g} s" for power in range(-4, 2)},
     1: "1 min",
@@ -36,8 +35,8 @@ _DOWNTIMES = {
     360: "6 hours",
     1440: "1 day",
     10080: "1 week",
-    _MINUTES_A_YEAR / 12: "1 month",
-    _MINUTES_A_YEAR: "all year",
+    MINUTES_A_YEAR / 12: "1 month",
+    MINUTES_A_YEAR: "all year",
 }
 Results = DesignResult | Iterable[DesignResult]
 
@@ -127,7 +126,7 @@ def _draw_downtimes(results: list[DesignResult], ax: Axes) -> None:
     down = np.array([figure.unreliability for figure in figures])
     # A design that cannot fail has no place on the scale, and goes one step below the rest.
     none = down[down > 0].min(initial=1) / 10
-    minutes = np.where(down > 0, down, none) * _MINUTES_A_YEAR
+    minutes = np.where(down > 0, down, none) * MINUTES_A_YEAR
     ax.step(costs, minutes, where="post", color=COLOURS[0], linewidth=1.2)
     is_partial = np.array([bool(result.unconnected) for result in results])
     faces = np.array([COLOURS[0] if figure.exact else "white" for figure in figures])
@@ -151,7 +150,7 @@ def _draw_downtimes(results: list[DesignResult], ax: Axes) -> None:
             for at, text in _DOWNTIMES.items()
             if minutes.min() / 3 < at < 3 * minutes.max()
         }
-        ticks |= {} if down.all() else {none * _MINUTES_A_YEAR: "none"}
+        ticks |= {} if down.all() else {none * MINUTES_A_YEAR: "none"}
         if len(ticks) > 1:
             ax.set_yticks(list(ticks), list(ticks.values()))
             ax.minorticks_off()

@@ -14,7 +14,7 @@ from netopt.model.checks import Floats
 from netopt.model.cut import risk_numbers
 from netopt.model.network import Network, node_numbers, risk_members, site_weights
 from netopt.model.pieces import are_junctions, sometimes_up
-from netopt.model.rates import HOURS_A_YEAR
+from netopt.model.rates import MINUTES_A_YEAR
 from netopt.model.results import built_kinds
 from netopt.model.risk import risk_title
 from netopt.report.phrases import availability
@@ -24,7 +24,6 @@ from netopt.report.study import Study, lengths_of
 Columns = dict[str, Any]
 # What a link has by itself, in whichever design it is.
 _OF_OFFER = ("link", "kind", "length", "cost", "ownMinutes")
-_MINUTES_A_YEAR = 60 * HOURS_A_YEAR
 
 
 def _short(values: Any, digits: int = 5) -> list[float | None] | None:
@@ -44,7 +43,7 @@ def _shares(shares: Floats) -> list[float | None] | None:
 
 
 def _minutes(unreliability: Any) -> list[float | None] | None:
-    return None if unreliability is None else _short(np.asarray(unreliability) * _MINUTES_A_YEAR)
+    return None if unreliability is None else _short(np.asarray(unreliability) * MINUTES_A_YEAR)
 
 
 def _sites(study: Study, nodes: Indices) -> Columns:
@@ -69,8 +68,7 @@ def _sites(study: Study, nodes: Indices) -> Columns:
         )
     if sites and not sites.exact:
         ends = (
-            end[own] * _MINUTES_A_YEAR
-            for end in (sites.unreliability_low, sites.unreliability_high)
+            end[own] * MINUTES_A_YEAR for end in (sites.unreliability_low, sites.unreliability_high)
         )
         columns["interval"] = list(map(wording.small_interval, *ends))
     if sites and study.design and study.design.problem.min_site_reliability:
