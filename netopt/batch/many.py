@@ -57,9 +57,10 @@ def optimize_many(
     _check_keywords(keywords)
     listed = [checked_problem(item) for item in (problems if np.iterable(problems) else [problems])]
     if floors is not None:
-        floors = _listed(floors, "floors")
+        floors = checks.listed(floors, "floors")
         listed = [with_floor(problem, floor) for problem in listed for floor in floors]
-    runs = list(itertools.product(listed, [checked_seed(seed) for seed in _listed(seeds, "seeds")]))
+    seeds = checks.listed(seeds, "seeds", "a list or a range")
+    runs = list(itertools.product(listed, map(checked_seed, seeds)))
     workers, keywords["threads"] = share_cores(len(runs), executor, workers, threads)
     jobs = (Job(index, problem, seed, keywords) for index, (problem, seed) in enumerate(runs))
 
@@ -86,12 +87,6 @@ def optimize_many(
         vars(error)["results"] = results
         raise
     return results
-
-
-def _listed(values: Iterable[Any], what: str) -> list[Any]:
-    if not np.iterable(values):
-        raise InputError(f"{what} must be a list or a range, not {checks.shown(values)}")
-    return list(values)
 
 
 def _check_keywords(keywords: dict[str, Any]) -> None:

@@ -28,12 +28,6 @@ def _as_given(value: Any, name: str) -> Any:
     return value
 
 
-def _truth(value: object, name: str) -> object:
-    if value not in (True, False):
-        raise InputError(f"{name} must be true or false, not {checks.shown(value)}")
-    return value
-
-
 def _word(value: object, name: str) -> str:
     return str(value).strip()
 
@@ -147,15 +141,19 @@ class LoaderKeywords(TypedDict, total=False):
         _OfSome("the entry that stands for no link, such as 999, or none", "VALUE", _word),
     ]
     undirected: Annotated[
-        bool, _OfSome("every arc is a link, and opposite arcs are one", "", _truth, "none")
+        bool, _OfSome("every arc is a link, and opposite arcs are one", "", checks.flag, "none")
     ]
     parallel: Annotated[
-        bool, _OfSome("opposite rows, or a line drawn twice, are two links", "", _truth, "none")
+        bool,
+        _OfSome("opposite rows, or a line drawn twice, are two links", "", checks.flag, "none"),
     ]
     header: Annotated[
         bool | None,
         _OfSome(
-            "whether the first row is a header or a count, and not data", "", _truth, "negative"
+            "whether the first row is a header or a count, and not data",
+            "",
+            checks.flag,
+            "negative",
         ),
     ]
     matrix: Annotated[

@@ -26,6 +26,13 @@ def every_pair(sites: int) -> NumberedLinks:
     return NumberedLinks(all_pairs(sites))
 
 
+def _names(nodes: Iterable[Label] | None, count: int) -> list[Label]:
+    """Text gives one letter to each site."""
+    if isinstance(nodes, str):
+        return list(nodes)
+    return list(range(count)) if nodes is None else checks.listed(nodes, "nodes")
+
+
 def site_network(
     coordinates: Any,
     nodes: Iterable[Label] | None,
@@ -39,7 +46,7 @@ def site_network(
     if not np.iterable(coordinates):
         raise InputError(f"coordinates must be pairs of numbers, not {shown(coordinates)}")
     points: Any = coordinates if hasattr(coordinates, "shape") else list(coordinates)
-    names = list(range(len(points)) if nodes is None else nodes)
+    names = _names(nodes, len(points))
     pairs = every_pair(len(names)) if links is None else links
     return Network(pairs, names, coordinates=points, geographic=geographic)
 
@@ -51,7 +58,7 @@ def matrix_candidates(values: ArrayLike, nodes: Iterable[Label] | None) -> tuple
         raise InputError("distances must be a square matrix of numbers") from None
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"distances must be a square matrix, but has the shape {matrix.shape}")
-    names = list(range(len(matrix)) if nodes is None else nodes)
+    names = _names(nodes, len(matrix))
     if len(names) != len(matrix):
         raise InputError(f"there are {len(names)} nodes for a matrix of {len(matrix)} rows")
     ends = every_pair(len(matrix)).ends

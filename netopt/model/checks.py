@@ -92,6 +92,19 @@ def text(value: object, what: str) -> str:
     return value
 
 
+def flag(value: object, what: str) -> bool:
+    if np.iterable(value) or value not in (True, False):
+        raise InputError(f"{what} must be true or false, not {shown(value)}")
+    return bool(value)
+
+
+def listed(values: Any, what: str, kind: str = "a list") -> list[Any]:
+    """Text is refused, since it would be taken a letter at a time."""
+    if isinstance(values, str | bytes) or not np.iterable(values):
+        raise InputError(f"{what} must be {kind}, not {shown(values)}")
+    return list(values)
+
+
 def one_of(value: object, what: str, choices: Collection[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value

@@ -130,8 +130,8 @@ class Network(Frozen):
                 raise InputError("a NetworkX graph has its own nodes; leave `nodes` out")
             own = networkx_parts(links)
             links, nodes, name = own["links"], own["nodes"], name or own["name"]
-            link_attributes = {**own["link_attributes"], **(link_attributes or {})}
-            node_attributes = {**own["node_attributes"], **(node_attributes or {})}
+            link_attributes = own["link_attributes"] | _columns(link_attributes, len(links), "link")
+            node_attributes = own["node_attributes"] | _columns(node_attributes, len(nodes), "node")
             if coordinates is None:
                 coordinates, geographic = own.get("coordinates"), own.get("geographic", False)
         labels, ends = number_links(links, None if nodes is None else checked_nodes(nodes))
@@ -148,7 +148,7 @@ class Network(Frozen):
             if coordinates is None
             else checked_coordinates(coordinates, labels, bool(geographic)),
             name=checks.text(name, "name"),
-            notes=tuple(notes),
+            notes=(notes,) if isinstance(notes, str) else tuple(checks.listed(notes, "notes")),
             km_per_length=None
             if km_per_length is None
             else checks.amount(checks.positive(km_per_length, "km_per_length"), "km_per_length"),
@@ -472,8 +472,13 @@ def _spelling(node: Label) -> str:
 
 
 def _columns(given: Attributes | None, count: int, kind: str) -> dict[str, tuple[object, ...]]:
-    columns = {name: tuple(values) for name, values in (given or {}).items()}
-    for name, values in columns.items():
+    if given is not None and not hasattr(given, "items"):
+        raise InputError(f"{kind}_attributes must be a mapping by name, not {shown(given)}")
+    columns = {}
+    for name, values in () if given is None else given.items():
+        if not np.iterable(values):
+            raise InputError(f"attribute {name!r} must be a list, not {shown(values)}")
+        columns[name] = values = tuple(values)
         if len(values) != count:
             raise InputError(f"attribute {name!r} has {len(values)} values for {count} {kind}s")
     return columns

@@ -141,10 +141,8 @@ class Problem(Frozen):
             raise InputError("the problem has no candidate links")
         for loop in np.flatnonzero(given.ends[:, 0] == given.ends[:, 1]).tolist():
             raise InputError(f"{describe_link(given, loop)} joins a site to itself")
-        flags = {"no_single_failure": no_single_failure, "where_possible": where_possible}
-        for key, flag in flags.items():
-            if flag not in (True, False):
-                raise InputError(f"{key} must be true or false, not {shown(flag)}")
+        no_single_failure = checks.flag(no_single_failure, "no_single_failure")
+        where_possible = checks.flag(where_possible, "where_possible")
         if where_possible and min_site_reliability is None and not no_single_failure:
             raise InputError("where_possible is for min_site_reliability and no_single_failure")
         goals = min_reliability, budget, min_site_reliability, min_mean_reliability
@@ -179,7 +177,7 @@ class Problem(Frozen):
             cost_factors=checks.amounts(
                 cost_factors, count, "cost_factors", partial(describe_link, given)
             ),
-            where_possible=bool(where_possible),
+            where_possible=where_possible,
             own_types={
                 link: checked_menu(menu, f"the types of {describe_link(given, link)}")
                 for link, menu in sorted(positions_of(given, own_types, "own_types").items())
@@ -187,7 +185,7 @@ class Problem(Frozen):
             name=given.name if name is None else checks.text(name, "name"),
             min_site_reliability=checked_site_floors(given, min_site_reliability),
             max_degree=checked_degrees(given, max_degree),
-            no_single_failure=bool(no_single_failure),
+            no_single_failure=no_single_failure,
         )
         for link in np.flatnonzero(self._top_levels == 0).tolist():
             raise InputError(f"there is no link type for {describe_link(given, link)}")

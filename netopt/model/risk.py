@@ -61,9 +61,10 @@ class Risk(Frozen):
             if (centre is None) != (radius is None):
                 raise InputError("a risk needs both a centre and a radius, or neither")
             self._fill(
-                links=tuple(map(_link_name, _listed(links, "links"))),
+                links=tuple(map(_link_name, checks.listed(links, "a risk's links"))),
                 nodes=tuple(
-                    checks.label(node, "a risk's node") for node in _listed(nodes, "nodes")
+                    checks.label(node, "a risk's node")
+                    for node in checks.listed(nodes, "a risk's nodes")
                 ),
                 centre=None if centre is None else _point(centre),
                 radius=None if radius is None else checks.amount(radius, "a risk's radius"),
@@ -117,16 +118,11 @@ def chance_arguments(risk: Risk) -> dict[str, Any]:
 
 
 def _point(centre: object) -> tuple[float, float]:
-    point = [checks.number(value, "a risk's centre") for value in _listed(centre, "centre")]
+    what = "a risk's centre"
+    point = [checks.number(value, what) for value in checks.listed(centre, what)]
     if len(point) != 2 or not all(abs(value) <= checks.MAX_AMOUNT for value in point):
-        raise InputError(f"a risk's centre must be two finite numbers, not {shown(centre)}")
+        raise InputError(f"{what} must be two finite numbers, not {shown(centre)}")
     return point[0], point[1]
-
-
-def _listed(items: object, what: str) -> list[object]:
-    if isinstance(items, str | bytes) or not isinstance(items, Iterable):
-        raise InputError(f"a risk's {what} must be a list, not {shown(items)}")
-    return list(items)
 
 
 def _link_name(link: object) -> LinkName:

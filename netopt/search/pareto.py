@@ -73,7 +73,8 @@ def pareto(
     try:
         with progress_bar("pareto", progress) as update:
             if floors is not None:
-                ladder = sorted(checked_floor(floor, "a target in floors") for floor in floors)
+                given = checks.listed(floors, "floors")
+                ladder = sorted(checked_floor(floor, "a target in floors") for floor in given)
                 sweep.climb(ladder, [], update, is_given=True)
             elif aims_at_mean(problem):
                 sweep.raise_budgets(points, update)
