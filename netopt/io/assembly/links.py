@@ -24,8 +24,8 @@ from netopt.io.cells.numbers import same_value
 from netopt.io.cells.rates import Rates, own_reliabilities, read_rates
 from netopt.io.cells.reading import Reading
 from netopt.io.cells.status import read_status
-from netopt.io.cells.values import with_gaps
-from netopt.model.checks import Floats
+from netopt.io.cells.values import means_no, with_gaps
+from netopt.model.checks import Floats, shown
 from netopt.model.network import Network, changed
 from netopt.model.numbering import NumberedLinks
 
@@ -112,6 +112,7 @@ def read_links(
     attributes = reading.attributes()
     if "existing" in table:
         attributes["existing"] = [None if cell == "" else cell for cell in table["existing"]]
+        _note_unbuilt(reading, [attributes["existing"][row] for row in np.unique(rows).tolist()])
     if table.in_node_order or drawn or len(rows) < table.size:
         kept = rows.tolist()
         attributes = {name: [values[row] for row in kept] for name, values in attributes.items()}
@@ -131,6 +132,18 @@ def read_links(
         **rated,
     )
     return Linked(network, by_role, layout, status[rows])
+
+
+def _note_unbuilt(reading: Reading, existing: list[Any]) -> None:
+    """An analysis takes every link as built. In a saved design, the column is about the past."""
+    if reading.options.for_design or reading.table.is_own:
+        return
+    if count := sum(map(means_no, existing)):
+        heading = shown(reading.table.heading("existing"))
+        reading.decisions.append(
+            f"kept {count:,} link(s) that are not built yet, by {heading}; "
+            f"--column status={heading} leaves them out"
+        )
 
 
 def _by_length(

@@ -51,6 +51,10 @@ def is_missing(cell: object) -> bool:
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 
+def means_no(cell: object) -> bool:
+    return str(cell).strip().casefold() in _NO
+
+
 def refuse_error_cell(cell: object, what: str) -> None:
     if cell == UNCALCULATED:
         raise InputError(

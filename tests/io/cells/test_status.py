@@ -114,3 +114,19 @@ def test_flags_name_sites_by_their_ids(write):
         sites, link_types=["0.9:1"], sources=["s1"], terminals=["2"], min_site_reliability={2: 0.5}
     )
     assert (problem.sources, problem.min_site_reliability) == (("Mill",), {"Quay": 0.5})
+
+
+@pytest.mark.parametrize("words", [("yes", "no"), ("fibre", "0"), ("TRUE", "FALSE")])
+def test_an_analysis_tells_of_links_that_do_not_exist_yet(write, words):
+    path = write(ring("Built", *words).replace("1,,", "1,0.9,"))
+    network = netopt.load_network(path)
+    assert len(network.links) == 3
+    assert "kept 1 link(s) that are not built yet" in network.notes[0]
+    assert "--column status='Built' leaves" in network.notes[0]
+    assert len(netopt.load_network(path, column={"status": "Built"}).links) == 2
+
+
+def test_the_new_links_of_a_saved_design_are_built(tmp_path):
+    result = netopt.optimize(netopt.load_example("five-node"), generations=0, seed=1)
+    netopt.save(result, tmp_path / "design.csv")
+    assert "not built" not in " ".join(netopt.load_network(tmp_path / "design.csv").notes)
