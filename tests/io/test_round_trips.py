@@ -98,3 +98,14 @@ def test_files_from_other_programs(shared, folder, monkeypatch, capsys):
             tolerance = row.get("tolerance") or (1e-4 if row["key"] == "cost" else 1e-9)
             expected = pytest.approx(float(row["right"]), rel=float(tolerance))
             assert json.loads(printed.out)[row["key"]] == expected, row["command"]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "graphml"])
+@pytest.mark.parametrize("type_name", ["", "buried"])
+def test_given_rates_take_the_place_of_a_saved_designs(tmp_path, suffix, type_name):
+    kind = netopt.LinkType(unit_cost=1, unit_failure_rate=0.5, repair_hours=10, name=type_name)
+    result = netopt.optimize(netopt.Problem([("a", "b")], [kind], 0.5, lengths=4), seed=1)
+    netopt.save(result, path := tmp_path / f"design.{suffix}")
+    network = netopt.load_network(path, unit_failure_rate=0.25)
+    assert network.failure_rate.tolist() == [1]
+    assert network.p.tolist() == pytest.approx([8766 / 8776], rel=1e-12)

@@ -29,8 +29,8 @@ _FIGURES = {*CHANCES, *RATE_ROLES[:-1]}
 _TOTALS = ("total", "totals", "sum", "grand total")
 _MOST_TITLE_ROWS = 30
 _MOST_HEADINGS = 500
-# Only netopt's own designs have both.
-_OWN_HEADINGS = {"level", "type_name"}
+# Only netopt's own designs have all of either set. GraphML has no column for a blank type's name.
+_OWN_HEADINGS = {"level", "type_name"}, {"level", "length", "cost", "reliability", "existing"}
 
 
 def find_table(sheet: Sheet, options: Options, expected: str | None, found: Contents) -> Table:
@@ -200,7 +200,7 @@ def _is_second_heading(row: Row, header: Row) -> bool:
 
 def mark_directions(table: Table) -> None:
     """Gephi has a column that says which rows are arcs."""
-    table.is_own = table.is_multigraph = _OWN_HEADINGS.issubset(table.headings)
+    table.is_own = table.is_multigraph = any(own.issubset(table.headings) for own in _OWN_HEADINGS)
     column = spelt_roles(table.headings).get("type")
     if column is not None and str(next(iter(table.columns[column]), "")).endswith("irected"):
         table.directed = [str(cell).casefold() == "directed" for cell in table.columns[column]]

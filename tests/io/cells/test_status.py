@@ -126,7 +126,8 @@ def test_an_analysis_tells_of_links_that_do_not_exist_yet(write, words):
     assert len(netopt.load_network(path, column={"status": "Built"}).links) == 2
 
 
-def test_the_new_links_of_a_saved_design_are_built(tmp_path):
+@pytest.mark.parametrize("name", ["design.csv", "design.graphml"])
+def test_the_new_links_of_a_saved_design_are_built(tmp_path, name):
     result = netopt.optimize(netopt.load_example("five-node"), generations=0, seed=1)
-    netopt.save(result, tmp_path / "design.csv")
-    assert "not built" not in " ".join(netopt.load_network(tmp_path / "design.csv").notes)
+    netopt.save(result, tmp_path / name)
+    assert "not built" not in " ".join(netopt.load_network(tmp_path / name).notes)
