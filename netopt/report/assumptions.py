@@ -83,10 +83,10 @@ def _parts(label: str, p: Floats | None, rates: Floats | None, hours: Floats | N
         yield label, "They never fail."
     elif rates is not None and hours is not None and rates.any():
         fails = rates > 0
-        yield (
-            label,
-            f"Failures a year: {_span(rates[fails])}. Hours to repair: {_span(hours[fails])}.",
-        )
+        fact = f"Failures a year: {_span(rates[fails])}. Hours to repair: {_span(hours[fails])}."
+        if len(others := p[~fails & (p < 1)]):
+            fact += f" Those without a rate work {_span(100 * others)}% of the time."
+        yield label, fact
     else:
         yield label, f"Each works {_span(100 * p)}% of the time."
 
@@ -107,12 +107,12 @@ def _network(network: Network, links_are: str) -> Facts:
 
 
 def _search(result: DesignResult, is_front: bool) -> str:
+    """A front's designs each had their own share of the time, and started from each other."""
     settings = [f"method {result.method}"]
     for key, value in result.settings.items():
-        if key == "initial":
-            settings += ["from given designs"] * bool(value)
-        elif value is not None:
-            settings.append(f"{key} {value}")
+        if value is None or (is_front and key in ("initial", "time_limit")):
+            continue
+        settings += ["from given designs"] * bool(value) if key == "initial" else [f"{key} {value}"]
     ended = f"; it was ended by {STOPS.get(result.stopped_by, result.stopped_by)}"
     return ", ".join(settings) + ended * (not is_front)
 

@@ -15,6 +15,7 @@ from netopt.model.results import DesignResult, ReliabilityResult
 from netopt.model.site_result import SiteResult
 from netopt.report.phrases import availability, for_sites
 from netopt.report.study import Study
+from netopt.search.pareto import LOWEST_FLOOR
 
 MET, MISSED, OPEN = "met", "not met", "not certain"
 
@@ -119,7 +120,9 @@ def _each(result: DesignResult, study: Study) -> Iterator[Requirement]:
         )
         if not (result.mean.value if problem.maximize == "mean" and result.mean else result.high):
             yield Requirement("The money connects the sites", "it does not", MISSED)
-    if problem.min_reliability:
+    if problem.min_reliability == LOWEST_FLOOR:
+        yield Requirement("No site is left unconnected", "none is", MET if result.high else MISSED)
+    elif problem.min_reliability:
         yield _of_figure("All sites are connected at once", problem.min_reliability, study.whole)
     if problem.min_mean_reliability and result.mean:
         yield _of_figure(

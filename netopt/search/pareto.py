@@ -25,7 +25,7 @@ from netopt.search.progress import Update, progress_bar
 from netopt.wording import amount
 
 # Nearly any design that joins the terminals at all meets this, even a tree of 1,000 sites.
-_LOWEST_FLOOR = 1e-300
+LOWEST_FLOOR = 1e-300
 # A large tree is hardly ever connected, and designs that are little better are of no interest.
 _LOWEST_STEP = 0.05
 # Stands in for the floor of a problem that has none.
@@ -118,7 +118,7 @@ class _Sweep:
 
     def raise_floors(self, points: int, update: Update) -> None:
         problem = self._problem
-        below, dearest = [self._search(self._at_floor(_LOWEST_FLOOR), points, [])], None
+        below, dearest = [self._search(self._at_floor(LOWEST_FLOOR), points, [])], None
         if problem.budget is not None:
             dearest = self._search(problem.replace(budget=problem.budget), points - 1, below)
         self.climb(_ladder(problem, below[0], dearest, points - 1), below, update, is_given=False)

@@ -133,3 +133,14 @@ def test_a_list_must_be_a_front(tmp_path):
         with pytest.raises(netopt.InputError, match=cause):
             netopt.save(designs_, tmp_path / "front.html")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_front_shows_nothing_of_how_it_was_searched_for(words):
+    found = words(netopt.pareto(netopt.load_example("five-node"), points=3, seed=1, time_limit=0.3))
+    assert "No site is left unconnected. none is met" in found
+    assert not re.search(r"e-\d\d|time_limit|given designs", found)
+
+
+def test_links_with_and_without_rates_are_both_among_the_assumptions(words):
+    network = netopt.Network([(0, 1), (1, 2)], p=[1, 0.9], failure_rate=[2, 0], repair_hours=5)
+    assert "Hours to repair: 5. Those without a rate work 90% of the time." in words(network)
