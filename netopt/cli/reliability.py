@@ -125,6 +125,15 @@ def _network(flags: argparse.Namespace, path: str) -> Network:
     return network
 
 
+def _sites_keywords(flags: argparse.Namespace) -> dict[str, Any]:
+    """For a page, which shows the sites' figures even without --per-site."""
+    if flags.method not in sites.METHODS:
+        tell(f"note: --method {flags.method} gives no figures by site, so the page's are by auto")
+        return {}
+    asked = {key: getattr(flags, key) for key in ("method", "samples", "rel_error")}
+    return {key: value for key, value in asked.items() if value is not None}
+
+
 @dataclass
 class _Report:
     """What was not asked for stays None."""
@@ -175,7 +184,8 @@ class _Report:
         if suffix == ".html":
             seed = self.result.seed or flags.seed or 0
             limits = flags.time_limit or SECONDS, flags.threads, flags.max_memory
-            study = study_network(self.network, self.result, self.sites, seed, *limits)
+            asked = _sites_keywords(flags) if self.network.sources and not self.sites else {}
+            study = study_network(self.network, self.result, self.sites, seed, *limits, **asked)
             write_atomically(path, network_page(study, origin_of(flags)))
         elif suffix == ".json":
             write_atomically(path, to_json(self.document()).encode())

@@ -22,6 +22,7 @@ from netopt.model.skeleton import link_lengths, measured_lengths
 
 # For each question about a page's one network. The designs of a front share twice as much.
 SECONDS = 10.0
+_REL_ERROR = 0.01
 _CUTS = 30
 _LONGEST_DETOUR = 3
 
@@ -61,14 +62,20 @@ def study_network(
     seconds: float = SECONDS,
     threads: int | None = None,
     max_memory: float | None = None,
+    **for_sites: Any,
 ) -> Study:
-    """Works out what is not given. The page says of each figure how sure it is, so none warns."""
+    """Works out what is not given. The page says of each figure how sure it is, so none warns.
+
+    `for_sites` has the method and the precision, where the user chose those.
+    """
     limits: dict[str, Any] = {"time_limit": seconds, "threads": threads, "max_memory": max_memory}
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        whole = whole or reliability(network, seed=seed, rel_error=0.01, **limits)
+        whole = whole or reliability(network, seed=seed, rel_error=_REL_ERROR, **limits)
         if network.sources and not sites:
+            if "samples" not in for_sites:
+                for_sites.setdefault("rel_error", _REL_ERROR)
             with contextlib.suppress(LimitError):
-                sites = site_reliability(network, seed=seed, rel_error=0.01, **limits)
+                sites = site_reliability(network, seed=seed, **for_sites, **limits)
         shares = shares_of(network, whole, sites, seconds, max_memory)
     cuts = _likeliest_cuts(network, make_control(seconds, 1, max_memory))
     return Study(network, whole, sites, cuts, shares)

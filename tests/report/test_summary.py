@@ -136,7 +136,8 @@ def test_a_list_must_be_a_front(tmp_path):
 
 
 def test_a_front_shows_nothing_of_how_it_was_searched_for(words):
-    found = words(netopt.pareto(netopt.load_example("five-node"), points=3, seed=1, time_limit=0.3))
+    problem = netopt.load_example("five-node")
+    found = words(netopt.pareto(problem, points=3, seed=1, generations=1, time_limit=600))
     assert "No site is left unconnected. none is met" in found
     assert not re.search(r"e-\d\d|time_limit|given designs", found)
 
@@ -144,3 +145,22 @@ def test_a_front_shows_nothing_of_how_it_was_searched_for(words):
 def test_links_with_and_without_rates_are_both_among_the_assumptions(words):
     network = netopt.Network([(0, 1), (1, 2)], p=[1, 0.9], failure_rate=[2, 0], repair_hours=5)
     assert "Hours to repair: 5. Those without a rate work 90% of the time." in words(network)
+
+
+@pytest.mark.parametrize(
+    ("flags", "of_sites", "note"),
+    [
+        ("--method monte-carlo --samples 5000", "monte-carlo", ""),
+        ("--method frontier", "frontier", ""),
+        ("--method rare-event", "elimination", "so the page's are by auto"),
+    ],
+)
+def test_the_sites_on_a_page_follow_the_method(tmp_path, capsys, flags, of_sites, note):
+    (links := tmp_path / "links.csv").write_text("from,to,p\nhub,a,0.9\na,b,0.9\nb,hub,0.9\n")
+    page = tmp_path / "now.html"
+    assert (
+        main(["reliability", str(links), "--sources", "hub", *flags.split(), "-o", str(page)]) == 0
+    )
+    assert f"; for the sites, {of_sites}" in words_of(page)
+    told = capsys.readouterr().err
+    assert note in told if note else "by auto" not in told
