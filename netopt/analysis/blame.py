@@ -15,10 +15,9 @@ from netopt.errors import LimitError
 from netopt.model.checks import Floats
 from netopt.model.frozen import replaced
 from netopt.model.network import Network, node_numbers, own_p
-from netopt.model.pieces import unconnected_sites
 from netopt.model.results import ReliabilityResult
 from netopt.model.served import Wiring
-from netopt.model.site_result import SiteResult
+from netopt.model.site_result import SiteResult, connected_weights
 
 # So many sites tell whether there is time for all.
 _TRIAL_SITES = 10
@@ -77,7 +76,7 @@ def _of_whole(
 def _of_mean(sites: SiteResult, seconds: float, max_memory: float | None) -> Shares | None:
     """The mean is linear in the sites, each of which is a question with one terminal."""
     network, control = sites.network, make_control(seconds, 1, max_memory)
-    weights = sites.weights / sites.weights.max() * ~unconnected_sites(network)
+    weights = connected_weights(sites)
     if not (downtime := float(weights @ sites.unreliability)):
         return None
     wiring, p = Wiring.of(network, for_sites=True), own_p(network)

@@ -7,7 +7,7 @@ from netopt import wording
 from netopt.analysis.ranking import RankedPart
 from netopt.cli.terminal import print_facts, print_table, show
 from netopt.model.cut import Cut, part_names
-from netopt.model.network import Network, counts_customers
+from netopt.model.network import Network, counts_customers, weight_title
 from netopt.model.pieces import unconnected_sites
 from netopt.model.rates import MINUTES_A_YEAR
 from netopt.model.site_result import SiteResult, weighted_mean, worst_first
@@ -60,7 +60,7 @@ def _site_means(result: SiteResult) -> None:
     whose = (
         f"For the mean of {wording.amount(result.weights.sum())} customers"
         if is_by_customer
-        else f"For the mean site, by {network.weight_name or 'weight'}"
+        else f"For the mean site, by {weight_title(network)}"
         if network.weights is not None
         else "For the mean site"
     )
@@ -101,9 +101,7 @@ def print_sites(result: SiteResult, top: int, only_connected: bool = False) -> N
     if result.outages_a_year is not None:
         columns["outages a year"] = [wording.figure(result.outages_a_year[at]) for at in shown]
     if network.weights is not None:
-        columns[network.weight_name or "weight"] = [
-            wording.amount(network.weights[at]) for at in shown
-        ]
+        columns[weight_title(network)] = [wording.amount(network.weights[at]) for at in shown]
     kind = "exact" if result.exact else "bounded" if result.guaranteed else "estimates"
     more = f"; {len(shown)} of {len(order):,}" * (len(shown) < len(order))
     print_table(

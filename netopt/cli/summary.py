@@ -17,7 +17,8 @@ from netopt.cli.terminal import print_facts, print_table
 from netopt.cli.trenches import length_heading, print_stretches, print_trenches
 from netopt.errors import LimitError
 from netopt.model.checks import Label
-from netopt.model.network import Network, changed
+from netopt.model.network import Network, weight_title
+from netopt.model.pieces import among_connected
 from netopt.model.problem import Problem, aims_at_mean
 from netopt.model.results import (
     BuiltLink,
@@ -31,10 +32,12 @@ from netopt.model.served import has_rates
 from netopt.model.site_result import SiteResult, connected_mean
 from netopt.report.phrases import (
     STOPS,
+    allowed_downtime,
     for_sites,
     outage_facts,
     piece_facts,
     reliability_facts,
+    short_target,
     size_of,
     verdict,
 )
@@ -48,11 +51,9 @@ _SECONDS_A_LINK = 2e-4
 
 
 def _target(target: float | Mapping[Label, float]) -> str:
-    """One that was given as a downtime has too many digits to read."""
     if isinstance(target, Mapping):
         return for_sites(target)
-    chance = min(repr(target), wording.chance(target, 1 - target), key=len)
-    return f"{chance} ({wording.downtime(1 - target)} down a year at most)"
+    return f"{short_target(target)} ({allowed_downtime(target)})"
 
 
 def _goal_facts(problem: Problem) -> Iterator[tuple[str, str]]:
@@ -94,8 +95,7 @@ def _mean_facts(result: DesignResult, sites: SiteResult | None) -> Iterator[tupl
     if not left_out:
         yield "Unconnected", "none"
         return
-    whole = "sites" if network.weights is None else network.weight_name or "weight"
-    share = f"{wording.percent(unconnected_share(result))} of the {whole}"
+    share = f"{wording.percent(unconnected_share(result))} of the {weight_title(network)}"
     yield (
         "Unconnected",
         f"{wording.counted(len(left_out), 'site')}, {share}: {wording.some(left_out)}",
@@ -223,18 +223,13 @@ def print_design(result: DesignResult) -> None:
         _print_links(result)
     if not (sites or (result.reliability and result.unreliability)):
         return
-    if result.exact and result.reliability > 0 < result.unreliability:
+    if result.exact and result.reliability and result.unreliability:
         with contextlib.suppress(LimitError):
             ranking = ranked_parts(network, _SECONDS, method="exact")
             print_ranking("Weakest links", ranking[:_WEAKEST], result.unreliability)
     if sites:
         print_sites(sites, _WEAKEST, only_connected=result.mean is not None)
-    if result.mean and result.unconnected:
-        left_out = {*result.unconnected}
-        served = [site for site in network.terminals if site not in left_out]
-        if not served:
-            return
-        network = changed(network, terminals=served)
-    with contextlib.suppress(LimitError):
-        finder = CutFinder(network, make_control(_SECONDS, 1, None))
-        print_cuts(finder.likeliest(_WEAKEST), finder.single_points(), network)
+    if served := among_connected(network) if result.mean else network:
+        with contextlib.suppress(LimitError):
+            finder = CutFinder(served, make_control(_SECONDS, 1, None))
+            print_cuts(finder.likeliest(_WEAKEST), finder.single_points(), served)

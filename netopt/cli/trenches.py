@@ -10,7 +10,7 @@ from netopt.analysis.stretches import Stretches
 from netopt.cli.terminal import print_table
 from netopt.io.cells.units import length_unit
 from netopt.maps.ground import wrapped
-from netopt.model.network import Network
+from netopt.model.network import Network, weight_title
 from netopt.model.results import DesignResult, built_kinds, built_network
 from netopt.model.skeleton import lines_of, link_lengths
 
@@ -58,11 +58,10 @@ def print_stretches(network: Network, stretches: Stretches, top: int) -> None:
                 wording.downtime(1 - network.p[stretch.links].prod()),
             )
         )
-    weight = "sites" if network.weights is None else network.weight_name or "weight"
     header = (
         "sites cut off",
         "near (lon lat)" if network.geographic else "near (x y)",
-        weight,
+        weight_title(network),
         length_heading("length", network),
         "down a year",
     )

@@ -27,7 +27,7 @@ from netopt.model.network import (
     own_p,
     risk_members,
     risks_among,
-    site_weights,
+    weight_shares,
 )
 from netopt.model.numbering import NumberedLinks
 from netopt.model.problem import Problem, checked_problem, goals_of, has_mean
@@ -170,8 +170,7 @@ class CompiledProblem:
             np.array([*itertools.chain(*held), 0], np.int32),
         )
         if self.has_mean:
-            weights = site_weights(network) / site_weights(network).max()
-            self.catalog.set_mean(weights / weights.sum(), self.goal.by_mean, self.other_goal.floor)
+            self.catalog.set_mean(weight_shares(network), self.goal.by_mean, self.other_goal.floor)
         self.catalog.set_promises(
             self._site_goals() if self.site_floors.any() else None,
             self.ports,

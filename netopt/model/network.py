@@ -419,6 +419,19 @@ def site_weights(network: Network) -> Floats:
     return np.array([node in counted for node in network.nodes], float)
 
 
+def weight_shares(network: Network) -> Floats:
+    """They add up to 1. The largest is divided out first, so that the sum cannot overflow."""
+    weights = site_weights(network)
+    weights = weights / weights.max()
+    shares: Floats = weights / weights.sum()
+    return shares
+
+
+def weight_title(network: Network) -> str:
+    """What the weights count, such as "customers"."""
+    return "sites" if network.weights is None else network.weight_name or "weight"
+
+
 def has_all_pairs(network: Network) -> bool:
     """Whether its links are just those of `all_pairs`, in that order."""
     count = len(network.nodes)

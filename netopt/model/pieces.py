@@ -1,5 +1,6 @@
 """The pieces that a network is in even with everything up, and a network less some sites."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,17 @@ def unconnected_sites(network: Network) -> NDArray[np.bool_]:
     counts = site_weights(network) > 0
     counts[node_numbers(network, network.terminals)] = True
     return counts & ~np.isin(piece, piece[sources])
+
+
+def among_connected(network: Network) -> Network | None:
+    """With only the terminals that ever reach a source; None if none does."""
+    if not network.sources:
+        return network
+    is_apart = unconnected_sites(network)[node_numbers(network, network.terminals)]
+    served = tuple(itertools.compress(network.terminals, ~is_apart))
+    if not served:
+        return None
+    return changed(network, terminals=served) if is_apart.any() else network
 
 
 def pieces_of(network: Network) -> Pieces | None:

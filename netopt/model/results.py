@@ -23,7 +23,7 @@ from netopt.model.network import (
     node_numbers,
     risks_among,
     site_data,
-    site_weights,
+    weight_shares,
 )
 from netopt.model.numbering import NumberedLinks
 from netopt.model.pieces import are_junctions, unconnected_sites, without_idle_junctions
@@ -383,8 +383,9 @@ def aimed_figure(result: DesignResult) -> Figure:
 def unconnected_share(result: DesignResult) -> float:
     """Of the sites' weight."""
     network = result.problem.network
-    weights = site_weights(network) / site_weights(network).max()
-    return float(weights[node_numbers(network, result.unconnected)].sum() / weights.sum())
+    shares, is_apart = weight_shares(network), np.zeros(len(network.nodes), bool)
+    is_apart[node_numbers(network, result.unconnected)] = True
+    return float(np.average(is_apart, weights=shares))
 
 
 def built_types(result: DesignResult) -> list[LinkType]:
@@ -395,17 +396,14 @@ def built_types(result: DesignResult) -> list[LinkType]:
 
 def built_kinds(result: DesignResult) -> list[str]:
     """In the order of `links`: the type, and whether the link was there before."""
-    return [
-        kind.title
-        + (
-            ""
-            if not link.existing
-            else ", existing"
-            if link.existing == link.level
-            else ", upgraded"
-        )
-        for link, kind in zip(result.links, built_types(result), strict=True)
-    ]
+
+    def history(link: BuiltLink) -> str:
+        if not link.existing:
+            return ""
+        return ", existing" if link.existing == link.level else ", upgraded"
+
+    pairs = zip(result.links, built_types(result), strict=True)
+    return [kind.title + history(link) for link, kind in pairs]
 
 
 class Interrupted(KeyboardInterrupt):

@@ -62,9 +62,15 @@ def weighted_mean(result: SiteResult, by_site: Floats) -> float:
     return float(np.average(by_site, weights=result.weights / result.weights.max()))
 
 
+def connected_weights(result: SiteResult) -> Floats:
+    """With 0 for the sites that never reach a source."""
+    weights: Floats = result.weights / result.weights.max() * ~unconnected_sites(result.network)
+    return weights
+
+
 def connected_mean(result: SiteResult) -> float | None:
     """The mean unreliability of the sites that ever reach a source; None where none does."""
-    weights = result.weights / result.weights.max() * ~unconnected_sites(result.network)
+    weights = connected_weights(result)
     return float(np.average(result.unreliability, weights=weights)) if weights.any() else None
 
 

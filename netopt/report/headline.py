@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from netopt import wording
-from netopt.model.network import Network, counts_customers
+from netopt.model.network import Network, counts_customers, weight_title
 from netopt.model.pieces import pieces_of, unconnected_sites
 from netopt.model.problem import aims_at_mean
 from netopt.model.results import DesignResult, ReliabilityResult
@@ -51,7 +51,7 @@ def _site_figures(sites: SiteResult) -> Iterator[Figure]:
     which, about = "connected " * bool(is_apart.any()), "about " * (not sites.exact)
     whose = "customer" if counts_customers(network) else "site"
     if network.weights is not None and not counts_customers(network):
-        whose += f", by {network.weight_name or 'weight'}"
+        whose += f", by {weight_title(network)}"
     if (mean := connected_mean(sites)) is not None:
         remark = f"available {about}{availability(1 - mean, mean)} of the time"
         if (outages := sites.mean_outages_a_year) and not is_apart.any():
@@ -64,10 +64,8 @@ def _site_figures(sites: SiteResult) -> Iterator[Figure]:
         yield Figure(f"Downtime a year of the worst {which}site", _a_year(down, sites.exact), name)
     if is_apart.any():
         share = wording.percent(weighted_mean(sites, is_apart.astype(float)))
-        of = "sites" if network.weights is None else network.weight_name or "weight"
-        yield Figure(
-            "Not connected", wording.counted(int(is_apart.sum()), "site"), f"{share} of the {of}"
-        )
+        count = wording.counted(int(is_apart.sum()), "site")
+        yield Figure("Not connected", count, f"{share} of the {weight_title(network)}")
 
 
 def _whole_figure(whole: ReliabilityResult, network: Network) -> Figure:

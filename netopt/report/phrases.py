@@ -102,9 +102,21 @@ def outage_facts(result: ReliabilityResult) -> list[tuple[str, str]]:
     return [("Outages", fact)]
 
 
-def availability(value: float, unreliability: float, target: float | None = None) -> str:
-    """In per cent, with enough digits to tell it from 100 and from the target."""
-    chance = wording.chance(value, unreliability, target)
+def short_target(target: float) -> str:
+    """One that was given as a downtime, or that lies along a front, has too many digits to read."""
+    return min(repr(target), wording.chance(target, 1 - target), key=len)
+
+
+def allowed_downtime(target: float) -> str:
+    return f"{wording.downtime(1 - target)} down a year at most"
+
+
+def in_per_cent(chance: str) -> str:
     if chance.startswith("1 - "):
         return f"over 99.{'9' * 13}%"
     return f"{Decimal(chance).scaleb(2).normalize():f}%"
+
+
+def availability(value: float, unreliability: float, target: float | None = None) -> str:
+    """In per cent, with enough digits to tell it from 100 and from the target."""
+    return in_per_cent(wording.chance(value, unreliability, target))

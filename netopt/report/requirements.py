@@ -13,7 +13,13 @@ from netopt.model.goal import Goal, Standing
 from netopt.model.network import node_numbers
 from netopt.model.results import DesignResult, ReliabilityResult
 from netopt.model.site_result import SiteResult
-from netopt.report.phrases import availability, for_sites
+from netopt.report.phrases import (
+    allowed_downtime,
+    availability,
+    for_sites,
+    in_per_cent,
+    short_target,
+)
 from netopt.report.study import Study
 from netopt.search.pareto import LOWEST_FLOOR
 
@@ -36,9 +42,7 @@ def _verdict(target: float, least: float, most: float) -> str:
 
 
 def _target(target: float) -> str:
-    """The targets along a front are no round numbers."""
-    share = min(f"{100 * target:.14g}%", availability(target, 1 - target), key=len)
-    return f"{share} of the time ({wording.downtime(1 - target)} down a year at most)"
+    return f"{in_per_cent(short_target(target))} of the time ({allowed_downtime(target)})"
 
 
 def _of_figure(subject: str, target: float, found: ReliabilityResult) -> Requirement:

@@ -13,9 +13,8 @@ from netopt.analysis.sites import site_reliability
 from netopt.errors import InputError, LimitError
 from netopt.model.checks import Floats
 from netopt.model.cut import Cut
-from netopt.model.frozen import replaced
-from netopt.model.network import Network, node_numbers
-from netopt.model.pieces import unconnected_sites
+from netopt.model.network import Network
+from netopt.model.pieces import among_connected
 from netopt.model.results import DesignResult, ReliabilityResult, built_network
 from netopt.model.site_result import SiteResult
 from netopt.model.skeleton import link_lengths, measured_lengths
@@ -40,16 +39,10 @@ class Study(NamedTuple):
 
 def _likeliest_cuts(network: Network, control: Control) -> list[Cut] | None:
     """Among the terminals that are connected at all."""
-    if network.sources:
-        is_apart = unconnected_sites(network)[node_numbers(network, network.terminals)]
-        served = [
-            site for site, apart in zip(network.terminals, is_apart, strict=True) if not apart
-        ]
-        if not served:
-            return []
-        network = replaced(network, terminals=tuple(served))
+    if not (served := among_connected(network)):
+        return []
     with contextlib.suppress(LimitError):
-        found = CutFinder(network, control).likeliest(_CUTS)
+        found = CutFinder(served, control).likeliest(_CUTS)
         return [cut for cut in found if cut.size]
     return None
 

@@ -12,7 +12,7 @@ from netopt.analysis.stretches import Stretches
 from netopt.maps.ground import Indices
 from netopt.model.checks import Floats
 from netopt.model.cut import risk_numbers
-from netopt.model.network import Network, node_numbers, risk_members, site_weights
+from netopt.model.network import Network, node_numbers, risk_members, site_weights, weight_title
 from netopt.model.pieces import are_junctions, sometimes_up
 from netopt.model.rates import MINUTES_A_YEAR
 from netopt.model.results import built_kinds
@@ -131,7 +131,7 @@ def view_of(study: Study, drawn: Network, links: Indices) -> Columns:
     network, shares, sites = study.network, study.shares, study.sites
     nodes = np.array(node_numbers(drawn, network.nodes))
     works, is_up = sometimes_up(network)
-    weight_name = "" if network.weights is None else network.weight_name or "weight"
+    weight_name = "" if network.weights is None else weight_title(network)
     of_mean = shares and shares.of_mean
     return {
         "sites": _sites(study, nodes),

@@ -17,7 +17,7 @@ from netopt.model.checks import Label, Levels, shown
 from netopt.model.compiled import CompiledProblem
 from netopt.model.cut import part_names
 from netopt.model.goal import Goal, Standing
-from netopt.model.network import Network, node_numbers, site_weights
+from netopt.model.network import Network, node_numbers, weight_shares
 from netopt.model.pieces import pieces_of
 from netopt.model.risk import describe_risk
 from netopt.model.skeleton import describe_link
@@ -94,8 +94,8 @@ def unavoidable_obstacles(problem: CompiledProblem) -> Iterator[str]:
         yield f"{built}, single failures leave all terminals at once {at_best(down)}"
     mean_goal = problem.goal if problem.goal.by_mean else problem.other_goal
     if mean_goal.least_reliability:
-        weights = site_weights(network) / site_weights(network).max()
-        if misses(mean_goal, down := float(np.average(problem.unavoidable[0], weights=weights))):
+        down = float(np.average(problem.unavoidable[0], weights=weight_shares(network)))
+        if misses(mean_goal, down):
             yield f"{built}, the mean comes to {at_best(down)}"
 
 
