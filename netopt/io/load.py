@@ -312,9 +312,8 @@ def _problem_of(arguments: dict[str, Any], supplied: Supplied) -> Problem:
     supplied.refuse_idle_repairs(arguments["network"], types)
     if arguments.get("maximize") == "mean" and arguments.get("budget") is None:
         raise NoGoalError(NO_BUDGET)
-    if all(arguments.get(goal) is None for goal in GOALS) and not arguments.get(
-        "no_single_failure"
-    ):
+    has_goal = any(arguments.get(goal) is not None for goal in GOALS)
+    if not (has_goal or arguments.get("no_single_failure")):
         raise NoGoalError(
             "there is no goal; give min_reliability (--min-reliability 0.99), "
             "min_site_reliability, min_mean_reliability or budget"

@@ -35,10 +35,16 @@ def in_space(points: Floats, geographic: bool) -> Floats:
     return on_sphere * EARTH_RADIUS_KM
 
 
+def dot(a: Floats, b: Floats) -> Floats:
+    """Row by row."""
+    products: Floats = np.einsum("ij,ij->i", a, b)
+    return products
+
+
 def apart(a: Floats, b: Floats, geographic: bool) -> Floats:
     """Row by row, by `in_space`."""
     spans = in_space(a, geographic) - in_space(b, geographic)
-    found: Floats = np.sqrt(np.einsum("ij,ij->i", spans, spans))
+    found: Floats = np.sqrt(dot(spans, spans))
     return found
 
 
@@ -97,21 +103,24 @@ def come_near(
 ) -> NDArray[np.bool_]:
     """For each link, whether its straight line or great-circle arc comes within the radius."""
 
-    def dot(u: Floats, v: Floats) -> Floats:
+    def inner(u: Floats, v: Floats) -> Floats:
+        """Unlike `dot`, it rounds in the same way on every processor."""
         products: Floats = (u * v).sum(axis=-1)
         return products
 
     if not geographic:
         start, span = points[ends[:, 0]] - centre, points[ends[:, 1]] - points[ends[:, 0]]
-        along = np.clip(-dot(start, span), 0, dot(span, span)) / np.maximum(dot(span, span), 1e-300)
+        along = np.clip(-inner(start, span), 0, inner(span, span)) / np.maximum(
+            inner(span, span), 1e-300
+        )
         return np.hypot(*(start + along[:, None] * span).T) <= radius  # type: ignore[no-any-return]
     spot, sites = _on_unit_sphere(np.array([centre]))[0], _on_unit_sphere(points)
     angle = min(radius / EARTH_RADIUS_KM, math.pi)
-    is_inside = dot(sites - spot, sites - spot) <= (2 * math.sin(angle / 2)) ** 2
+    is_inside = inner(sites - spot, sites - spot) <= (2 * math.sin(angle / 2)) ** 2
     a, b = sites[ends[:, 0]], sites[ends[:, 1]]
     normal = np.cross(a, b)
-    is_abreast = (dot(np.cross(a, spot), normal) > 0) & (dot(np.cross(spot, b), normal) > 0)
-    reach = math.sin(min(angle, math.pi / 2)) * np.sqrt(dot(normal, normal))
-    passes = is_abreast & (np.abs(dot(normal, spot)) <= reach)
+    is_abreast = (inner(np.cross(a, spot), normal) > 0) & (inner(np.cross(spot, b), normal) > 0)
+    reach = math.sin(min(angle, math.pi / 2)) * np.sqrt(inner(normal, normal))
+    passes = is_abreast & (np.abs(inner(normal, spot)) <= reach)
     near: NDArray[np.bool_] = passes | is_inside[ends].any(axis=1)
     return near

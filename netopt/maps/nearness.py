@@ -13,7 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from netopt.errors import LimitError
-from netopt.maps.ground import EARTH_RADIUS_KM, Floats, Indices, apart, in_space, short_way, wrapped
+from netopt.maps.ground import (
+    EARTH_RADIUS_KM,
+    Floats,
+    Indices,
+    apart,
+    dot,
+    in_space,
+    short_way,
+    wrapped,
+)
 from netopt.maps.lines import Lines, ranges
 
 # So many segments of a line share a box of the tree, which is then that much quicker to build.
@@ -47,8 +56,8 @@ class Contacts(NamedTuple):
 
 def _share_along(start: Floats, span: Floats) -> Floats:
     """Of the point nearest to the origin."""
-    squares = np.einsum("ij,ij->i", span, span)
-    along: Floats = np.clip(-np.einsum("ij,ij->i", start, span) / np.maximum(squares, 1e-300), 0, 1)
+    squares = dot(span, span)
+    along: Floats = np.clip(-dot(start, span) / np.maximum(squares, 1e-300), 0, 1)
     return along.round(_DECIMALS)
 
 
@@ -79,9 +88,7 @@ def _on_great_circle(point: Floats, a: Floats, b: Floats) -> tuple[Floats, Float
     span = b - a
     middle = (a + b) / 2
     # The point as seen from the centre of the globe, brought to the depth of the chord.
-    depth = np.einsum("ij,ij->i", middle, middle) / np.maximum(
-        np.einsum("ij,ij->i", point, middle), 1e-9
-    )
+    depth = dot(middle, middle) / np.maximum(dot(point, middle), 1e-9)
     along = _share_along(a - point * depth[:, None], span)
     x, y, z = (a + along[:, None] * span).T
     return along, np.degrees(np.column_stack((np.arctan2(y, x), np.arctan2(z, np.hypot(x, y)))))

@@ -16,12 +16,10 @@ _SAMPLES = np.linspace(0, 1, 9)[1:-1]
 _BOW = 2e-4
 
 
-def first_drawings(
-    lines: Lines, ends: Indices, kinds: Indices, tolerance: float, geographic: bool
-) -> Indices:
-    """By line: the first of its kind that joins the same nodes along the same way, or itself."""
+def first_drawings(lines: Lines, ends: Indices, tolerance: float, geographic: bool) -> Indices:
+    """By line: the first that joins the same nodes along the same way, or itself."""
     firsts = np.arange(len(lines))
-    keys = np.column_stack((np.sort(ends, axis=1), kinds))
+    keys = np.sort(ends, axis=1)
     order = np.lexsort(keys.T)
     order = order[(lines.counts[order] > 0) & (ends[order, 0] != ends[order, 1])]
     groups = np.cumsum(np.diff(keys[order], axis=0, prepend=-1).any(axis=1))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netopt.maps.ground import EARTH_RADIUS_KM, Floats, in_space, short_way
+from netopt.maps.ground import EARTH_RADIUS_KM, Floats, dot, in_space, short_way
 from netopt.maps.lines import Lines
 from netopt.maps.nearness import SegmentIndex
 
@@ -23,27 +23,22 @@ class Stretch(NamedTuple):
     middle: tuple[float, float]
 
 
-def _dot(a: Floats, b: Floats) -> Floats:
-    products: Floats = np.einsum("ij,ij->i", a, b)
-    return products
-
-
 def _within(span: Floats, a: Floats, b: Floats, distance: float) -> tuple[Floats, Floats]:
     """The shares of the way along `span`, from the origin, between which the segment from a to b is
     that near. What is that near is convex: a band, with a disc at each end."""
-    ranges, square = [], np.maximum(_dot(span, span), 1e-300)
+    ranges, square = [], np.maximum(dot(span, span), 1e-300)
     for centre in (a, b):
-        middle = _dot(centre, span) / square
+        middle = dot(centre, span) / square
         aside = centre - middle[:, None] * span
-        half = np.sqrt((distance**2 - _dot(aside, aside)) / square)
+        half = np.sqrt((distance**2 - dot(aside, aside)) / square)
         ranges.append((middle - half, middle + half))
-    length = np.sqrt(_dot(b - a, b - a))
+    length = np.sqrt(dot(b - a, b - a))
     ahead = (b - a) / length[:, None]
     sides = []
     for axis, low, high in ((ahead, 0, length), (ahead[:, ::-1] * (1, -1), -distance, distance)):
-        pace = _dot(span, axis)
+        pace = dot(span, axis)
         pace[pace == 0] = 1e-300
-        sides.append(np.sort([(limit + _dot(a, axis)) / pace for limit in (low, high)], axis=0))
+        sides.append(np.sort([(limit + dot(a, axis)) / pace for limit in (low, high)], axis=0))
     first, last = np.maximum(sides[0][0], sides[1][0]), np.minimum(sides[0][1], sides[1][1])
     ranges.append((np.where(first <= last, first, np.nan), np.where(first <= last, last, np.nan)))
     firsts, lasts = zip(*ranges, strict=True)
@@ -62,8 +57,8 @@ def _flattenings(origin: Floats, others: list[Floats], geographic: bool) -> Iter
     east = np.column_stack((-np.sin(longitude), np.cos(longitude), np.zeros(len(up))))
     north = np.cross(up, east)
     yield [
-        np.column_stack((_dot(point, east), _dot(point, north)))
-        * (EARTH_RADIUS_KM / np.maximum(_dot(point, up), 1))[:, None]
+        np.column_stack((dot(point, east), dot(point, north)))
+        * (EARTH_RADIUS_KM / np.maximum(dot(point, up), 1))[:, None]
         for point in (in_space(points, True) for points in others)
     ]
 

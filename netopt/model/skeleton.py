@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from netopt import wording
 from netopt.errors import InputError, did_you_mean
 from netopt.maps.ground import distances
 from netopt.maps.lines import Lines
@@ -14,6 +15,7 @@ from netopt.model import checks
 from netopt.model.checks import Floats, Label, shown
 
 _LENGTH_NAMES = ("length", "distance", "dist")
+_MOST_NAMED = 30
 
 
 class Skeleton(Protocol):
@@ -67,10 +69,8 @@ def placed_points(network: Skeleton, ends: NDArray[np.int32], purpose: str) -> F
         raise InputError(f"{purpose} coordinates, and the sites have none")
     sites = np.unique(ends[np.isnan(points[ends, 0])]).tolist()
     if unplaced := [shown(network.nodes[site]) for site in sites]:
-        more = f" and {len(unplaced) - 30} more" if len(unplaced) > 30 else ""
-        raise InputError(
-            f"{purpose} coordinates, and these sites have none: {', '.join(unplaced[:30])}{more}"
-        )
+        named = wording.some(unplaced, _MOST_NAMED)
+        raise InputError(f"{purpose} coordinates, and these sites have none: {named}")
     return points
 
 

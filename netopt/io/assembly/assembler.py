@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from netopt import wording
 from netopt.errors import InputError, did_you_mean, located
 from netopt.io.assembly.layout import Layout
 from netopt.io.assembly.link_types import Menu, read_link_types
@@ -196,10 +197,7 @@ class Assembly:
             for column in reading.unused()
         ]
         if unused:
-            more = len(unused) - _MOST_LISTED
-            parts.append(
-                f"not used: {', '.join(unused[:_MOST_LISTED])}{f' and {more} more' * (more > 0)}"
-            )
+            parts.append(f"not used: {wording.some(unused, _MOST_LISTED)}")
         line = f"read {'; '.join(parts)} (--column ROLE=HEADING changes this)"
         return changed(network, name=self._name, notes=[*dict.fromkeys(self.decisions), line])
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from netopt._core.cells import NameCache
 from netopt.errors import InputError, LimitError, did_you_mean
 from netopt.io.cells.reading import Reading
+from netopt.io.cells.roles import ENDS
 from netopt.io.cells.values import refuse_error_cell
 from netopt.io.contents import TextColumn
 from netopt.model import checks
@@ -18,7 +19,6 @@ from netopt.model.checks import Label, shown
 from netopt.model.network import Network
 
 Ends = NDArray[np.int32]
-ENDS = ("source", "target")
 
 
 class _Numbering(dict[Any, int]):

@@ -58,9 +58,9 @@ class Reading:
         return unit_for(role, self._given_units.get(role) or self.table.heading_with_unit(role))
 
     def given_unit(self, role: str) -> str | None:
-        return self._given_units.get(role) and f"per {self._given_units[role]}".replace(
-            "per per", "per"
-        )
+        """Of a price, as in "per km"."""
+        unit = self._given_units.get(role)
+        return unit and f"per {unit.removeprefix('per')}"
 
     def assume_unit(self, role: str, unit: Unit) -> None:
         self._units[role] = unit

@@ -9,7 +9,8 @@ from netopt.io.cells.status_words import STATUS_HEADINGS
 from netopt.io.cells.units import RATE_ROLES, in_brackets, price_unit, rate_role, share_in
 from netopt.model.geometry import LATITUDE_NAMES, LONGITUDE_NAMES
 
-_ENDS = (
+ENDS = ("source", "target")
+_END_WORDS = (
     "source/target from/to u/v a/b src/dst src/dest origin/destination start/end "
     "source/destination tail/head"
 )
@@ -17,7 +18,7 @@ _END_NOUNS = (
     "node site city town end endpoint side point pop location station substation bus junction "
     "vertex device id nodeid busid siteid name sitename nodename"
 )
-_END_PAIRS = [tuple(pair.split("/")) for pair in _ENDS.split()]
+_END_PAIRS = [tuple(pair.split("/")) for pair in _END_WORDS.split()]
 _END_PAIRS += [
     (form.format(noun, first), form.format(noun, second))
     for noun in _END_NOUNS.split()
@@ -71,7 +72,7 @@ FACTS_OF_ENDS = (
     "customers",
     "risks",
 )
-OF_ENDS = tuple(f"{end}_{what}" for what in FACTS_OF_ENDS for end in ("source", "target"))
+OF_ENDS = tuple(f"{end}_{what}" for what in FACTS_OF_ENDS for end in ENDS)
 _SPELLINGS |= {role: role.replace("_", "") for role in OF_ENDS}
 # In a table of risks, a probability is that of going down, and a site is a member.
 _RISK_SPELLINGS = {
@@ -93,19 +94,7 @@ SITE_LIMITS = ("min_reliability", "max_degree")
 OF_ROUTES = ("unit_cost", "class")
 ROLES_OF = {
     "sites": (
-        *(
-            "name",
-            "id",
-            "lon",
-            "lat",
-            "x",
-            "y",
-            "terminal",
-            "is_source",
-            "weight",
-            "risks",
-            "status",
-        ),
+        *("name", "id", *AXES[0], *AXES[1], "terminal", "is_source", "weight", "risks", "status"),
         *(*CHANCES, *_OWN_RATES, *SITE_LIMITS),
     ),
     "links": (

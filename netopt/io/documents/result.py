@@ -15,7 +15,7 @@ from netopt.model.compiled import compiled
 from netopt.model.cut import Cut, risk_names
 from netopt.model.network import Network, counts_customers
 from netopt.model.problem import Problem, has_mean
-from netopt.model.rates import HOURS_A_YEAR
+from netopt.model.rates import MINUTES_A_YEAR
 from netopt.model.results import (
     STATUSES,
     BuiltLink,
@@ -101,7 +101,7 @@ def site_figures(result: SiteResult) -> list[dict[str, Any]]:
         "unreliability": result.unreliability,
         "unreliability_low": result.unreliability_low,
         "unreliability_high": result.unreliability_high,
-        "downtime_minutes_a_year": result.unreliability * HOURS_A_YEAR * 60,
+        "downtime_minutes_a_year": result.unreliability * MINUTES_A_YEAR,
     }
     if result.outages_a_year is not None:
         columns["outages_a_year"] = result.outages_a_year
@@ -131,7 +131,7 @@ def sites_document(result: SiteResult) -> dict[str, Any]:
         key: getattr(result, key) for key in (*keys, "mean_unreliability", "mean_outages_a_year")
     }
     if counts_customers(result.network):
-        minutes = result.mean_unreliability * HOURS_A_YEAR * 60
+        minutes = result.mean_unreliability * MINUTES_A_YEAR
         document |= {"saidi_minutes": minutes, "saifi": result.mean_outages_a_year}
         document["assumed"] = INSTANT_SWITCHING
     return document | {"sites": site_records(result)}

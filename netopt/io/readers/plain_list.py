@@ -68,7 +68,7 @@ def plain_list(sheet: Sheet, options: Options, expected: str | None, found: Cont
         if is_pair_of_counts and options.header is None and not (counts or header):
             counts = _taken_as_counts(table, found)
         if counts:
-            _check_counts(table, [int(count[:18]) for count in counts], options, found)
+            _check_counts(table, [int(count[:18]) for count in counts], found)
         if header is None and options.header is None and not counts:
             _doubt_first_row(first, later, sheet, found)
     checks.within_limit(table.size, most, kind)
@@ -196,7 +196,7 @@ def _taken_as_counts(table: Table, found: Contents) -> list[str]:
     return [sites, links]
 
 
-def _check_counts(table: Table, counts: list[int], options: Options, found: Contents) -> None:
+def _check_counts(table: Table, counts: list[int], found: Contents) -> None:
     """They show a file that is cut short, and sites that no link touches."""
     sites, links = counts[0], counts[-1]
     names = _names_in(table)

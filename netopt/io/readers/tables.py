@@ -50,7 +50,7 @@ def headed_table(
     sheet: Sheet, options: Options, expected: str | None, found: Contents
 ) -> Table | None:
     """A matrix, or a table whose header tells its kind."""
-    if drawn := _with_geometry(sheet, options, expected, found):
+    if drawn := _with_geometry(sheet, expected, found):
         return drawn
     may_be_matrix = expected in (None, LINKS) and "source" not in options.column
     if may_be_matrix and sheet.is_whole:
@@ -64,9 +64,7 @@ def headed_table(
     return _with_header(sheet, options, expected, found)
 
 
-def _with_geometry(
-    sheet: Sheet, options: Options, expected: str | None, found: Contents
-) -> Table | None:
+def _with_geometry(sheet: Sheet, expected: str | None, found: Contents) -> Table | None:
     """A table with a column of WKT. Points that have columns of coordinates too go by those."""
     rows = [row for row in sheet.head[: 2 * _MOST_TITLE_ROWS] if not row.is_comment]
     drawn = (

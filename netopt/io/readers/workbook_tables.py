@@ -107,13 +107,9 @@ def _pass_over_hidden(
         table = headed_table(sheet, options, None, Contents())
     except InputError:
         table = None
-    kind = (
-        table.kind
-        if table
-        else LINKS
-        if _may_hold_links(sheet, tables.get(SITES), options)
-        else None
-    )
+    kind = table.kind if table else None
+    if not table and _may_hold_links(sheet, tables.get(SITES), options):
+        kind = LINKS
     if kind in (SITES, LINKS) and kind not in tables:
         raise InputError(
             f"sheet {sheet.name!r} is hidden, and no other holds {kind}; --part names the sheets "

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from netopt.errors import did_you_mean
-from netopt.io.assembly.link_ends import ENDS, Ends, site_positions
+from netopt.io.assembly.link_ends import Ends, site_positions
 from netopt.io.assembly.maps.nodes import Nodes, place_name
 from netopt.io.cells.reading import Reading
+from netopt.io.cells.roles import ENDS
 from netopt.io.cells.values import refuse_error_cell
 from netopt.io.contents import Drawing
 from netopt.maps.cables import fit_their_lines, placed_by_cables, runs_backwards
@@ -99,7 +100,7 @@ def cable_ends(reading: Reading, nodes: Nodes, drawing: Drawing, snap: float) ->
         return np.full_like(ends, -1), lines.take(np.zeros(0)).joined(np.zeros(0, int), table.size)
 
     if nodes.sites is not None and is_unknown.any():
-        _refuse_unknown(reading, nodes, names, ends[is_cable], is_unknown & np.isnan(places[:, 0]))
+        _refuse_unknown(reading, nodes, names, is_unknown & np.isnan(places[:, 0]))
         spans = np.zeros(len(names))
         np.fmax.at(spans, ends[is_cable], lines.spans(geographic)[is_cable, None])
         radii = np.maximum(snap, SLACK * spans[is_unknown])
@@ -118,9 +119,7 @@ def cable_ends(reading: Reading, nodes: Nodes, drawing: Drawing, snap: float) ->
     return ends, lines.take(np.arange(table.size), is_backwards)
 
 
-def _refuse_unknown(
-    reading: Reading, nodes: Nodes, names: list[Any], ends: Ends, is_nowhere: Any
-) -> None:
+def _refuse_unknown(reading: Reading, nodes: Nodes, names: list[Any], is_nowhere: Any) -> None:
     """Without a line or the sites' places, nothing can tell what a name was meant for."""
     is_lost = is_nowhere if not np.isnan(nodes.places).all() else None
     known = {str(name).casefold() for name in nodes.names}

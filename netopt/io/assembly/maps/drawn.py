@@ -13,7 +13,7 @@ from netopt.io.assembly.maps.cables import cable_ends
 from netopt.io.assembly.maps.gap_notes import gap_notes
 from netopt.io.assembly.maps.nodes import Nodes
 from netopt.io.assembly.maps.routes import Links, Routes
-from netopt.io.assembly.maps.scale import Scale
+from netopt.io.assembly.maps.scale import Scale, refuse_two_frames
 from netopt.io.assembly.opposite_rows import second_directions
 from netopt.io.assembly.sites_in_links import with_facts_of_ends
 from netopt.io.cells.reading import Reading
@@ -32,7 +32,7 @@ def _first_cables(reading: Reading, cables: Links, tight: float, geographic: boo
     table, own = reading.table, np.arange(len(cables.rows))
     if reading.options.parallel or (table.is_multigraph and not reading.options.undirected):
         return own
-    firsts = first_drawings(cables.lines, cables.ends, np.zeros_like(own), tight, geographic)
+    firsts = first_drawings(cables.lines, cables.ends, tight, geographic)
     if (firsts == own).all():
         return own
     columns = [*zip(map(spelling, table.headings), map(list, table.columns), strict=True)]
@@ -65,12 +65,8 @@ def _note_twins(reading: Reading, rows: Indices, firsts: Indices, values: list[F
 def _scale(reading: Reading, sites: Network | None) -> Scale:
     frame = reading.table.frame
     assert frame is not None
-    if sites is not None and sites.coordinates is not None and sites.geographic != frame.geographic:
-        kinds = "on a plane", "in degrees"
-        raise InputError(
-            f"the sites are {kinds[sites.geographic]} and the lines {kinds[frame.geographic]}; "
-            "--crs names the plane's projection, such as --crs EPSG:32737"
-        )
+    if sites is not None and sites.coordinates is not None:
+        refuse_two_frames(sites.geographic, frame.geographic, "lines")
     plane_km = frame.km or (sites.km_per_length if sites else None)
     return Scale(frame.geographic, 1 if frame.geographic else plane_km)
 

@@ -110,10 +110,7 @@ class Routes:
         self.tips = first_new + np.flatnonzero(is_end)
         self.firsts = np.arange(len(links.rows))
         if not (self._reading.options.parallel or self._reading.table.is_own):
-            kinds = np.zeros(len(links.rows), np.intp)
-            self.firsts = first_drawings(
-                links.lines, links.ends, kinds, self._tolerance.tight, geographic
-            )
+            self.firsts = first_drawings(links.lines, links.ends, self._tolerance.tight, geographic)
         self._note(cutter, first_new)
 
     def _note(self, cutter: Cutter, first_new: int) -> None:

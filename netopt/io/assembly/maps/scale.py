@@ -53,5 +53,15 @@ class Scale(NamedTuple):
         return f"{steps * step:.12g}{unit.strip() if above else unit}"
 
 
+def refuse_two_frames(sites_in_degrees: bool, lines_in_degrees: bool, lines_are: str) -> None:
+    if sites_in_degrees != lines_in_degrees:
+        kinds = "on a plane", "in degrees"
+        raise InputError(
+            f"the sites are {kinds[sites_in_degrees]} and the {lines_are} "
+            f"{kinds[lines_in_degrees]}; --crs names the plane's projection, such as --crs "
+            "EPSG:32737"
+        )
+
+
 def _extent(points: Floats) -> float:
     return float(np.ptp(points, axis=0).max()) if len(points) else 0

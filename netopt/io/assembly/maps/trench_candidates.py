@@ -15,7 +15,7 @@ from netopt.io.assembly.length_units import coordinate_unit, with_gaps_measured
 from netopt.io.assembly.links import Linked
 from netopt.io.assembly.maps.nodes import Nodes, place_name
 from netopt.io.assembly.maps.route_prices import class_factors, own_prices
-from netopt.io.assembly.maps.scale import Scale
+from netopt.io.assembly.maps.scale import Scale, refuse_two_frames
 from netopt.io.assembly.sites import site_limits
 from netopt.io.cells.reading import Reading
 from netopt.io.cells.roles import CHANCES
@@ -126,12 +126,7 @@ def _with_drops(
         sites, np.arange(len(sites.nodes), dtype=np.int32), "drops to the routes need"
     )
     assert routes.coordinates is not None
-    if sites.geographic != routes.geographic:
-        kinds = "on a plane", "in degrees"
-        raise InputError(
-            f"the sites are {kinds[sites.geographic]} and the routes {kinds[routes.geographic]}; "
-            "--crs names the plane's projection, such as --crs EPSG:32737"
-        )
+    refuse_two_frames(sites.geographic, routes.geographic, "routes")
     scale, count = Scale(routes.geographic, coordinate_unit(routes)), len(own)
     unit = scale.widest_miss(roads.lines.points)
     within = _REACH * unit if reach is None else scale.of(reach, "--reach")

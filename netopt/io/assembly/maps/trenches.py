@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from netopt.errors import InputError
+from netopt.io.assembly.length_units import coordinate_unit
 from netopt.io.assembly.maps.nodes import place_name
 from netopt.io.assembly.maps.scale import Scale
 from netopt.io.keywords import Distance
@@ -40,8 +41,7 @@ class _Trenches:
         if network.lines is None:
             raise InputError("--shared-within needs a map with the lines of the links")
         geographic = network.geographic
-        self._network, self._within = network, within
-        self._scale = Scale(geographic, 1 if geographic else network.km_per_length)
+        self._network, self._scale = network, Scale(geographic, coordinate_unit(network))
         self._distance = self._scale.of(within, "--shared-within")
         try:
             stretches, self._too_short = shared_stretches(network.lines, self._distance, geographic)

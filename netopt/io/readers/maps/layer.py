@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from netopt import wording
 from netopt.errors import InputError, LimitError
 from netopt.io.cells.numbers import parse_number
 from netopt.io.contents import Contents, Table
@@ -45,9 +46,8 @@ def chosen_layers(names: Sequence[str], options: Options, found: Contents) -> li
     found.parts += names
     chosen = sorted({*itertools.chain(*options.parts_among(names).values())})
     if not chosen and len(distinct := list(dict.fromkeys(names))) > 1:
-        listed = ", ".join(map(shown, distinct[:_MOST_NAMED]))
-        more = f" and {len(distinct) - _MOST_NAMED:,} more" * (len(distinct) > _MOST_NAMED)
-        found.decisions.append(f"read all of {listed}{more}; --part chooses among them")
+        listed = wording.some([*map(shown, distinct)], _MOST_NAMED)
+        found.decisions.append(f"read all of {listed}; --part chooses among them")
     return chosen or list(range(len(names)))
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from netopt.errors import InputError
-from netopt.io.cells.roles import AXES, spelt_roles
+from netopt.io.cells.roles import AXES, ENDS, spelt_roles
 from netopt.io.cells.values import is_missing
 from netopt.io.contents import LINKS, RISKS, SITES, Contents, Drawing, Frame, Table
 from netopt.io.documents.json_values import label_from_json
@@ -26,7 +26,6 @@ from netopt.maps.lines import Lines
 from netopt.maps.shapes import Shapes
 from netopt.model.checks import Floats, Label
 
-_ENDS = ("source", "target")
 # The links of every map that netopt writes have this attribute.
 LINK_NUMBER = "link_number"
 
@@ -49,8 +48,8 @@ def add_map(
     if expected == RISKS:
         found.tables.append(_risks(layers))
         return
-    links, is_link = _links(layers, options, found)
-    named = {cell for end in _ENDS if links and end in links for cell in links[end]}
+    links, is_link = _links(layers, found)
+    named = {cell for end in ENDS if links and end in links for cell in links[end]}
     sites = _sites(layers, is_link, named, expected == SITES, found)
     if sites:
         check_count(sites.size, SITES)
@@ -99,14 +98,12 @@ def _plain_ends(table: Table) -> dict[Any, Label]:
         return name if key is None else key
 
     for role, column in spelt_roles(table.headings).items():
-        if role in _ENDS:
+        if role in ENDS:
             table.columns[column] = list(map(plain, table.columns[column]))
     return names
 
 
-def _links(
-    layers: Sequence[Layer], options: Options, found: Contents
-) -> tuple[Table | None, list[Any]]:
+def _links(layers: Sequence[Layer], found: Contents) -> tuple[Table | None, list[Any]]:
     """Also by layer, which features are links. One that names its ends needs no line."""
     marks, parts, owners, first = [], [], [], 0
     for table, shapes, _ in layers:
@@ -114,7 +111,7 @@ def _links(
         is_bare = ~(is_link | _marks(table.size, shapes.point_owners))
         is_bare &= ~_marks(table.size, shapes.area_owners)
         if is_bare.any():
-            ends = zip(*(_cells(table, end) for end in _ENDS), strict=True)
+            ends = zip(*(_cells(table, end) for end in ENDS), strict=True)
             is_link |= is_bare & np.array([not any(map(is_missing, pair)) for pair in ends])
         marks.append(is_link)
         if is_link.any():
@@ -126,7 +123,7 @@ def _links(
     check_count(first, LINKS)
     links = stacked(parts)
     names = _plain_ends(links)
-    _as_labels(links, *_ENDS)
+    _as_labels(links, *ENDS)
     drawn = [layer.shapes.lines for layer in layers]
     lines = Lines(
         np.concatenate([own.points for own in drawn]), np.concatenate([own.counts for own in drawn])
