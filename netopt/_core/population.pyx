@@ -188,7 +188,7 @@ def breach_of(Catalog catalog not None, const uint8_t[::1] levels not None,
 
 def first_single_failure(Catalog catalog not None, const uint8_t[::1] levels not None,
                          Control control not None):
-    """(cause, site) as in breach.h, for the design's own graph by site; None if there is none."""
+    """(cause, site) as in single_failures.h, for the design's graph by site; None for none."""
     cdef const CCatalog *native = &catalog.native
     cdef Workspace space
     cdef CGraph graph

@@ -1,6 +1,5 @@
 """Links, sites and risks in the order in which they are worth improving."""
 
-import contextlib
 from typing import NamedTuple
 
 import numpy as np
@@ -89,8 +88,11 @@ def _eased(network: Network) -> Network:
 def _switch_slopes(graph: Graph, causes: list[int], control: Control, method: str) -> Slopes:
     if not causes:
         return Slopes.exactly(np.empty(0))
-    with contextlib.suppress(*[LimitError] * (method == "auto")):
+    try:
         return Slopes.exactly(exact_slopes(graph, control.portion(0.7), AUTO_EXACT_WORK)[causes])
+    except LimitError:
+        if method != "auto":
+            raise
     return bounded_slopes(graph, causes, control, None)
 
 

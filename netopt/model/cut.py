@@ -25,11 +25,9 @@ class Cut(NamedTuple):
 
 
 def risk_numbers(cut: Cut, network: Network) -> list[int]:
-    return (
-        [at for at, risk in enumerate(network.risks) if any(risk is own for own in cut.risks)]
-        if cut.risks
-        else []
-    )
+    """By identity, since two risks may be equal."""
+    held = {*map(id, cut.risks)}
+    return [at for at, risk in enumerate(network.risks) if id(risk) in held] if held else []
 
 
 def risk_names(cut: Cut, network: Network) -> list[str]:

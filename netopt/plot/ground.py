@@ -43,9 +43,10 @@ class Ground(Placement):
 
     def draw_routes(self, routes: Lines) -> None:
         """Faintly, and without widening the picture. They are one path, since they may be many."""
+        from matplotlib.lines import Line2D
+
         routes = self.beside_sites(routes)
         x, y = np.insert(routes.points, routes.starts[1:-1], np.nan, axis=0).T
-        from matplotlib.lines import Line2D
 
         faint = Line2D(x, y, color="0.84", linewidth=0.6 * self.scale**0.5, zorder=0.2)
         self.handles["routes not used"] = self._ax.add_artist(faint)

@@ -14,7 +14,7 @@ from netopt.errors import InputError
 from netopt.model import checks
 from netopt.model.cut import Cut, risk_numbers
 from netopt.model.network import Network, node_numbers
-from netopt.model.rates import HOURS_A_YEAR
+from netopt.model.rates import MINUTES_A_YEAR
 from netopt.model.site_result import SiteResult, worst_first
 from netopt.plot.canvas import axes_or_new
 from netopt.plot.ground import MOST_LABELS, Ground
@@ -85,7 +85,7 @@ def _colour_sites(ground: Ground, result: SiteResult, ax: Axes) -> None:
 
     # The worst are the largest, and lie on top. Relays have no downtime that matters.
     order = worst_first(result)[::-1]
-    minutes = result.unreliability[order] * HOURS_A_YEAR * 60
+    minutes = result.unreliability[order] * MINUTES_A_YEAR
     most = minutes.max() or 1
     least = min(max(minutes[minutes > 0].min(initial=most), most / _COLOUR_RANGE), most / 2)
     scale = colors.LogNorm(least, most)

@@ -165,7 +165,7 @@ def test_the_map_follows_the_mouse(opened):
     assert position(page) == pytest.approx([left + 40, top + 30, scale])
     assert page.locator("#choice h3").inner_text() == "3"
     page.mouse.wheel(0, -300)
-    page.wait_for_function("() => page.map.viewport.zoom > 2")
+    page.wait_for_function("(before) => page.map.viewport.scale > 2 * before", arg=scale)
 
 
 def test_the_keyboard_alone_is_enough(opened):

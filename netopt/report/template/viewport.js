@@ -50,10 +50,6 @@ class Viewport {
     return Math.min(across(this.width, box.right - box.left), across(this.height, box.bottom - box.top), MOST_SCALE);
   }
 
-  get zoom() {
-    return this.scale / this.scaleFor(this.whole);
-  }
-
   show(box, mostZoom = 1) {
     this.scale = Math.min(this.scaleFor(box), mostZoom * this.scaleFor(this.whole));
     this.left = (this.width - (box.left + box.right) * this.scale) / 2;
