@@ -69,15 +69,13 @@
 
 /* Ears */
 
-#define MOST_EARS 6        /* in one move: a design that needs more was ruined too far */
-#define MOST_WORTHY_EARS 3 /* each takes a search, which mostly finds none */
-#define STEM_CHANCE 0.25   /* that a ring hangs on a stem, and does not reach the roots */
-#define SHORT_SPUR_CHANCE                                                                     \
-    0.3                    /* that it comes nearer to a site than it must, for the neighbours \
-                            */
-#define EAR_HOPE 0.3       /* an ear helps more sites than those on its own way */
-#define LONE_EAR_SHARE 0.1 /* of the reroutings; most gains need a path dropped too */
-#define HAZARD_HOPE 0.5    /* of the weight, that one move's lesser hazard may pay for */
+#define MOST_EARS 6           /* in one move: a design that needs more was ruined too far */
+#define MOST_WORTHY_EARS 3    /* each takes a search, which mostly finds none */
+#define STEM_CHANCE 0.25      /* that a ring hangs on a stem, and does not reach the roots */
+#define SHORT_SPUR_CHANCE 0.3 /* that it passes nearer to a site than need be, for others' sake */
+#define EAR_HOPE 0.3          /* an ear helps more sites than those on its own way */
+#define LONE_EAR_SHARE 0.1    /* of the reroutings; most gains need a path dropped too */
+#define HAZARD_HOPE 0.5       /* of the weight, that one move's lesser hazard may pay for */
 /* For a first design: the share of its cost that a factor of e in hazard is worth. */
 #define LEAST_EAR_WORTH 0.01 /* below this no ear pays, */
 #define MOST_EAR_WORTH 30    /* and above it every one does */
@@ -98,9 +96,8 @@
 
 /* Rings through a hub */
 
-#define PORT_WALK_SHARE 0.6 /* of the walks from a site with no free port */
-#define KEPT_PORTS_CHANCE \
-    0.8 /* that a child never adds a link too many; some problems need it to */
+#define PORT_WALK_SHARE 0.6   /* of the walks from a site with no free port */
+#define KEPT_PORTS_CHANCE 0.8 /* that a child keeps to the ports; some problems need it not to */
 
 /* Windows of a large design */
 
@@ -139,9 +136,8 @@
 #define LEAST_VERIFY_WORK 200
 #define VERIFY_WORK_PER_MISFIT 20000
 #define MOST_VERIFY_WORK 5000
-#define MISFIT_IF_UNSUITED 0.04 /* which makes that five times the least */
-#define PROMISE_WORK \
-    2000 /* more for each link, since all sites are dearer to solve than the whole */
+#define MISFIT_IF_UNSUITED 0.04  /* which makes that five times the least */
+#define PROMISE_WORK 2000        /* more for each link, since all sites are dearer than the whole */
 #define CONTENDER_WORK_FACTOR 40 /* few trials can be the best yet, so each may take longer */
 #define DOUBT_PER_ERROR 3        /* a guide's errors vary that much from design to design */
 #define MOST_SITE_DOUBT 0.1   /* of a guide's breach; where it errs more, every trial is solved */
@@ -155,18 +151,15 @@
 #define RELEVEL_HOPE 0.5
 #define MOST_RELEVELS 4 /* changes of level that may follow a rewiring; few ever need more */
 #define CONTRACTIONS 4  /* at each refresh; each leaves a given weak cut standing fairly often */
-#define LEAST_MEAN_DOUBT                                                    \
-    1e-3 /* a guide that errs less ranks designs by their means well enough \
-          */
+#define LEAST_MEAN_DOUBT 1e-3     /* a guide that errs less ranks the means well enough */
 #define MOST_UNGUIDED_DESIGNS 3e5 /* of so few, the memos soon hold all that matter */
 #define LEAST_WATCHED_SHARE 0.004 /* of the design's hazard, for a cut to be worth watching */
 
-/* Reading a large design only near a trial's changes */
-
-#define LEAST_SITES_FOR_WINDOW 150 /* it takes two readings of a window to judge a trial */
-#define LEAST_MESH_SHARE 0.5       /* bundles for each link; the cuts of long chains reach far */
-#define LEAST_WINDOW 10 /* sites, and more for each end of a change: about three links deep */
-#define WINDOW_PER_END 3
+/* Reading a large design only in a patch round a trial's changes */
+#define LEAST_SITES_FOR_PATCH 150 /* it takes two readings of a patch to judge a trial */
+#define LEAST_MESH_SHARE 0.5      /* bundles for each link; the cuts of long chains reach far */
+#define LEAST_PATCH 10 /* sites, and more for each end of a change: about three links deep */
+#define PATCH_PER_END 3
 #define LEAST_SEEN_SHARE 0.5 /* of the hazard there; the whole reading has the last word anyway */
 
 /* Assessing a child */

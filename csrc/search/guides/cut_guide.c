@@ -11,19 +11,19 @@ typedef struct {
     Draft *draft;
     CutModel models[3];
     Watchlist watchlist;
-    Window window;
-    double kept_hazard, unseen_hazard; /* the latter is the part that the window does not show */
+    Patch patch;
+    double kept_hazard, unseen_hazard; /* the latter is the part that the patch does not show */
 } CutGuide;
 
-static void read_window(CutGuide *own, Reading reading, const Window *window)
+static void read_patch(CutGuide *own, Reading reading, const Patch *patch)
 {
-    find_cuts(&own->models[reading], own->draft, window);
-    own->guide.space->work += READ_WORK_PER_LINK * (window ? 2 * window->count : own->draft->count);
+    find_cuts(&own->models[reading], own->draft, patch);
+    own->guide.space->work += READ_WORK_PER_LINK * (patch ? 2 * patch->count : own->draft->count);
 }
 
 static void read_cuts(Guide *guide, Reading reading)
 {
-    read_window((CutGuide *)guide, reading, NULL);
+    read_patch((CutGuide *)guide, reading, NULL);
 }
 
 static Verdict weigh(Guide *guide, Reading reading, bool with_slopes)
@@ -41,38 +41,38 @@ static Verdict weigh(Guide *guide, Reading reading, bool with_slopes)
     return (Verdict){hazard, 0};
 }
 
-static inline void take_in(Window *window, int32_t site)
+static inline void take_in(Patch *patch, int32_t site)
 {
-    window->sites[window->count] = site;
-    window->count += !window->is_inside[site];
-    window->is_inside[site] = true;
+    patch->sites[patch->count] = site;
+    patch->count += !patch->is_inside[site];
+    patch->is_inside[site] = true;
 }
 
 /* The ends of the pending changes, and the sites nearest to them. Returns how many ends. */
-static int32_t open_window(Window *window, const Draft *draft)
+static int32_t open_patch(Patch *patch, const Draft *draft)
 {
-    while (window->count > 0)
-        window->is_inside[window->sites[--window->count]] = false;
+    while (patch->count > 0)
+        patch->is_inside[patch->sites[--patch->count]] = false;
     for (int32_t i = 0; i < draft->pending_count; i++) {
-        take_in(window, draft->catalog->links[draft->pending[i].link].a);
-        take_in(window, draft->catalog->links[draft->pending[i].link].b);
+        take_in(patch, draft->catalog->links[draft->pending[i].link].a);
+        take_in(patch, draft->catalog->links[draft->pending[i].link].b);
     }
-    int32_t ends = window->count, size = LEAST_WINDOW + WINDOW_PER_END * ends;
-    for (int32_t at = 0; at < window->count && window->count < size; at++)
-        FOR_LINKS_AT(tie, draft, window->sites[at])
-            take_in(window, tie->node);
-    window->outsider = 0;
-    while (window->outsider < window->count && window->is_inside[window->outsider])
-        window->outsider++;
+    int32_t ends = patch->count, size = LEAST_PATCH + PATCH_PER_END * ends;
+    for (int32_t at = 0; at < patch->count && patch->count < size; at++)
+        FOR_LINKS_AT(tie, draft, patch->sites[at])
+            take_in(patch, tie->node);
+    patch->outsider = 0;
+    while (patch->outsider < patch->count && patch->is_inside[patch->outsider])
+        patch->outsider++;
     return ends;
 }
 
-/* Whether most of the cuts that hold the links at the window's first sites lie within it. */
+/* Whether most of the cuts that hold the links at the patch's first sites lie within it. */
 static bool shows_enough(const CutGuide *own, int32_t ends)
 {
     double seen = 0, all = 0;
     for (int32_t at = 0; at < ends; at++) {
-        FOR_LINKS_AT(tie, own->draft, own->window.sites[at]) {
+        FOR_LINKS_AT(tie, own->draft, own->patch.sites[at]) {
             seen += own->models[NEARBY].slope[tie->slot] * own->draft->slots[tie->slot].down;
             all += own->models[KEPT].slope[tie->slot] * own->draft->slots[tie->slot].down;
         }
@@ -86,20 +86,20 @@ static bool read_nearby(Guide *guide)
     Draft *draft = own->draft;
     const CutModel *kept = &own->models[KEPT];
     int32_t sites = draft->catalog->node_count;
-    if (sites < LEAST_SITES_FOR_WINDOW || draft->atlas->terminals < sites || !kept->connected ||
+    if (sites < LEAST_SITES_FOR_PATCH || draft->atlas->terminals < sites || !kept->connected ||
         kept->bundle_count < LEAST_MESH_SHARE * kept->link_count)
         return false;
-    int32_t ends = open_window(&own->window, draft);
-    if (2 * own->window.count > sites)
+    int32_t ends = open_patch(&own->patch, draft);
+    if (2 * own->patch.count > sites)
         return false;
     rewind_changes(draft);
-    read_window(own, NEARBY, &own->window);
+    read_patch(own, NEARBY, &own->patch);
     own->unseen_hazard = 0;
     own->unseen_hazard = own->kept_hazard - weigh(guide, NEARBY, true).hazard;
     bool is_enough = own->models[NEARBY].connected && shows_enough(own, ends);
     replay_changes(draft);
     if (is_enough)
-        read_window(own, NEARBY, &own->window);
+        read_patch(own, NEARBY, &own->patch);
     return is_enough;
 }
 
@@ -202,8 +202,7 @@ Status open_cut_guide(Workspace *space, Draft *draft, Guide **guide)
                          .look_further = look_further};
     own->draft = draft;
     own->watchlist = (Watchlist){0, TAKE(space, uint64_t, sites)};
-    own->window =
-        (Window){TAKE(space, int32_t, sites + 1), 0, TAKE_ZEROED(space, uint8_t, sites), 0};
+    own->patch = (Patch){TAKE(space, int32_t, sites + 1), 0, TAKE_ZEROED(space, uint8_t, sites), 0};
     *guide = &own->guide;
     for (Reading reading = KEPT; reading <= NEARBY; reading++)
         TRY(open_cut_model(space, draft->catalog, &own->models[reading]));

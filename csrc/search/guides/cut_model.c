@@ -69,26 +69,26 @@ static inline void add_chord(CutModel *model, int32_t a, int32_t b, int32_t slot
     model->links[model->link_count++] = slot;
 }
 
-/* Makes the first terminal the root or, in a window, the outside. Returns the terminals. */
+/* Makes the first terminal the root or, in a patch, the outside. Returns the terminals. */
 static int32_t plant_tree(CutModel *model, const Draft *draft)
 {
-    const Window *window = model->window;
+    const Patch *patch = model->patch;
     int32_t root = 0, terminals = 0;
-    for (int32_t i = (window ? window->count : draft->catalog->node_count) - 1; i >= 0; i--) {
-        int32_t node = window ? window->sites[i] : i;
+    for (int32_t i = (patch ? patch->count : draft->catalog->node_count) - 1; i >= 0; i--) {
+        int32_t node = patch ? patch->sites[i] : i;
         model->tree[node].depth = -1;
         if (must_reach(draft->catalog, node)) {
             root = node;
             terminals++;
         }
     }
-    root = model->order[0] = window ? window->outsider : root;
+    root = model->order[0] = patch ? patch->outsider : root;
     model->tree[root] = (Branch){-1, -1, 0, 1, 0, 0};
     model->reached = 1;
-    for (int32_t i = 0; window && i < window->count; i++) {
-        int32_t node = window->sites[i];
+    for (int32_t i = 0; patch && i < patch->count; i++) {
+        int32_t node = patch->sites[i];
         FOR_LINKS_AT(tie, draft, node) {
-            if (window->is_inside[tie->node])
+            if (patch->is_inside[tie->node])
                 continue;
             if (model->tree[node].depth < 0)
                 add_branch(model, draft, root, node, tie->slot);
@@ -101,7 +101,7 @@ static int32_t plant_tree(CutModel *model, const Draft *draft)
 
 static void grow_tree(CutModel *model, const Draft *draft)
 {
-    const uint8_t *is_inside = model->window ? model->window->is_inside : NULL;
+    const uint8_t *is_inside = model->patch ? model->patch->is_inside : NULL;
     const Branch *tree = model->tree;
     int32_t missing = plant_tree(model, draft);
     for (int32_t at = is_inside != NULL; at < model->reached; at++) {
@@ -135,7 +135,7 @@ static void label_tree_links(CutModel *model)
 static void find_junctions(CutModel *model, const Draft *draft)
 {
     int32_t spoke_count = 0;
-    for (int32_t at = model->window != NULL; at < model->reached; at++) {
+    for (int32_t at = model->patch != NULL; at < model->reached; at++) {
         int32_t node = model->order[at], count = 0, *spokes = model->spokes + spoke_count;
         if (draft->degree[node] < 3)
             continue;
@@ -159,9 +159,9 @@ static int32_t list_cycle(CutModel *model, const Draft *draft, int32_t chord)
 {
     const Branch *tree = model->tree;
     int32_t slot = model->links[chord], a = draft->slots[slot].a, b = draft->slots[slot].b;
-    if (model->window) {
-        a = model->window->is_inside[a] ? a : model->window->outsider;
-        b = model->window->is_inside[b] ? b : model->window->outsider;
+    if (model->patch) {
+        a = model->patch->is_inside[a] ? a : model->patch->outsider;
+        b = model->patch->is_inside[b] ? b : model->patch->outsider;
     }
     int32_t length = 1;
     model->cycle[0] = model->bundle_of[slot];
@@ -215,12 +215,12 @@ static void find_triples(CutModel *model, const Draft *draft, int32_t chords)
     }
 }
 
-void find_cuts(CutModel *model, const Draft *draft, const Window *window)
+void find_cuts(CutModel *model, const Draft *draft, const Patch *patch)
 {
-    int32_t most_links = window ? 0 : draft->count;
-    for (int32_t i = 0; window && i < window->count; i++)
-        most_links += draft->degree[window->sites[i]];
-    model->window = window;
+    int32_t most_links = patch ? 0 : draft->count;
+    for (int32_t i = 0; patch && i < patch->count; i++)
+        most_links += draft->degree[patch->sites[i]];
+    model->patch = patch;
     model->link_count = model->bundle_count = model->junction_count = model->triple_count = 0;
     model->table_bits = bits_to_hold(8 * (size_t)MIN(most_links, draft->count));
     memset(model->by_label, 0, sizeof(int32_t) << model->table_bits);
@@ -333,7 +333,7 @@ static double weigh_watched(const CutModel *model, const Draft *draft, const Wat
 static void fill_slopes(CutModel *model, const Draft *draft, const Watchlist *watchlist,
                         const double watched[MOST_WATCHED])
 {
-    for (int32_t i = 0; i < draft->count && model->link_count < draft->count && !model->window; i++)
+    for (int32_t i = 0; i < draft->count && model->link_count < draft->count && !model->patch; i++)
         model->slope[draft->slot_of[draft->built[i]]] = 0;
     for (int32_t i = 0; i < model->junction_count; i++) {
         const Junction *junction = &model->junctions[i];

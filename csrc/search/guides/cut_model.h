@@ -53,13 +53,13 @@ typedef struct {
     int32_t *sites, count;
     uint8_t *is_inside;
     int32_t outsider; /* the site that stands for the others */
-} Window;
+} Patch;
 
 enum { BRIDGE = -1, IDLE = -2 };
 
 typedef struct {
     bool connected;
-    const Window *window; /* NULL for the whole design */
+    const Patch *patch; /* NULL for the whole design */
     int32_t link_count, bundle_count, junction_count, triple_count, triple_capacity, reached;
     int32_t *links;     /* the slots of the first terminal's component */
     int32_t *bundle_of; /* by slot: a bundle, BRIDGE, or IDLE where it serves no terminal */
@@ -79,7 +79,7 @@ typedef struct {
 Status open_cut_model(Workspace *space, const Catalog *catalog, CutModel *model);
 
 /* Reads which links are built. It need not be repeated when only levels change. */
-void find_cuts(CutModel *model, const Draft *draft, const Window *window);
+void find_cuts(CutModel *model, const Draft *draft, const Patch *patch);
 
 double weigh_cuts(CutModel *model, const Draft *draft, const Watchlist *watchlist,
                   bool with_slopes);
