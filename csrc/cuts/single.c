@@ -2,46 +2,21 @@
 
 #include <string.h>
 
-#include "base/bits.h"
-
-/* A node of the depth-first tree. */
-typedef struct {
-    int32_t order, low; /* order 0: not reached */
-    int32_t parent, link, next_arc;
-    bool holds_terminal; /* it, or a node below */
-} Visit;
+#include "base/depth_first.h"
 
 /* The root is a terminal, so a subtree that holds one must not be cut off. */
-static void mark_bridges_and_joints(const Damage *damage, Visit *visits, uint8_t *is_single)
+static void mark_bridges_and_joints(Damage *damage, Visit *visits, uint8_t *is_single)
 {
     const Graph *graph = damage->graph;
-    const Adjacency *adjacency = &damage->adjacency;
-    int32_t node = first_terminal(graph), count = 1;
-    visits[node] = (Visit){1, 1, -1, -1, adjacency->start[node], true};
-    while (node >= 0) {
-        Visit *visit = &visits[node];
-        if (visit->next_arc < adjacency->start[node + 1]) {
-            Arc arc = adjacency->arcs[visit->next_arc++];
-            if (!visits[arc.node].order) {
-                count++;
-                visits[arc.node] = (Visit){count,
-                                           count,
-                                           node,
-                                           arc.link,
-                                           adjacency->start[arc.node],
-                                           is_terminal(graph, arc.node)};
-                node = arc.node;
-            } else if (arc.link != visit->link) {
-                visit->low = MIN(visit->low, visits[arc.node].order);
-            }
-        } else if ((node = visit->parent) >= 0) {
-            Visit *parent = &visits[node];
-            parent->low = MIN(parent->low, visit->low);
-            parent->holds_terminal |= visit->holds_terminal;
-            is_single[visit->link] = visit->holds_terminal && visit->low > parent->order;
-            is_single[cause_of_node(graph, node)] |=
-                visit->holds_terminal && visit->low >= parent->order && !is_terminal(graph, node);
-        }
+    int32_t *reached = damage->queue;
+    int32_t count = explore_from(first_terminal(graph), &damage->adjacency, graph, visits, reached);
+    for (int32_t i = 1; i < count; i++) {
+        const Visit *visit = &visits[reached[i]];
+        if (!visit->holds_terminal)
+            continue;
+        is_single[visit->link] = hangs_on_link(visits, reached[i]);
+        is_single[cause_of_node(graph, visit->parent)] |=
+            hangs_on_parent(visits, reached[i]) && !is_terminal(graph, visit->parent);
     }
 }
 

@@ -2,51 +2,13 @@
 
 #include "base/bits.h"
 #include "base/causes.h"
+#include "base/depth_first.h"
 #include "base/elementary.h"
 #include "design/sites.h"
 
 /* Pairs of failures are left out where the likeliest, this many times over, is within every floor's
  * allowance. */
 #define PAIR_MARGIN 1000
-
-typedef struct {
-    int32_t order, low; /* order 0: not reached */
-    int32_t parent, link, next_arc;
-    bool holds_terminal;
-} Visit;
-
-/* Lists the nodes in the order in which they are reached, and returns how many. */
-static int32_t explore(const Damage *damage, const Catalog *catalog, int32_t root, Visit *visits,
-                       int32_t *reached)
-{
-    const Adjacency *adjacency = &damage->adjacency;
-    int32_t count = 1;
-    visits[reached[0] = root] = (Visit){1, 1, -1, -1, adjacency->start[root], true};
-    for (int32_t node = root; node >= 0;) {
-        Visit *visit = &visits[node];
-        if (visit->next_arc == adjacency->start[node + 1]) {
-            if ((node = visit->parent) < 0)
-                break;
-            visits[node].low = MIN(visits[node].low, visit->low);
-            visits[node].holds_terminal |= visit->holds_terminal;
-            continue;
-        }
-        Arc arc = adjacency->arcs[visit->next_arc++];
-        if (!visits[arc.node].order) {
-            reached[count++] = arc.node;
-            visits[arc.node] = (Visit){count,
-                                       count,
-                                       node,
-                                       arc.link,
-                                       adjacency->start[arc.node],
-                                       is_terminal(catalog->whole, arc.node)};
-            node = arc.node;
-        } else if (arc.link != visit->link) {
-            visit->low = MIN(visit->low, visits[arc.node].order);
-        }
-    }
-    return count;
-}
 
 /* `hazards` gets, by node, those of the links and other nodes on which it depends. */
 static double add_bridges_and_joints(const Graph *graph, const Visit *visits,
@@ -55,11 +17,12 @@ static double add_bridges_and_joints(const Graph *graph, const Visit *visits,
     double whole = 0;
     hazards[reached[0]] = 0;
     for (int32_t i = 1; i < count; i++) {
-        const Visit *visit = &visits[reached[i]];
-        int32_t above = visits[visit->parent].order;
-        double of_link = visit->low > above ? hazard_of(graph->links[visit->link].chance) : 0;
-        double of_joint = visit->low >= above ? hazard_of(node_chance(graph, visit->parent)) : 0;
-        hazards[reached[i]] = hazards[visit->parent] + of_link + of_joint;
+        int32_t node = reached[i];
+        const Visit *visit = &visits[node];
+        Chance link = graph->links[visit->link].chance, joint = node_chance(graph, visit->parent);
+        double of_link = hangs_on_link(visits, node) ? hazard_of(link) : 0;
+        double of_joint = hangs_on_parent(visits, node) ? hazard_of(joint) : 0;
+        hazards[node] = hazards[visit->parent] + of_link + of_joint;
         whole += visit->holds_terminal ? of_link : 0;
     }
     return whole;
@@ -87,7 +50,7 @@ Status find_unavoidable(Workspace *space, const Catalog *catalog, int64_t work_l
     int32_t root = catalog->is_source ? catalog->node_count : first_terminal(catalog->whole);
     for (int32_t node = 0; node < graph.node_count; node++)
         hazards[node] = INFINITY;
-    int32_t count = explore(&damage, catalog, root, visits, reached);
+    int32_t count = explore_from(root, &damage.adjacency, catalog->whole, visits, reached);
     double whole = add_bridges_and_joints(&graph, visits, reached, count, hazards);
     for (int32_t site = 0; site < catalog->node_count; site++)
         whole += is_terminal(catalog->whole, site) && !visits[site].order ? INFINITY : 0;
