@@ -2,6 +2,8 @@
 #ifndef NETOPT_STATUS_H
 #define NETOPT_STATUS_H
 
+#include <stdbool.h>
+
 typedef enum {
     STATUS_OK = 0,
     STATUS_STOPPED,      /* the deadline passed, or the user interrupted */
@@ -9,6 +11,12 @@ typedef enum {
     STATUS_MEMORY_LIMIT, /* past the workspace's own limit */
     STATUS_OUT_OF_MEMORY /* the system refused an allocation */
 } Status;
+
+/* After these, a cheaper method may still give an answer. */
+static inline bool is_past_limit(Status status)
+{
+    return status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT;
+}
 
 #define TRY(call)                \
     do {                         \

@@ -100,7 +100,7 @@ static Status assess_automatically(Workspace *space, const Graph *graph, const A
     Chance solved;
     Status status = exact_solve(space, graph, &job, &solved, NULL);
     /* A graph with risks is solved whole or not at all. */
-    if (graph->risks.count && (status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT)) {
+    if (graph->risks.count && is_past_limit(status)) {
         space->shortage = STATUS_OK;
         solved = CERTAIN;
         leftover = *graph;
@@ -114,7 +114,7 @@ static Status assess_automatically(Workspace *space, const Graph *graph, const A
     status =
         policy->may_bound ? bound(space, &leftover, policy->samples, assessment) : STATUS_TOO_HARD;
     release(space, mark);
-    if (status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT)
+    if (is_past_limit(status))
         status = sample(space, &leftover, policy->samples, seed, assessment);
     TRY(status);
     assessment->chance = settled(both(solved, assessment->chance));

@@ -133,11 +133,6 @@ static Status run_pass(Workspace *space, const Catalog *catalog, Pass *pass, dou
     return STATUS_OK;
 }
 
-static bool is_past_limit(Status status)
-{
-    return status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT;
-}
-
 Status solve_sites(Workspace *space, const Catalog *catalog, const Graph *by_site,
                    int64_t work_limit, IsEnough is_enough, SiteChances *chances)
 {

@@ -182,7 +182,7 @@ static Status make_join(Workspace *space, Pass *pass, const Step *step, int64_t 
         Mark mark = space->top;
         Status status = begin_closure(space, join, work_deadline, &closure);
         by_closure = status == STATUS_OK;
-        if (status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT)
+        if (is_past_limit(status))
             release(space, mark);
         else
             TRY(status);

@@ -27,8 +27,7 @@ static int32_t farthest_from(const Incidence *incidence, int32_t from, int32_t *
     met[queue[count++] = from] = true;
     for (int32_t at = 0; at < count; at++)
         for (int32_t i = incidence->start[queue[at]]; i < incidence->start[queue[at] + 1]; i++)
-            FOR_NODES(node, incidence->schedule, table_at(incidence, incidence->holders[i]))
-            {
+            FOR_NODES(node, incidence->schedule, table_at(incidence, incidence->holders[i])) {
                 if (!met[node])
                     met[queue[count++] = node] = true;
             }
@@ -71,8 +70,7 @@ Status add_sweep(Workspace *space, Schedule *schedule, const int32_t *tables, in
     TRY(space->shortage);
     Incidence incidence = {schedule, tables, start, NULL};
     for (int32_t i = 0; i < count; i++)
-        FOR_NODES(node, schedule, table_at(&incidence, i))
-        {
+        FOR_NODES(node, schedule, table_at(&incidence, i)) {
             start[node]++;
             outside[i]++;
         }
@@ -85,8 +83,7 @@ Status add_sweep(Workspace *space, Schedule *schedule, const int32_t *tables, in
     Tournament waiting = take_tournament(space, nodes);
     TRY(space->shortage);
     for (int32_t i = 0; i < count; i++) {
-        FOR_NODES(node, schedule, table_at(&incidence, i))
-        {
+        FOR_NODES(node, schedule, table_at(&incidence, i)) {
             incidence.holders[--start[node]] = i;
         }
         if (outside[i] == 0)
@@ -107,8 +104,7 @@ Status add_sweep(Workspace *space, Schedule *schedule, const int32_t *tables, in
                 int32_t position = incidence.holders[i];
                 if (--outside[position] == 0)
                     TRY(add_to_star(space, schedule, tables[position], &star, region));
-                FOR_NODES(node, schedule, table_at(&incidence, position))
-                {
+                FOR_NODES(node, schedule, table_at(&incidence, position)) {
                     Candidate *candidate = &candidates[node];
                     if (candidate->is_inside)
                         continue;

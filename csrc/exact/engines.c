@@ -116,11 +116,6 @@ static Status by_frontier(const Choice *choice, int64_t deadline, Chance *result
     return frontier_solve(choice->space, &plan, deadline, result, slopes);
 }
 
-static bool has_failed(Status status)
-{
-    return status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT;
-}
-
 static Status attempt(const Choice *choice, ExactJob *job, int engine, double work, Chance *result,
                       double *slopes)
 {
@@ -152,15 +147,15 @@ static Status attempt_each(const Choice *choice, ExactJob *job, double reach, do
         status = planar_solve(choice->space, &choice->sweep, job->may_fork, result);
         release(choice->space, mark);
         job->engines_used |= status == STATUS_OK ? ENGINE_FRONTIER : 0;
-        if (!has_failed(status))
+        if (!is_past_limit(status))
             return status;
     }
     if (elimination <= reach) {
         if (FRONTIER_HEAD_START * frontier < elimination)
             status = attempt(choice, job, ENGINE_FRONTIER, MIN(elimination, most), result, slopes);
-        if (has_failed(status))
+        if (is_past_limit(status))
             status = attempt(choice, job, ENGINE_ELIMINATION, most, result, slopes);
-        if (!has_failed(status) || (status == STATUS_TOO_HARD && frontier > elimination))
+        if (!is_past_limit(status) || (status == STATUS_TOO_HARD && frontier > elimination))
             return status;
     }
     return frontier <= reach ? attempt(choice, job, ENGINE_FRONTIER, most, result, slopes) : status;
@@ -192,7 +187,7 @@ Status run_engines(Workspace *space, ExactJob *job, int64_t work_deadline, const
     Status status = estimate(&choice, job->engines, allowance);
     if (status == STATUS_OK)
         status = attempt_each(&choice, job, reach, most, result, slopes);
-    if (!has_subsets || !has_failed(status))
+    if (!has_subsets || !is_past_limit(status))
         return status;
     release(space, start);
     TRY(subsets_solve(space, block, result, slopes));

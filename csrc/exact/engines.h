@@ -4,8 +4,8 @@
 
 #include "exact/job.h"
 
-/* `slopes` may be NULL. What an engine takes from the workspace is left for the caller to release.
- */
+/* `slopes` may be NULL. What an engine takes from the workspace is left for the caller
+ * to release. */
 Status run_engines(Workspace *space, ExactJob *job, int64_t work_deadline, const Graph *block,
                    const Adjacency *adjacency, Chance *result, double *slopes);
 

@@ -42,7 +42,7 @@ static Status solve_block(Solver *solver, const Graph *block, const Adjacency *a
                                     : run_engines(solver->space, job, solver->work_deadline, block,
                                                   adjacency, result, slopes);
     release(solver->space, mark);
-    if (!job->leftover || (status != STATUS_TOO_HARD && status != STATUS_MEMORY_LIMIT))
+    if (!job->leftover || !is_past_limit(status))
         return status;
     set_aside(job->leftover, block);
     *result = CERTAIN;

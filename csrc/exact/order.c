@@ -38,8 +38,8 @@ static WidthCosts width_costs(const Graph *graph, bool for_slopes)
         relays |= !is_terminal(graph, node);
         failing |= can_fail(graph, node);
     }
-    /* A sparse frontier takes about the Catalan number of partitions at most, a dense one Bell's.
-     */
+    /* A sparse frontier takes about the Catalan number of partitions at most, a dense
+     * one Bell's. */
     double density = (double)graph->link_count / graph->node_count;
     double crowding = 0.12 * MIN(MAX(density - 1.8, 0), 2);
     int widest = MAX_WIDTH - failing;

@@ -166,8 +166,9 @@ Status improve_order_by_beam(Workspace *space, const Graph *graph, const Adjacen
     beam.table_bits = bits_to_hold(2 * (size_t)beam.child_capacity);
     beam.prefixes = TAKE_ZEROED(space, Prefix, breadth);
     beam.next_prefixes = TAKE(space, Prefix, breadth);
-    beam.sets = TAKE_ZEROED(space, uint64_t, beam.words *(size_t)breadth);
-    beam.next_sets = TAKE(space, uint64_t, beam.words *(size_t)breadth);
+    size_t all_words = beam.words * (size_t)breadth;
+    beam.sets = TAKE_ZEROED(space, uint64_t, all_words);
+    beam.next_sets = TAKE(space, uint64_t, all_words);
     beam.children = TAKE(space, Child, beam.child_capacity);
     beam.by_set = TAKE_ZEROED(space, int32_t, (size_t)1 << beam.table_bits);
     beam.back_links = TAKE_ZEROED(space, int32_t, nodes);

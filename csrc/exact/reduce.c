@@ -21,10 +21,10 @@ typedef struct {
     bool for_slopes;
     LiveLink *links;
     LiveNode *nodes;
-    int32_t
-        *seats; /* link numbers, node by node; a new link takes the seats of those it replaces */
-    int32_t
-        *by_ends; /* open-addressed link numbers plus one; entries of dead links are stepped over */
+    /* Link numbers, node by node. A new link takes the seats of those that it replaces. */
+    int32_t *seats;
+    /* Open-addressed link numbers plus one. The entries of dead links are stepped over. */
+    int32_t *by_ends;
     int table_bits;
     int32_t *queue, queued;
     int32_t terminals;

@@ -156,7 +156,7 @@ Status solve_with_risks(Workspace *space, const Graph *graph, ExactJob *job, Cha
         expected > (double)(LEAST_WORK_PER_LINK_AND_CASE << risks) * graph->link_count) {
         Mark mark = space->top;
         Status status = solve_by_case(space, graph, job, MIN(expected, allowance), result, slopes);
-        if (status != STATUS_TOO_HARD && status != STATUS_MEMORY_LIMIT)
+        if (!is_past_limit(status))
             return status;
         release(space, mark);
     }

@@ -15,8 +15,8 @@
 struct Route {
     uint32_t count;
     uint32_t *to;
-    /* Only where a site leaves: a slot that is then in its group, and the masses with their trends.
-     */
+    /* Only where a site leaves: a slot that is then in its group, and the masses with
+     * their trends. */
     uint8_t *heirs;
     double *masses;
 };

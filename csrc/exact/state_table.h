@@ -14,8 +14,8 @@
 
 typedef struct {
     uint64_t partition;
-    uint32_t
-        flags; /* bit s: the group led by slot s holds a terminal; bit 16 + s: slot s is down */
+    /* Bit s: the group led by slot s holds a terminal. Bit 16 + s: slot s is down. */
+    uint32_t flags;
 } StateKey;
 
 typedef struct {

@@ -13,8 +13,8 @@ typedef struct {
 typedef struct {
     const Domain *domain;
     int32_t links;
-    /* A stronger option counts as this strong, since one that cannot fail has no finite strength.
-     */
+    /* A stronger option counts as this strong, since one that cannot fail has no
+     * finite strength. */
     double most_strength;
     uint8_t *low, *high; /* by link, counted from its first option in the domain */
     Corner *corners;     /* each link's hull, from where its options begin in the domain */

@@ -102,10 +102,10 @@ static Status record_leaving(Recorder *recorder, int32_t node)
 static Status order_nodes(Workspace *space, const Graph *graph, int64_t most_moves, int32_t *nodes)
 {
     Mark mark = space->top;
-    size_t count = (size_t)graph->node_count;
+    size_t count = (size_t)graph->node_count, pairs = count * count;
     Graph simple = {graph->node_count, 0, TAKE(space, Link, graph->link_count), NULL, NULL,
                     NO_RISKS};
-    uint8_t *is_joined = TAKE_ZEROED(space, uint8_t, count *count);
+    uint8_t *is_joined = TAKE_ZEROED(space, uint8_t, pairs);
     TRY(space->shortage);
     for (int32_t i = 0; i < graph->link_count; i++) {
         Link link = graph->links[i];

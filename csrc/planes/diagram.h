@@ -31,8 +31,8 @@ typedef struct {
     const Move *moves;
     const uint64_t *partitions; /* of the states that the moves start from */
     /* For each move, from the last replay: the chance of reaching its start; and for a link how
-     * much likelier success is if it works, or for a node how likely success is after it has left.
-     */
+     * much likelier success is if it works, or for a node how likely success is after it
+     * has left. */
     double *mass, *worth;
 } DiagramStep;
 
@@ -64,8 +64,8 @@ double replay_hazard(Workspace *space, Diagram *diagram, const double *strengths
 /* The pull of each link: how fast the hazard falls as its strength rises. */
 void replay_pulls(Workspace *space, Diagram *diagram, double *pulls);
 
-/* The hazard's second derivatives, as a square of `count` rows. `place` has each link's row, or -1.
- */
+/* The hazard's second derivatives, as a square of `count` rows. `place` has each link's row,
+ * or -1. */
 Status replay_curvature(Workspace *space, const Diagram *diagram, const double *pulls,
                         const int32_t *place, int32_t count, double *curvature);
 

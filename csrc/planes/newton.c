@@ -155,8 +155,8 @@ static Status minimise(Stepper *stepper, double exchange)
     return STATUS_OK;
 }
 
-/* The exchange at which the free links would end at the floor or the budget, within a factor of 2.
- */
+/* The exchange at which the free links would end at the floor or the budget, within a factor
+ * of 2. */
 static double exchange_for(Stepper *stepper, Target target, double exchange)
 {
     const Quadratic *model = stepper->model;
@@ -186,7 +186,7 @@ Status newton_step(Workspace *space, const Box *box, Target target, Quadratic *m
                        TAKE(space, uint8_t, count),
                        TAKE(space, int32_t, count),
                        0,
-                       TAKE(space, double, count *count),
+                       TAKE(space, double, count * count),
                        TAKE(space, double, count)};
     TRY(space->shortage);
     for (int32_t row = 0; row < count; row++) {

@@ -141,7 +141,7 @@ Status replay_pair_pulls(Workspace *space, const Diagram *diagram, double *pair_
     double **divisions = TAKE(space, double *, diagram->step_count);
     for (int32_t at = 0; at < diagram->step_count && divisions; at++)
         if (diagram->steps[at].link < 0)
-            divisions[at] = TAKE(space, double, diagram->steps[at].count *(record - 1));
+            divisions[at] = TAKE(space, double, diagram->steps[at].count * (record - 1));
     TRY(space->shortage);
     Mark after_divisions = space->top;
     TRY(find_divisions(space, diagram, divisions));

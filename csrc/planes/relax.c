@@ -145,7 +145,7 @@ static Status take_step(Relaxer *relaxer, double cost)
     int32_t most = relaxer->recorded_count, *row_of = TAKE(space, int32_t, most);
     Quadratic model = {0,
                        TAKE(space, int32_t, most),
-                       TAKE(space, double, most *most),
+                       TAKE(space, double, most * most),
                        TAKE(space, double, most),
                        TAKE(space, double, most),
                        relaxer->hazard,
@@ -276,7 +276,7 @@ Status relax(Relaxer *relaxer, double *bound)
         }
         double hoped_for, exchange;
         Status status = record_links_in_play(relaxer);
-        if (status == STATUS_TOO_HARD || status == STATUS_MEMORY_LIMIT) {
+        if (is_past_limit(status)) {
             /* Without its idle links, the diagram may yet fit. */
             memset(relaxer->in_play, 0, (size_t)box->links);
             if (round > 0)
@@ -292,8 +292,8 @@ Status relax(Relaxer *relaxer, double *bound)
             return STATUS_OK;
         narrow_by_plane(box, touching(box, relaxer->strengths, relaxer->hazard, relaxer->pulls),
                         relaxer->target, exchange);
-        /* Where the links in play cannot meet the floor, it is the plane that says what is worth.
-         */
+        /* Where the links in play cannot meet the floor, it is the plane that says what
+         * is worth. */
         if (hoped_for == INFINITY && exchange < INFINITY)
             relaxer->exchange = exchange;
         int32_t newcomers = choose_links_in_play(relaxer, relaxer->exchange,

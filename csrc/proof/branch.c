@@ -52,8 +52,7 @@ static void set_caps(Tree *tree)
 }
 
 /* How much reliability a design can lose and still pass. Rounding never turns it against the
- * design.
- */
+ * design. */
 static double room_to_fall(const Tree *tree, Chance chance)
 {
     Chance least = tree->caps.least_chance;

@@ -91,8 +91,8 @@ TARGET static ALWAYS_INLINE bool KERNEL(sweep)(const Sampler *sampler, const VEC
 }
 
 /* Sets the bits of `joined` whose samples connect the terminals. `memory` holds one block for each
- * link, then for each node, which is left with the samples that reach it, and then for each risk.
- */
+ * link, then for each node, which is left with the samples that reach it, and then for
+ * each risk. */
 TARGET static Status KERNEL(sample_block)(Workspace *space, const Sampler *sampler,
                                           const uint64_t seeds[4][BLOCK_WORDS], void *memory,
                                           uint64_t joined[BLOCK_WORDS])

@@ -89,7 +89,7 @@ Status count_failures(Workspace *space, const Sampler *sampler, uint64_t seed, i
     Mark mark = space->top;
     size_t blocks =
         (size_t)sampler->link_count + (size_t)sampler->node_count + (size_t)sampler->risk_count;
-    uint64_t *memory = TAKE(space, uint64_t, blocks *BLOCK_WORDS);
+    uint64_t *memory = TAKE(space, uint64_t, blocks * BLOCK_WORDS);
     TRY(space->shortage);
     BlockKernel kernel = kernel_for(sampler->simd);
     for (int64_t block = first_block; samples > 0; block++) {

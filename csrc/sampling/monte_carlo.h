@@ -45,8 +45,8 @@ typedef struct {
 
 typedef struct {
     int64_t samples, failures;
-    /* If not NULL, for each node of the graph the samples in which it reaches the first terminal.
-     */
+    /* If not NULL, for each node of the graph the samples in which it reaches the
+     * first terminal. */
     int64_t *served;
 } Count;
 

@@ -30,8 +30,8 @@ typedef struct {
     Suspicion *risks;
 } RareSampler;
 
-/* Chooses the power, from pilot samples that are not used again. `graph` must outlive the sampler.
- */
+/* Chooses the power, from pilot samples that are not used again. `graph` must outlive
+ * the sampler. */
 Status prepare_rare_sampler(Workspace *space, const Graph *graph, uint64_t seed,
                             RareSampler *sampler);
 

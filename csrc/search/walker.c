@@ -74,7 +74,7 @@ void set_terms(Walker *walker, double slack)
                        walker->draft.atlas->has_choice_of_level * REFIT_HOPE * score->price_scale;
     /* Any connection is better than none. */
     if (score->now.hazard >= DISCONNECTED || walker->draft.atlas->has_optional_sites)
-        mover->most_cost += MIN(walker->draft.catalog->goal.budget, INFINITY);
+        mover->most_cost += walker->draft.catalog->goal.budget;
 }
 
 void update_allowances(Walker *walker)

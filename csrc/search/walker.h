@@ -1,5 +1,5 @@
-/* A draft, its score, its judge and the best design seen: the state that the searches move about.
- */
+/* A draft, its score, its judge and the best design seen: the state that the searches
+ * move about. */
 #ifndef NETOPT_WALKER_H
 #define NETOPT_WALKER_H
 

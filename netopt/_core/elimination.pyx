@@ -8,7 +8,6 @@ from netopt._core.graph cimport Graph
 from netopt._core.native cimport (
     STATUS_MEMORY_LIMIT,
     STATUS_OK,
-    STATUS_TOO_HARD,
     UNLIMITED_WORK,
     CGraph,
     Chance,
@@ -17,6 +16,7 @@ from netopt._core.native cimport (
     Workspace,
     both,
     free_buffers,
+    is_past_limit,
     release,
     workspace_free,
     workspace_init,
@@ -122,9 +122,8 @@ def sites_by_frontier(Graph graph not None, Control control not None, double mos
             status = read_swept_sites(&space, &sweep, True, &values[SERVED, 0],
                                       &values[SERVED_TREND, 0])
         workspace_free(&space)
-    is_past_limit = status == STATUS_TOO_HARD or status == STATUS_MEMORY_LIMIT
-    control.check(STATUS_OK if is_past_limit else status)
-    return None if is_past_limit else rows
+    control.check(STATUS_OK if is_past_limit(status) else status)
+    return None if is_past_limit(status) else rows
 
 
 # The workspace reads its control until it is freed.
@@ -164,7 +163,7 @@ cdef class Eliminator:
         return self.space.work
 
     cdef bint succeeded(self, Status status) except -1:
-        if status == STATUS_TOO_HARD or status == STATUS_MEMORY_LIMIT:
+        if is_past_limit(status):
             self.lacked_memory = status == STATUS_MEMORY_LIMIT
             free_buffers(&self.space)
             self.control.check(STATUS_OK)

@@ -11,9 +11,7 @@ from netopt._core.native cimport (
     ENGINE_ELIMINATION,
     ENGINE_FRONTIER,
     ENGINE_SUBSETS,
-    STATUS_MEMORY_LIMIT,
     STATUS_OK,
-    STATUS_TOO_HARD,
     UNLIMITED_WORK,
     Chance,
     ExactJob,
@@ -21,6 +19,7 @@ from netopt._core.native cimport (
     Workspace,
     chance_of,
     exact_solve,
+    is_past_limit,
     workspace_free,
     workspace_init,
 )
@@ -86,7 +85,7 @@ def solve(Graph graph not None, Control control not None, str method, int64_t wo
         job.leftover = &leftover.native
     cdef Chance result
     cdef Status status = run(graph, control, &job, &result, NULL)
-    if leftover is not None and status in (STATUS_TOO_HARD, STATUS_MEMORY_LIMIT):
+    if leftover is not None and is_past_limit(status):
         control.check(STATUS_OK)
         return 1.0, 0.0, ENGINE_NAMES[0], graph
     control.check(status)

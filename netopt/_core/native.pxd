@@ -11,6 +11,8 @@ cdef extern from "base/status.h" nogil:
         STATUS_MEMORY_LIMIT
         STATUS_OUT_OF_MEMORY
 
+    bint is_past_limit(Status status)
+
 
 cdef extern from "base/platform.h" nogil:
     double monotonic_seconds()

@@ -8,10 +8,8 @@ from netopt._core.catalog cimport Catalog
 from netopt._core.control cimport Control
 from netopt._core.graph cimport Graph
 from netopt._core.native cimport (
-    STATUS_MEMORY_LIMIT,
     STATUS_OK,
     STATUS_OUT_OF_MEMORY,
-    STATUS_TOO_HARD,
     Best,
     Diagram,
     Domain,
@@ -22,6 +20,7 @@ from netopt._core.native cimport (
     Status,
     Workspace,
     explore_share,
+    is_past_limit,
     make_root,
     objective_to_beat,
     open_domain,
@@ -134,7 +133,7 @@ cdef class PlaneProver:
         for index in range(count):
             if job.statuses[index] == STATUS_OUT_OF_MEMORY:
                 self.control.check(STATUS_OUT_OF_MEMORY)
-            is_stuck |= job.statuses[index] in (STATUS_TOO_HARD, STATUS_MEMORY_LIMIT)
+            is_stuck |= is_past_limit(job.statuses[index])
             still_open.append(dealt[index, :job.shares[index].count])
             found.append((designs[index], figures_of(job.shares[index].best)))
             explored += job.shares[index].explored

@@ -4,8 +4,8 @@
 
 #include "base/bits.h"
 
-/* A link, directed away from the root if it is in the depth-first tree, and otherwise towards it.
- */
+/* A link, directed away from the root if it is in the depth-first tree, and otherwise
+ * towards it. */
 typedef struct Edge Edge;
 struct Edge {
     int32_t dart, tail, head;

@@ -127,7 +127,7 @@ static void list_downgrades(const Refit *refit, Downgrades *list)
                 refit->guide->space->work += 25;
                 if (draft->degree[tie.node] != 2 || is_source(draft->catalog, tie.node))
                     break;
-                tie = draft->ties[tie.node][draft->ties[tie.node][0].link == tie.link];
+                tie = other_tie(draft, tie.node, tie.link);
             }
         }
     }

@@ -20,7 +20,7 @@ static Status improve_chain(Walker *walker, Chain *chain, int64_t work)
     int32_t count = chain->site_count;
     Tour tour = {.count = count, .is_open = chain->link_count < count};
     tour.order = TAKE(walker->space, int32_t, count);
-    float *prices = TAKE(walker->space, float, (size_t)count *(size_t)count);
+    float *prices = TAKE(walker->space, float, (size_t)count * (size_t)count);
     TRY(walker->space->shortage);
     float no_link = NO_LINK_FACTOR * (float)count;
     for (int32_t i = 0; i < count; i++) {
@@ -130,12 +130,12 @@ static void trace_chain(const Draft *draft, int32_t inner, Chain *chain)
     Tie tie = draft->ties[inner][0];
     while (tie.node != inner && goes_through(draft, tie.node, chain->level)) {
         site = tie.node;
-        tie = draft->ties[site][draft->ties[site][0].link == tie.link];
+        tie = other_tie(draft, site, tie.link);
     }
     int32_t start = tie.node;
     chain->site_count = chain->link_count = 0;
     chain->sites[chain->site_count++] = start;
-    for (tie.node = site;; tie = draft->ties[site][draft->ties[site][0].link == tie.link]) {
+    for (tie.node = site;; tie = other_tie(draft, site, tie.link)) {
         chain->links[chain->link_count++] = tie.link;
         if ((site = tie.node) == start)
             return;

@@ -5,8 +5,8 @@
 
 #include "search/moves/mover.h"
 
-/* Adds up to so many, until no site's exposure is above its allowance. False where money ran out.
- */
+/* Adds up to so many, until no site's exposure is above its allowance. False where money
+ * ran out. */
 bool mend_exposures(Mover *mover, int32_t most_ears);
 
 /* Adds one from each of these sites, where it is worth its price to the measure. */

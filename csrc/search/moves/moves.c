@@ -72,8 +72,7 @@ void propose_addition(Mover *mover, int32_t site)
 static void spread_level(Draft *draft, int32_t link, int32_t site, int level)
 {
     while (draft->degree[site] == 2 && !is_anchor(draft->catalog, site)) {
-        const Tie *ties = draft->ties[site];
-        Tie next = ties[ties[0].link == link];
+        Tie next = other_tie(draft, site, link);
         if (draft->levels[next.link] == level || !is_useful(draft->atlas, next.link, level) ||
             !set_level(draft, next.link, level))
             return;

@@ -11,6 +11,4 @@ void propose_addition(Mover *mover, int32_t site);
 /* Gives a built link another level, and sometimes a second link too. */
 void propose_levels(Mover *mover, int32_t link);
 
-int random_level(Mover *mover, int32_t link);
-
 #endif

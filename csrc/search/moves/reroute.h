@@ -1,6 +1,6 @@
 /* Moves of whole paths: a few are dropped, the pieces are joined again by shortest paths, and ears
- * are added where they are needed or worth their price. Each returns whether it could be finished.
- */
+ * are added where they are needed or worth their price. Each returns whether it could
+ * be finished. */
 #ifndef NETOPT_REROUTE_H
 #define NETOPT_REROUTE_H
 

@@ -133,8 +133,7 @@ static void extend(Shortener *s, int32_t base, int32_t loose, double gain, int d
 }
 
 /* Returns the gain. Unless `may_forget`, it stops before the log is full, so that all can be
- * undone.
- */
+ * undone. */
 static double descend(Shortener *s, bool may_forget)
 {
     double total = 0;
@@ -163,8 +162,8 @@ static double descend(Shortener *s, bool may_forget)
     return total;
 }
 
-/* Two neighbouring stretches change places. Returns what that costs, or NaN if it cannot be done.
- */
+/* Two neighbouring stretches change places. Returns what that costs, or NaN if it cannot
+ * be done. */
 static double kick(Shortener *s, Random *random)
 {
     int32_t span = MIN(KICK_SPAN, s->count / 3), from = random_below(random, s->count);

@@ -129,7 +129,7 @@ static Status pair_candidates(Workspace *space, Atlas *atlas)
 {
     size_t sites = (size_t)atlas->catalog->node_count;
     if (sites * sites <= MOST_PAIRS_PER_LINK * (size_t)atlas->catalog->link_count)
-        atlas->between = TAKE(space, int32_t, sites *sites);
+        atlas->between = TAKE(space, int32_t, sites * sites);
     Mark mark = space->top;
     int32_t *first_to = TAKE(space, int32_t, sites);
     TRY(space->shortage);
@@ -233,7 +233,7 @@ static Status list_near_candidates(Workspace *space, Atlas *atlas)
     Heap heap = {TAKE(space, HeapEntry, near_count), 0};
     atlas->near = (Adjacency){TAKE(space, int32_t, sites + 1), TAKE(space, Arc, 2 * near_count)};
     atlas->near_prices = TAKE(space, double, 2 * near_count);
-    double *prices = TAKE(space, double, PRICES_A_SITE *sites);
+    double *prices = TAKE(space, double, PRICES_A_SITE * sites);
     int32_t stride = 1 + sites / MOST_PRICED_SITES;
     TRY(space->shortage);
     int32_t listed = 0, priced = 0;

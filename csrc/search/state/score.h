@@ -57,8 +57,8 @@ Standing caps_for_best(const Score *score);
 double price_of_hazard(const Score *score, double hazard);
 
 /* The most hazard that the draft may have, at its pending cost and with this breach, for its score
- * to rise by `slack`; negative where none will do. A new best design is taken whatever its score.
- */
+ * to rise by `slack`; negative where none will do. A new best design is taken whatever
+ * its score. */
 double hazard_limit(const Score *score, double slack, double breach);
 
 /* Roughly the most that a draft without breach may cost, for its score to rise by `slack`. */
