@@ -2,28 +2,30 @@
 
 import csv
 import math
-import time
-from collections.abc import Callable, Iterator, Sequence
+import statistics
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 import networkx as nx
 import numpy as np
 
 import netopt
 from bench import graphs
-from bench.measure import best_in_turns, duration, isolated, print_table, ratio, require_agreement
+from bench.measure import (
+    Rows,
+    duration,
+    in_turns,
+    isolated,
+    print_table,
+    ratio,
+    require_agreement,
+    spread,
+    timed,
+)
 
-Rows = Iterator[Sequence[object]]
-Answer = TypeVar("Answer")
+_BOUNDS_TURNS = 7
 _PATIENCE = 20
 _SITES_IN_LOOP = 4
-
-
-def _timed(work: Callable[[], Answer]) -> tuple[Answer, float]:
-    start = time.perf_counter()
-    return work(), time.perf_counter() - start
 
 
 def _network(data: Path, name: str) -> netopt.Network:
@@ -39,7 +41,7 @@ def tree_like(data: Path) -> None:
     def rows() -> Rows:
         for name, network, p in cases:
             runs = [
-                _timed(partial(netopt.reliability, network, p, method=method))
+                timed(partial(netopt.reliability, network, p, method=method))
                 for method in ("frontier", "elimination", "exact")
             ]
             for result, _ in runs:
@@ -52,7 +54,7 @@ def tree_like(data: Path) -> None:
 
 def _solve_hierarchy(nodes: int) -> float:
     network = netopt.Network(graphs.dual_homed(nodes))
-    return _timed(partial(netopt.reliability, network, 0.99, method="exact"))[1]
+    return timed(partial(netopt.reliability, network, 0.99, method="exact"))[1]
 
 
 def hierarchies() -> None:
@@ -83,27 +85,33 @@ def bounds() -> None:
     def width(result: netopt.ReliabilityResult) -> float:
         return result.unreliability_high - result.unreliability_low
 
+    def turn(links: graphs.Links, p: float) -> tuple[float, float, str]:
+        """The widths of the bounds and of the better sampler's interval, and that sampler."""
+        solve = partial(netopt.reliability, links, p, time_limit=1, threads=1, seed=1)
+        certain = solve(method="bounds")
+        sampled = min(
+            (solve(method=m, samples=10**15) for m in ("monte-carlo", "rare-event")), key=width
+        )
+        down = sampled.unreliability
+        allowed = width(certain) + 2 * width(sampled)
+        require_agreement("the unreliability", certain.unreliability, down, allowed)
+        return width(certain) / down, width(sampled) / down, sampled.method
+
     def rows() -> Rows:
         for name, links, p in cases:
-            solve = partial(netopt.reliability, links, p, time_limit=1, threads=1, seed=1)
-            certain = solve(method="bounds")
-            sampled = min(
-                (solve(method=m, samples=10**15) for m in ("monte-carlo", "rare-event")), key=width
-            )
-            if abs(certain.unreliability - sampled.unreliability) > width(certain) + 2 * width(
-                sampled
-            ):
-                raise AssertionError(f"{name}: {certain} and {sampled} disagree")
-            shares = (f"{width(r) / sampled.unreliability:.1e}" for r in (certain, sampled))
+            turns = [turn(links, p) for _ in range(_BOUNDS_TURNS)]
+            certain, sampled, samplers = zip(*turns, strict=True)
+            medians = statistics.median(certain), statistics.median(sampled)
             yield (
                 name,
                 p,
-                *shares,
-                f"`{sampled.method}`",
-                ratio(width(sampled) / width(certain)),
+                *(f"{median:.1e}" for median in medians),
+                f"`{statistics.mode(samplers)}`",
+                ratio(medians[1] / medians[0]),
+                spread(sampled, certain),
             )
 
-    header = ("network", "p", "`bounds`", "sampled, 95%", "better sampler", "narrower by")
+    header = ("network", "p", "`bounds`", "sampled, 95%", "better sampler", "narrower by", "spread")
     print_table("Width of the interval over the unreliability, after 1 s", header, rows())
 
 
@@ -113,7 +121,7 @@ def every_site(data: Path) -> None:
             network = _network(data, name)
             with (data / "networks" / f"{name}-sites.csv").open(newline="") as file:
                 sources = [row["name"] for row in csv.DictReader(file) if row["is_source"] == "yes"]
-            found, seconds = _timed(
+            found, seconds = timed(
                 partial(netopt.site_reliability, network, 0.999, sources=sources)
             )
             allowed = np.maximum(1e-3 * found.unreliability, 1e-9)
@@ -122,7 +130,7 @@ def every_site(data: Path) -> None:
             spent = 0.0
             for site in np.random.default_rng(1).choice(len(found.nodes), _SITES_IN_LOOP).tolist():
                 error = min(0.5, allowed[site] / max(found.unreliability[site], 1e-300))
-                one, took = _timed(
+                one, took = timed(
                     partial(
                         netopt.reliability,
                         network,
@@ -159,8 +167,18 @@ def ducts() -> None:
     risks = [
         netopt.Risk(1e-4, [link for link in links if site in link][:3]) for site in range(0, 50, 2)
     ]
-    networks = netopt.Network(links, p=0.99), netopt.Network(links, p=0.99, risks=risks)
-    works = [partial(netopt.reliability, network, method="exact") for network in networks]
-    plain, shared = best_in_turns(works, 200)
-    row = duration(plain), duration(shared), ratio(shared / plain)
-    print_table("germany50, exact", ("without risks", "with 25 ducts", "ratio"), [row])
+    solve = partial(netopt.reliability, method="exact")
+    networks = [netopt.Network(links, p=0.99, risks=own) for own in ((), risks)]
+    cases = {
+        "a `Network`, built beforehand": [partial(solve, network) for network in networks],
+        "lists, with every call": [partial(solve, links, 0.99, risks=own) for own in (None, risks)],
+    }
+
+    def rows() -> Rows:
+        for name, works in cases.items():
+            plain, shared = in_turns(works, 200)
+            best = min(plain), min(shared)
+            yield name, *map(duration, best), ratio(best[1] / best[0]), spread(shared, plain)
+
+    header = ("given as", "without risks", "with 25 ducts", "ratio", "spread")
+    print_table("germany50, exact", header, rows())

@@ -13,6 +13,7 @@ import netopt
 from bench import graphs
 from bench.measure import (
     Isolated,
+    Rows,
     best_seconds,
     duration,
     isolated,
@@ -40,7 +41,7 @@ def _graphillion(links: graphs.Links, p: list[float], orders: Sequence[str]) -> 
 
 
 def sndlib() -> None:
-    def rows() -> Iterator[Row]:
+    def rows() -> Rows:
         ratios = []
         for name, links in graphs.sndlib_networks(25).items():
             theirs = _graphillion(links, [0.9] * len(links), ("greedy", "bfs"))
@@ -69,7 +70,7 @@ def _compared(name: str, links: graphs.Links, p: list[float], with_peer: bool) -
 
 
 def hard() -> None:
-    def rows() -> Iterator[Row]:
+    def rows() -> Rows:
         for side in (10, 11, 12, 14):
             links = graphs.grid(side, side)
             yield _compared(f"{side} x {side} grid", links, [0.9] * len(links), side <= 12)
@@ -99,7 +100,7 @@ def scaling() -> None:
 
 
 def backbones(data: Path) -> None:
-    def rows() -> Iterator[Row]:
+    def rows() -> Rows:
         for name in ("Cogentco", "Kdl"):
             network = netopt.load_network(data / "topologies" / f"{name}.gml")
             result = netopt.reliability(network, 0.99)

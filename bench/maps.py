@@ -2,13 +2,12 @@
 
 import json
 import tempfile
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 import netopt
-from bench.measure import duration, isolated, print_table, ratio, require_agreement
+from bench.measure import Rows, best_of_three, duration, print_table, ratio, require_agreement
 
 _VERTICES = 10
 # In degrees: about 200 m.
@@ -55,14 +54,10 @@ def _load(path: Path) -> int:
 
 
 def large_maps() -> None:
-    def rows(path: Path) -> Iterator[Sequence[object]]:
+    def rows(path: Path) -> Rows:
         for side in (72, 225):
             count = _streets(side, path)
-            rounds = [[isolated(work, path) for work in (_parse, _load)] for _ in range(3)]
-            parsed, loaded = (
-                min(filter(None, tries), key=lambda run: run.seconds)
-                for tries in zip(*rounds, strict=True)
-            )
+            parsed, loaded = best_of_three((_parse, _load), path)
             require_agreement("the lines", loaded.value, count)
             yield (
                 f"{count:,}",

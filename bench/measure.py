@@ -3,28 +3,34 @@
 import contextlib
 import math
 import multiprocessing
+import statistics
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+Rows = Iterator[Sequence[object]]
+_Answer = TypeVar("_Answer")
+
+
+def timed(work: Callable[[], _Answer]) -> tuple[_Answer, float]:
+    start = time.perf_counter()
+    return work(), time.perf_counter() - start
 
 
 def best_seconds(work: Callable[[], object], budget: float = 0.4, least_runs: int = 3) -> float:
     """The quickest of several runs: noise only ever adds time."""
     best, runs, began = math.inf, 0, time.perf_counter()
     while runs < least_runs or time.perf_counter() - began < budget:
-        start = time.perf_counter()
-        work()
-        best = min(best, time.perf_counter() - start)
+        best = min(best, timed(work)[1])
         runs += 1
     return best
 
 
-def best_in_turns(works: Sequence[Callable[[], object]], rounds: int) -> list[float]:
-    """Takes the contenders in turn, so that a slow spell of the machine hits them alike."""
-    times = [[best_seconds(work, 0, 1) for work in works] for _ in range(rounds)]
-    return [min(column) for column in zip(*times, strict=True)]
+def in_turns(works: Sequence[Callable[[], object]], rounds: int) -> list[tuple[float, ...]]:
+    """Each contender's times. They take turns, so that a slow spell hits them alike."""
+    return list(zip(*([timed(work)[1] for work in works] for _ in range(rounds)), strict=True))
 
 
 class Isolated(NamedTuple):
@@ -72,6 +78,15 @@ def isolated(
         return pipe.recv() if pipe.poll(patience) else None
 
 
+def best_of_three(functions: Iterable[Callable[..., object]], *arguments: object) -> list[Isolated]:
+    """Each function's quickest isolated run. They take turns."""
+    functions = list(functions)
+    rounds = [[isolated(function, *arguments) for function in functions] for _ in range(3)]
+    return [
+        min(filter(None, tries), key=lambda run: run.seconds) for tries in zip(*rounds, strict=True)
+    ]
+
+
 def _stream(
     pipe: Connection, function: Callable[..., Iterator[float]], arguments: Sequence[object]
 ) -> None:
@@ -117,6 +132,13 @@ def duration(seconds: float) -> str:
 
 def ratio(value: float) -> str:
     return f"{value:,.0f}x" if value >= 10 else f"{value:.2f}x"
+
+
+def spread(over: Iterable[float], under: Iterable[float]) -> str:
+    """The range that holds the ratios of four turns in five."""
+    ratios = [a / b for a, b in zip(over, under, strict=True)]
+    least, *_, most = statistics.quantiles(ratios, n=10, method="inclusive")
+    return f"{ratio(least)} to {ratio(most)}"
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

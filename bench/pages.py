@@ -3,12 +3,11 @@
 import shutil
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import netopt
 from bench.districts import write_district
-from bench.measure import best_seconds, duration, print_table
+from bench.measure import Rows, best_seconds, duration, print_table
 
 _FIBRE = netopt.LinkType(unit_cost=1, unit_failure_rate=0.003, repair_hours=14, name="fibre")
 
@@ -29,7 +28,7 @@ def _opening_seconds(page: Path, chromium: str) -> float:
 def pages() -> None:
     chromium = shutil.which("chromium")
 
-    def rows(folder: Path) -> Iterator[Sequence[object]]:
+    def rows(folder: Path) -> Rows:
         sites, routes = write_district(folder, 120, 58_000, 1000)
         problem = netopt.load_problem(
             sites, routes=routes, link_types=[_FIBRE], min_mean_reliability=0.99999

@@ -1,6 +1,5 @@
 """The planner's questions: the likeliest cuts, and outages a year."""
 
-from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -9,9 +8,7 @@ import numpy as np
 
 import netopt
 from bench import graphs
-from bench.measure import best_in_turns, best_seconds, duration, print_table, ratio
-
-Rows = Iterator[Sequence[object]]
+from bench.measure import Rows, best_seconds, duration, print_table, ratio, timed
 
 
 def _networks(data: Path) -> dict[str, netopt.Network]:
@@ -58,8 +55,7 @@ def outages(data: Path) -> None:
             rated = netopt.load_network(links, sites=sites, failure_rate=0.5, repair_hours=17.5)
             cells = []
             for question in (netopt.reliability, netopt.site_reliability):
-                works = [partial(question, rated, rated.p), partial(question, rated)]
-                plain, counted = best_in_turns(works, 1)
+                plain, counted = (timed(partial(question, rated, p))[1] for p in (rated.p, None))
                 cells += [duration(counted), ratio(counted / plain)]
             yield name, *cells
 

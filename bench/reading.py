@@ -2,13 +2,12 @@
 
 import csv
 import tempfile
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 import netopt
-from bench.measure import duration, isolated, print_table, ratio, require_agreement
+from bench.measure import Rows, best_of_three, duration, print_table, ratio, require_agreement
 
 _LINKS, _SITES = 1_000_000, 100_000
 
@@ -33,17 +32,13 @@ def million_links() -> None:
     targets = (sources + rng.integers(1, _SITES, _LINKS)) % _SITES
     columns = sources, targets, rng.uniform(1, 500, _LINKS), rng.uniform(0.9, 1, _LINKS)
 
-    def rows(path: Path) -> Iterator[Sequence[object]]:
+    def rows(path: Path) -> Rows:
         works = {
             "`csv.reader`, keeping nothing": _count_rows,
             "`list(csv.reader)`": _list_rows,
             "`load_network`": _load,
         }
-        rounds = [[isolated(work, path) for work in works.values()] for _ in range(3)]
-        runs = [
-            min(filter(None, tries), key=lambda run: run.seconds)
-            for tries in zip(*rounds, strict=True)
-        ]
+        runs = best_of_three(works.values(), path)
         for name, run in zip(works, runs, strict=True):
             require_agreement(name, run.value, _LINKS)
             yield (

@@ -12,21 +12,28 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from bench import graphs
-from bench.measure import duration, print_table, ratio, require_agreement
+from bench.measure import Rows, duration, print_table, ratio, require_agreement, spread
 
 _VERSION, _COMMIT = "0.2.0", "06e5d4b"
 _ROOT = Path(__file__).resolve().parents[1]
 _SERVE = f"import sys; sys.path.append({str(_ROOT)!r}); import bench.workloads as w; w.serve()"
 # Rounds go on for this long, and the best time counts: noise only ever adds.
-_SECONDS, _MOST_ROUNDS = 8, 40
-_HEADER = ("work", _VERSION, "now", "times as fast", "answers")
-
+_SECONDS, _LEAST_ROUNDS, _MOST_ROUNDS = 12, 3, 40
+_HEADER = ("work", _VERSION, "now", "times as fast", "spread", "answers")
 Timed = tuple[float, list[float]]
 Ask = Callable[..., Timed]
-Rows = Iterator[Sequence[object]]
+
+
+class Turns(NamedTuple):
+    """One contender's time in each round, and its answers."""
+
+    seconds: list[float]
+    answers: list[float]
 
 
 def _check_out(commit: str, folder: Path) -> None:
@@ -58,71 +65,74 @@ def _server(python: Path | str) -> Iterator[Ask]:
         yield ask
 
 
-def _in_turns(askers: Sequence[Ask], *workload: object) -> list[Timed]:
+def _in_turns(works: Sequence[Callable[[], Timed]]) -> list[Turns]:
     rounds: list[list[Timed]] = []
-    while len(rounds) < _MOST_ROUNDS and sum(run[0] for one in rounds for run in one) < _SECONDS:
-        rounds.append([ask(*workload) for ask in askers])
-    return [min(column) for column in zip(*rounds, strict=True)]
+    spent = 0.0
+    while len(rounds) < (_MOST_ROUNDS if spent < _SECONDS else _LEAST_ROUNDS):
+        rounds.append([work() for work in works])
+        spent += sum(seconds for seconds, _ in rounds[-1])
+    return [Turns([run[0] for run in own], own[0][1]) for own in zip(*rounds, strict=True)]
 
 
-def _row(title: str, old: Timed, new: Timed, answers: str, calls: int = 1) -> Sequence[object]:
-    return (
-        title,
-        duration(old[0] / calls),
-        duration(new[0] / calls),
-        ratio(old[0] / new[0]),
-        answers,
-    )
+def _asking(askers: Sequence[Ask], *workload: object) -> list[Callable[[], Timed]]:
+    return [partial(ask, *workload) for ask in askers]
 
 
-def _agreeing(both: Sequence[Ask], *workload: object, tolerance: float = 1e-11) -> list[Timed]:
-    old, new = _in_turns(both, *workload)
-    for theirs, ours in zip(old[1], new[1], strict=True):
-        require_agreement(str(workload), ours, theirs, tolerance * max(1, abs(theirs)))
-    return [old, new]
+def _row(title: str, old: Turns, new: Turns, answers: str, calls: int = 1) -> list[object]:
+    best = min(old.seconds), min(new.seconds)
+    times = (duration(seconds / calls) for seconds in best)
+    return [title, *times, ratio(best[0] / best[1]), spread(old.seconds, new.seconds), answers]
 
 
-def _hits(best: Sequence[float], *runs: Timed) -> str:
-    counts = (sum(map(math.isclose, costs, best)) for _, costs in runs)
+def _second_row(what: str, one: Turns, two: Turns) -> list[object]:
+    require_agreement(f"two {what}", one.answers == two.answers, True)
+    title, _, *cells = _row(f"the same, two {what} over one", one, two, "equal")
+    return [title, "", *cells]
+
+
+def _agreeing_row(title: str, old: Turns, new: Turns, tolerance: float = 1e-11) -> list[object]:
+    for theirs, ours in zip(old.answers, new.answers, strict=True):
+        require_agreement(title, ours, theirs, tolerance * max(1, abs(theirs)))
+    return _row(title, old, new, "equal")
+
+
+def _hits(best: Sequence[float], *runs: Turns) -> str:
+    counts = (sum(map(math.isclose, run.answers, best)) for run in runs)
     return "{} and {}".format(*counts) + f" of {len(best):,}"
 
 
 def _searches(both: Sequence[Ask]) -> Rows:
     for sites in (5, 6, 8, 10):
-        runs, best = _in_turns(both, "small_designs", sites), both[1]("optima", sites)[1]
+        runs, best = _in_turns(_asking(both, "small_designs", sites)), both[1]("optima", sites)[1]
         title = f"`optimize`, {sites} sites, no limit"
         yield _row(title, *runs, f"optima: {_hits(best, *runs)}", len(best))
-    runs = _in_turns(both, "batch", 1)
-    best = list(map(min, runs[0][1], runs[1][1]))
-    yield _row("`netopt batch`, 1,000 of six sites", *runs, f"the cheaper: {_hits(best, *runs)}")
-    two = _in_turns(both[1:], "batch", 2)[0]
-    require_agreement("two workers", two[1] == runs[1][1], True)
-    yield (
-        "the same, two workers over one",
-        "",
-        duration(two[0]),
-        ratio(runs[1][0] / two[0]),
-        "equal",
-    )
-    runs = _in_turns(both, "chapter_ga")
-    costs = " and ".join(f"{statistics.fmean(found):,.0f}" for _, found in runs)
-    yield _row("`ga`, ten-node, 1,200 generations", *runs, f"mean cost: {costs}", len(runs[0][1]))
+    old, new, two = _in_turns([*_asking(both, "batch", 1), partial(both[1], "batch", 2)])
+    hits = _hits(list(map(min, old.answers, new.answers)), old, new)
+    yield _row("`netopt batch`, 1,000 of six sites", old, new, f"the cheaper: {hits}")
+    yield _second_row("workers", new, two)
+    old, new = _in_turns(_asking(both, "chapter_ga"))
+    costs = " and ".join(f"{statistics.fmean(run.answers):,.0f}" for run in (old, new))
+    title = "`ga`, ten-node, 1,200 generations"
+    yield _row(title, old, new, f"mean cost: {costs}", len(old.answers))
 
 
 def _exact(both: Sequence[Ask]) -> Rows:
-    backbones = [_agreeing(both, "backbone", name) for name in graphs.sndlib_networks(25)]
-    means = [
-        (statistics.geometric_mean(seconds / len(answers) for seconds, answers in column), [])
-        for column in zip(*backbones, strict=True)
-    ]
-    yield _row("exact, SNDlib, geometric mean", *means, "equal")
+    names = list(graphs.sndlib_networks(25))
+
+    def backbones(ask: Ask) -> Timed:
+        runs = [ask("backbone", name) for name in names]
+        mean = statistics.geometric_mean(seconds / len(answers) for seconds, answers in runs)
+        return mean, [answers[0] for _, answers in runs]
+
+    runs = _in_turns([partial(backbones, ask) for ask in both])
+    yield _agreeing_row("exact, SNDlib, geometric mean", *runs)
     for side in (10, 11, 12):
-        one, two = _agreeing(both, "grid", side, 1), _in_turns(both[1:], "grid", side, 2)[0]
-        require_agreement("two threads", two[1] == one[1][1], True)
-        yield _row(f"exact, {side} x {side} grid", *one, "equal")
-        gain = ratio(one[1][0] / two[0])
-        yield "the same, two threads over one", "", duration(two[0]), gain, "equal"
-    yield _row("every site, 10 x 10 grid", *_agreeing(both, "every_site", 10), "equal")
+        yield _agreeing_row(
+            f"exact, {side} x {side} grid", *_in_turns(_asking(both, "grid", side, 1))
+        )
+        threaded = [partial(both[1], "grid", side, threads) for threads in (1, 2)]
+        yield _second_row("threads", *_in_turns(threaded))
+    yield _agreeing_row("every site, 10 x 10 grid", *_in_turns(_asking(both, "every_site", 10)))
 
 
 def _others(both: Sequence[Ask]) -> Rows:
@@ -134,7 +144,7 @@ def _others(both: Sequence[Ask]) -> Rows:
         ("a table of 200,000 links", "reading"),
         ("`import netopt`, with Python's start", "start_up"),
     ):
-        yield _row(title, *_agreeing(both, *workload, tolerance=1e-9), "equal")
+        yield _agreeing_row(title, *_in_turns(_asking(both, *workload)), tolerance=1e-9)
 
 
 def _table(title: str, rows: Callable[[Sequence[Ask]], Rows]) -> None:
@@ -156,16 +166,16 @@ def release_others() -> None:
     _table("Other work", _others)
 
 
-def _first_command_seconds(commit: str) -> float:
+def _first_command(commit: str) -> Timed:
     with tempfile.TemporaryDirectory() as folder:
         _check_out(commit, Path(folder))
         command = re.search(r"^python3 -m venv.*", Path(folder, "README.md").read_text(), re.M)[0]
         began = time.perf_counter()
         subprocess.run(command, shell=True, check=True, cwd=folder, capture_output=True)
-        return time.perf_counter() - began
+        return time.perf_counter() - began, []
 
 
 def release_first_command() -> None:
-    old, new = ((_first_command_seconds(commit), []) for commit in (_COMMIT, "HEAD"))
+    old, new = _in_turns([partial(_first_command, commit) for commit in (_COMMIT, "HEAD")])
     row = _row("the README's first command, in a fresh clone", old, new, "")
     print_table(f"Installing, against {_VERSION}", _HEADER[:-1], [row[:-1]])

@@ -12,8 +12,8 @@ import numpy as np
 
 import netopt
 from bench.districts import write_district
-from bench.measure import duration, isolated, print_table
-from bench.search import Rows, costs_of, gap_cell
+from bench.measure import Rows, duration, isolated, print_table
+from bench.search import costs_of, gap_cell
 
 _FIBRE = netopt.LinkType(unit_cost=1, unit_failure_rate=0.003, repair_hours=14)
 _SEEDS = 2

@@ -4,7 +4,7 @@ import concurrent.futures
 import csv
 import math
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 import netopt
 from bench.measure import (
     PeerCrashedError,
+    Rows,
     duration,
     isolated,
     print_table,
@@ -19,7 +20,6 @@ from bench.measure import (
     streamed,
 )
 
-Rows = Iterator[Sequence[object]]
 _HEURISTICS = ("memetic", "ga", "greedy")
 _LIMITS = {
     1: "five-node ten-node source-sink classic-8-28 classic-9-36 classic-10-45 classic-11-55 "

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import netopt
-from bench.measure import print_table
-from bench.search import Rows, best_known, costs_of, gap_cell
+from bench.measure import Rows, print_table
+from bench.search import best_known, costs_of, gap_cell
 
 # Name: (seconds, seeds).
 _PLANNING = {

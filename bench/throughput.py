@@ -4,17 +4,14 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import netopt
-from bench.measure import best_in_turns, duration, print_table, ratio, require_agreement
+from bench.measure import Rows, duration, in_turns, print_table, ratio, require_agreement, spread
 from bench.peers import graphillion_design
-
-Rows = Iterator[Sequence[object]]
 
 
 def _near_optimal(problem: netopt.Problem, count: int) -> np.ndarray:
@@ -37,16 +34,19 @@ def evaluate() -> None:
         lambda: [graphillion_design(problem, levels) for levels in sample],
         *(partial(netopt.evaluate, problem, designs, threads=threads) for threads in (1, 2)),
     ]
-    theirs, one, two = np.divide(
-        best_in_turns(works, 12), [len(sample), len(designs), len(designs)]
-    )
+    theirs, one, two = np.divide(in_turns(works, 12), [[len(sample)], *[[len(designs)]] * 2])
+
+    def gain(slow: np.ndarray, quick: np.ndarray) -> tuple[str, str]:
+        return ratio(slow.min() / quick.min()), spread(slow, quick)
+
     rows = [
-        ("Graphillion, a design a call", duration(theirs), ""),
-        ("`evaluate`, 1 thread", duration(one), ratio(theirs / one)),
-        ("`evaluate`, 2 threads", duration(two), ratio(theirs / two)),
-        ("2 threads over 1", "", ratio(one / two)),
+        ("Graphillion, a design a call", duration(theirs.min()), "", ""),
+        ("`evaluate`, 1 thread", duration(one.min()), *gain(theirs, one)),
+        ("`evaluate`, 2 threads", duration(two.min()), *gain(theirs, two)),
+        ("2 threads over 1", "", *gain(one, two)),
     ]
-    print_table("Distinct near-optimal ten-node designs", ("", "time a design", "ratio"), rows)
+    header = ("", "time a design", "ratio", "spread")
+    print_table("Distinct near-optimal ten-node designs", header, rows)
 
 
 def _resident_megabytes(statement: str, field: str) -> float:
