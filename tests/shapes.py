@@ -4,6 +4,7 @@ import itertools
 import subprocess
 import sys
 import textwrap
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -66,6 +67,11 @@ def random_network(seed, nodes, links, failing_nodes=False):
 def scattered(sites, types=CHAPTER_TYPES, floor=0.95, seed=0, **keywords):
     points = np.random.default_rng(seed).uniform(0, 100, (sites, 2))
     return netopt.Problem.from_coordinates(points, types, floor, **keywords)
+
+
+def heuristic_alone():
+    """Within this, no branch and bound hides what the default search misses on a small problem."""
+    return mock.patch("netopt.search.memetic.generation_for_shortcut", return_value=None)
 
 
 def every_design(problem):

@@ -315,6 +315,7 @@ Status explore_share(Workspace *space, const Round *round, Share *share)
             explorer.capping_hazard = capping_hazard;
     TRY(open_relaxer(space, round->domain, most_strength, &explorer.relaxer));
     explorer.relaxer.most_steps = round->most_steps;
+    explorer.relaxer.most_moves = round->most_moves;
     aim(&explorer);
 
     for (int32_t place = share->count - 1; place >= 0; place--)

@@ -27,6 +27,7 @@ typedef struct {
     int64_t work;          /* for each share, which may overrun it by one node */
     bool depth_first;      /* opens few nodes, but raises the bound late */
     int most_steps;
+    int64_t most_moves;
 } Round;
 
 typedef struct {

@@ -3,7 +3,6 @@
 #include "base/bits.h"
 #include "planes/newton.h"
 
-#define MOST_MOVES 6000000
 #define MOST_ROUNDS 40
 /* A bound is good enough when it could gain no more than this share of what it lacks. */
 #define PATIENCE 0.03
@@ -98,7 +97,7 @@ static Status record_links_in_play(Relaxer *relaxer)
         graph.links[graph.link_count++] =
             (Link){catalog->links[link].a, catalog->links[link].b, CERTAIN};
     }
-    TRY(record_diagram(relaxer->space, &graph, MOST_MOVES, &relaxer->diagram));
+    TRY(record_diagram(relaxer->space, &graph, relaxer->most_moves, &relaxer->diagram));
     relaxer->recorded_count = count;
     return STATUS_OK;
 }

@@ -12,7 +12,8 @@ typedef struct {
     Workspace *space;
     Box box;
     Target target;
-    int most_steps; /* of Newton's method, for each set of links in play */
+    int most_steps;     /* of Newton's method, for each set of links in play */
+    int64_t most_moves; /* in a diagram */
 
     /* The point, which is only a start on entry. */
     double *strengths;

@@ -353,6 +353,7 @@ cdef extern from "planes/explore.h" nogil:
         int64_t work
         bint depth_first
         int most_steps
+        int64_t most_moves
 
     ctypedef struct Share:
         char *nodes

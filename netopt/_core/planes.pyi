@@ -30,6 +30,7 @@ class PlaneProver:
         room: int,
         depth_first: bool,
         most_steps: int,
+        most_moves: int,
     ) -> tuple[list[_Bytes], _Floats, list[tuple[_Bytes, _Figures]], int, int, bool]: ...
 
 def derivatives(

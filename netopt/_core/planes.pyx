@@ -98,7 +98,7 @@ cdef class PlaneProver:
         return objective_to_beat(&self.domain, &best)
 
     def explore(self, nodes, const double[:, ::1] lessons not None, levels, known, int64_t work,
-                int32_t room, bint depth_first, int most_steps):
+                int32_t room, bint depth_first, int most_steps, int64_t most_moves):
         """Deals the nodes out to the shares. Each may do `work`, and open `room` more nodes.
 
         Returns (open nodes, lessons learnt, each share's best levels and figures, nodes explored,
@@ -116,7 +116,7 @@ cdef class PlaneProver:
         cdef Job job
         cdef Share *share
         job.round = Round(&self.domain, self.node_size, <const Lesson *>&lessons[0, 0], work,
-                          depth_first, most_steps)
+                          depth_first, most_steps, most_moves)
         for index in range(count):
             hand = nodes[index::SHARES]
             dealt[index, :len(hand)] = hand

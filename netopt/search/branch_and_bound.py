@@ -21,7 +21,7 @@ class BranchAndBound(Strategy):
 
     def __init__(self, setting: Setting) -> None:
         self._setting = setting
-        self._heuristic = Memetic(setting)
+        self._heuristic = Memetic(setting, takes_shortcut=False)
         self._planes = Planes(setting)
         self._seconds_for_passes = (1 - _HEURISTIC_SHARE) * setting.control.seconds_left
 

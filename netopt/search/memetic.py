@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
-from netopt._core.branch import Prover
 from netopt._core.improve import Improver
-from netopt.analysis.evaluate import score
 from netopt.model.checks import Levels
 from netopt.search.incumbent import Incumbent
 from netopt.search.members import Members
+from netopt.search.shortcut import generation_for_shortcut, try_shortcut
 from netopt.search.strategy import Setting, Stage, Strategy
 
 _POPULATION = 8
@@ -33,8 +30,6 @@ _LEAST_MEAN_WORK = 2_000_000
 # when this many newcomers have each found its best design by themselves.
 _MOST_GENERATIONS = 150
 _ENOUGH_AGREEMENT = 8
-# So few designs are mostly searched to their end in less time than one generation takes.
-_MOST_DESIGNS_TO_EXHAUST, _EXHAUSTING_NODES = 2**21, 2000
 _GREEDY_RESTARTS = 8
 _GREEDY_GENERATIONS = 100
 
@@ -110,15 +105,22 @@ class Memetic(_Breeder):
     way to newcomers, and a population that has stalled is started again.
     """
 
+    def __init__(self, setting: Setting, takes_shortcut: bool = True) -> None:
+        super().__init__(setting)
+        self._shortcut_at = generation_for_shortcut(setting.problem) if takes_shortcut else None
+
     def step(self, stage: Stage, initial: Levels) -> tuple[Stage, Members]:
+        if stage.generation == self._shortcut_at and not len(initial):
+            stage = self._after_shortcut(stage)
+            if stage.counters["exhausted"]:
+                return stage, Members.unscored(initial)
         rng = self._setting.random(stage.generation)
         if stage.members is None:
             # A few greedy designs come quickly, so that even a short run has something to show.
             starts = self._newcomers(self._population, initial)
             first, trials = self._improve(starts.take(slice(_FIRST_DESIGNS)), None, 0, rng)
             starts.levels[:_FIRST_DESIGNS] = first.levels
-            stage, best = stage.after(starts, trials, stalled=0), self._best_of(first)
-            return self._exhausted(stage, best) if best.size and self._is_tiny else (stage, best)
+            return stage.after(starts, trials, stalled=0), self._best_of(first)
 
         stalled = stage.counters["stalled"]
         parents = self._renewed(stage.members, stalled >= self._patience, initial)
@@ -157,32 +159,11 @@ class Memetic(_Breeder):
     def _patience(self) -> int:
         return int(7 + self._size / 10)
 
-    @property
-    def _is_tiny(self) -> bool:
-        """Few designs, and only a floor for all sites at once, which the prover is quickest at."""
-        problem, network = self._setting.problem, self._setting.problem.network
-        is_special = problem.has_promises or problem.has_mean or network.sources or network.risks
-        if is_special or self._goal.has_budget or len(network.terminals) < len(network.nodes):
-            return False
-        choices = float(np.log1p(problem.top_levels, dtype=float).sum())
-        return choices <= math.log(_MOST_DESIGNS_TO_EXHAUST)
-
-    def _exhausted(self, stage: Stage, best: Members) -> tuple[Stage, Members]:
-        """Improves on the best design by branch and bound."""
-        problem, control, standing = self._setting.problem, self._setting.control, best.standing()
-        if not (best.scores["exact"][0] and self._goal.is_met(standing)):
-            return stage, best
-        better = best.take([0])
-        prover = Prover(problem.catalog, control, better.levels[0], standing[:3])
-        _, finished, _, nodes, _ = prover.search(math.inf, _EXHAUSTING_NODES)
-        if control.seconds_left <= 0:
-            return stage, best
-        found = score(problem, better.levels, control, "exact", 1, 0).found
-        if not found.feasible[0]:
-            return stage, best
-        for name in ("cost", "reliability", "unreliability"):
-            better.scores[name] = getattr(found, name)
-        return stage.after(stage.members, nodes, exhausted=float(finished)), better
+    def _after_shortcut(self, stage: Stage) -> Stage:
+        attempt = try_shortcut(self._setting, stage, self.generation_work)
+        if attempt.best is not stage.best:
+            stage = stage._replace(best=attempt.best, improved_at=stage.generation)
+        return stage.after(stage.members, attempt.nodes, exhausted=float(attempt.is_finished))
 
     def _mates_of(self, rng: np.random.Generator) -> NDArray[np.intp]:
         """A row of other members for each member."""

@@ -27,11 +27,14 @@ _ROOM_BYTES = 8_000_000
 _MOST_WORK = 40_000_000
 _WORK_SHARE = 0.01
 _NEWTON_STEPS = 12
+# In the diagram of one node. A larger one would take too long to replay.
+_MOST_MOVES = 6_000_000
 
 
 class Planes:
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, setting: Setting, most_moves: int = _MOST_MOVES) -> None:
         self._setting = setting
+        self._most_moves = most_moves
         self._goal = setting.problem.goal
         self._has_checked = False
 
@@ -61,26 +64,28 @@ class Planes:
             and planes.apply_to(self._setting.problem.catalog, known_design(self._goal, stage.best))
         )
 
-    def next_round(self, stage: Stage) -> Stage:
+    def next_round(self, stage: Stage, work: int | None = None) -> Stage:
+        """`work` is for each share, in place of the usual pace."""
         nodes, lessons = self._tree(stage)
         is_crowded = nodes.nbytes > _MOST_BYTES
         order = np.argsort(self._bounds(nodes), kind="stable")[:: -1 if is_crowded else 1]
         taken = max(planes.SHARES, int(stage.counters.get("explored", 0)))
         done = stage.counters.get("plane_work", 0)
-        still_open, learnt, found, explored, work, is_stuck = self._prover.explore(
+        still_open, learnt, found, explored, spent, is_stuck = self._prover.explore(
             nodes[order[:taken]],
             lessons,
             stage.best.levels,
             known_design(self._goal, stage.best),
-            int(min(1 + _WORK_SHARE * done, _MOST_WORK)),
+            work or int(min(1 + _WORK_SHARE * done, _MOST_WORK)),
             max(_ROOM_BYTES // self._prover.node_size, 2),
             is_crowded,
             _NEWTON_STEPS,
+            self._most_moves,
         )
         for levels, figures in found:
             stage = with_design(self._goal, stage, levels, figures)
         stage = stage.after(
-            stage.members, explored, explored=explored, plane_work=done + work, is_stuck=is_stuck
+            stage.members, explored, explored=explored, plane_work=done + spent, is_stuck=is_stuck
         )
 
         to_beat = self._prover.to_beat(known_design(self._goal, stage.best))
@@ -94,6 +99,11 @@ class Planes:
             {} if is_stuck else {"nodes": nodes, "lessons": lessons + learnt}
         )
         return with_bound(self._goal, stage._replace(arrays=tree), float(self._bounds(nodes).min()))
+
+    def open_bounds(self, stage: Stage) -> list[float]:
+        """On the objective, for each node that is open."""
+        bounds: list[float] = self._bounds(stage.arrays["nodes"]).tolist() if stage.arrays else []
+        return bounds
 
     def _bounds(self, nodes: NDArray[np.uint8]) -> NDArray[Any]:
         return nodes.view(self._node)["bound"][:, 0]

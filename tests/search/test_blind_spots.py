@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from shapes import FIBRE_TYPES, close, complete, every_design, scattered
+from shapes import FIBRE_TYPES, close, complete, every_design, heuristic_alone, scattered
 
 import netopt
 from netopt.model.goal import Goal, Standing
@@ -97,6 +97,8 @@ def test_weak_links_against_enumeration(seed):
     found = netopt.evaluate(problem, every_design(problem))
     best = found.reliability[found.feasible].max()
     assert netopt.optimize(problem, seed=1).reliability == close(best)
+    with heuristic_alone():
+        assert netopt.optimize(problem, seed=1).reliability == close(best)
 
 
 @pytest.mark.parametrize("method", ["memetic", "ga", "greedy", "branch-and-bound"])

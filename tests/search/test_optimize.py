@@ -15,6 +15,7 @@ from shapes import (
     every_design,
     few_examples,
     grid,
+    heuristic_alone,
     run_python,
     scattered,
 )
@@ -49,12 +50,14 @@ def test_every_method_reports_its_design_truly(problem):
 @few_examples
 def test_the_default_search_finds_small_optima(problem):
     found = netopt.evaluate(problem, every_design(problem))
-    result = netopt.optimize(problem, seed=1)
-    assert result.feasible == found.feasible.any()
-    if problem.budget is not None and result.feasible:
-        assert result.unreliability == close(found.unreliability[found.feasible].min(), 1e-9)
-    elif result.feasible:
-        assert result.cost == close(found.cost[found.feasible].min())
+    with heuristic_alone():
+        alone = netopt.optimize(problem, seed=1)
+    for result in alone, netopt.optimize(problem, seed=1):
+        assert result.feasible == found.feasible.any()
+        if problem.budget is not None and result.feasible:
+            assert result.unreliability == close(found.unreliability[found.feasible].min(), 1e-9)
+        elif result.feasible:
+            assert result.cost == close(found.cost[found.feasible].min())
 
 
 @pytest.mark.parametrize(
@@ -71,7 +74,8 @@ def test_the_default_search_finds_small_optima(problem):
 def test_the_default_search_reaches_proved_optima(problem):
     proved = netopt.optimize(problem, method="branch-and-bound", seed=9)
     assert proved.status == "optimal"
-    result = netopt.optimize(problem, seed=1)
+    with heuristic_alone():
+        result = netopt.optimize(problem, seed=1)
     assert (result.cost, result.unreliability) == close((proved.cost, proved.unreliability))
     assert result.stopped_by == "converged"
 
@@ -195,7 +199,7 @@ def test_the_result_is_no_worse_than_an_initial_design(method):
 def test_a_callback_sees_each_generation_and_stops_the_run(method):
     seen = []
     result = netopt.optimize(
-        scattered(8), method=method, seed=1, callback=lambda g: seen.append(g) or len(seen) == 3
+        scattered(12), method=method, seed=1, callback=lambda g: seen.append(g) or len(seen) == 3
     )
     assert (result.stopped_by, result.history) == ("callback", tuple(seen))
 
@@ -344,12 +348,3 @@ def test_ctrl_c_works_inside_asyncio_run(call):
         """
     )
     assert printed == f"{'optimize' in call} True"
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_the_smallest_problems_end_at_once_with_the_best_design(seed):
-    problem = scattered(4, floor=[0.7, 0.9, 0.98][seed % 3], seed=seed)
-    everything = netopt.evaluate(problem, every_design(problem))
-    result = netopt.optimize(problem, seed=seed)
-    assert (len(result.history), result.stopped_by) == (1, "converged")
-    assert result.cost == pytest.approx(everything.cost[everything.feasible].min())

@@ -13,7 +13,16 @@ from proving import (
     assert_searches_agree_with_enumeration,
     assert_sound,
 )
-from shapes import FIBRE_TYPES, close, complete, every_design, few_examples, grid, scattered
+from shapes import (
+    FIBRE_TYPES,
+    close,
+    complete,
+    every_design,
+    few_examples,
+    grid,
+    heuristic_alone,
+    scattered,
+)
 
 import netopt
 from netopt.errors import OutOfTimeError
@@ -246,7 +255,8 @@ def test_a_ring_of_sites_on_a_circle_goes_round_it():
 
 def test_a_small_search_stops_once_its_newcomers_agree():
     problem = netopt.load_example("five-node")
-    result = netopt.optimize(problem, seed=1)
+    with heuristic_alone():
+        result = netopt.optimize(problem, seed=1)
     assert (result.cost, result.stopped_by) == (3754, "converged")
     assert len(result.history) < 8
 
