@@ -18,8 +18,8 @@ from bench.measure import (
     isolated,
     print_table,
     ratio,
+    ratio_and_spread,
     require_agreement,
-    spread,
     timed,
 )
 
@@ -107,8 +107,7 @@ def bounds() -> None:
                 p,
                 *(f"{median:.1e}" for median in medians),
                 f"`{statistics.mode(samplers)}`",
-                ratio(medians[1] / medians[0]),
-                spread(sampled, certain),
+                *ratio_and_spread(sampled, certain),
             )
 
     header = ("network", "p", "`bounds`", "sampled, 95%", "better sampler", "narrower by", "spread")
@@ -177,8 +176,8 @@ def ducts() -> None:
     def rows() -> Rows:
         for name, works in cases.items():
             plain, shared = in_turns(works, 200)
-            best = min(plain), min(shared)
-            yield name, *map(duration, best), ratio(best[1] / best[0]), spread(shared, plain)
+            times = (duration(statistics.median(own)) for own in (plain, shared))
+            yield name, *times, *ratio_and_spread(shared, plain)
 
     header = ("given as", "without risks", "with 25 ducts", "ratio", "spread")
     print_table("germany50, exact", header, rows())

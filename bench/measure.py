@@ -134,11 +134,11 @@ def ratio(value: float) -> str:
     return f"{value:,.0f}x" if value >= 10 else f"{value:.2f}x"
 
 
-def spread(over: Iterable[float], under: Iterable[float]) -> str:
-    """The range that holds the ratios of four turns in five."""
+def ratio_and_spread(over: Iterable[float], under: Iterable[float]) -> tuple[str, str]:
+    """The median of the turns' ratios, and the range that holds four in five of them."""
     ratios = [a / b for a, b in zip(over, under, strict=True)]
     least, *_, most = statistics.quantiles(ratios, n=10, method="inclusive")
-    return f"{ratio(least)} to {ratio(most)}"
+    return ratio(statistics.median(ratios)), f"{ratio(least)} to {ratio(most)}"
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

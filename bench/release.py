@@ -17,12 +17,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bench import graphs
-from bench.measure import Rows, duration, print_table, ratio, require_agreement, spread
+from bench.measure import Rows, duration, print_table, ratio_and_spread, require_agreement
 
 _VERSION, _COMMIT = "0.2.0", "06e5d4b"
 _ROOT = Path(__file__).resolve().parents[1]
 _SERVE = f"import sys; sys.path.append({str(_ROOT)!r}); import bench.workloads as w; w.serve()"
-# Rounds go on for this long, and the best time counts: noise only ever adds.
+# Rounds go on for this long.
 _SECONDS, _LEAST_ROUNDS, _MOST_ROUNDS = 12, 3, 40
 _HEADER = ("work", _VERSION, "now", "times as fast", "spread", "answers")
 Timed = tuple[float, list[float]]
@@ -79,9 +79,8 @@ def _asking(askers: Sequence[Ask], *workload: object) -> list[Callable[[], Timed
 
 
 def _row(title: str, old: Turns, new: Turns, answers: str, calls: int = 1) -> list[object]:
-    best = min(old.seconds), min(new.seconds)
-    times = (duration(seconds / calls) for seconds in best)
-    return [title, *times, ratio(best[0] / best[1]), spread(old.seconds, new.seconds), answers]
+    times = (duration(statistics.median(own.seconds) / calls) for own in (old, new))
+    return [title, *times, *ratio_and_spread(old.seconds, new.seconds), answers]
 
 
 def _second_row(what: str, one: Turns, two: Turns) -> list[object]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from statistics import median
 
 import netopt
 from bench import graphs
@@ -11,9 +12,8 @@ from bench.measure import (
     duration,
     in_turns,
     print_table,
-    ratio,
+    ratio_and_spread,
     require_agreement,
-    spread,
     timed,
 )
 from bench.peers import union_find_sampler
@@ -44,12 +44,11 @@ def monte_carlo() -> None:
             [samples / taken for taken in times]
             for (_, samples), times in zip(runs.values(), turns, strict=True)
         ]
-        yield next(iter(runs)), f"{max(rates[0]) / 1e6:.3g}", "", ""
+        yield next(iter(runs)), f"{median(rates[0]) / 1e6:.3g}", "", ""
         for name, own in list(zip(runs, rates, strict=True))[1:]:
-            best = max(own)
-            yield name, f"{best / 1e6:.3g}", ratio(best / max(rates[0])), spread(own, rates[0])
+            yield name, f"{median(own) / 1e6:.3g}", *ratio_and_spread(own, rates[0])
         one, two = rates[-2:]
-        yield "2 threads over 1", "", ratio(max(two) / max(one)), spread(two, one)
+        yield "2 threads over 1", "", *ratio_and_spread(two, one)
 
     header = ("path", "million samples/s", "ratio", "spread")
     print_table("Monte Carlo, germany50, p = 0.9", header, rows())

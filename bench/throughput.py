@@ -10,7 +10,15 @@ from pathlib import Path
 import numpy as np
 
 import netopt
-from bench.measure import Rows, duration, in_turns, print_table, ratio, require_agreement, spread
+from bench.measure import (
+    Rows,
+    duration,
+    in_turns,
+    print_table,
+    ratio,
+    ratio_and_spread,
+    require_agreement,
+)
 from bench.peers import graphillion_design
 
 
@@ -36,14 +44,11 @@ def evaluate() -> None:
     ]
     theirs, one, two = np.divide(in_turns(works, 12), [[len(sample)], *[[len(designs)]] * 2])
 
-    def gain(slow: np.ndarray, quick: np.ndarray) -> tuple[str, str]:
-        return ratio(slow.min() / quick.min()), spread(slow, quick)
-
     rows = [
-        ("Graphillion, a design a call", duration(theirs.min()), "", ""),
-        ("`evaluate`, 1 thread", duration(one.min()), *gain(theirs, one)),
-        ("`evaluate`, 2 threads", duration(two.min()), *gain(theirs, two)),
-        ("2 threads over 1", "", *gain(one, two)),
+        ("Graphillion, a design a call", duration(np.median(theirs)), "", ""),
+        ("`evaluate`, 1 thread", duration(np.median(one)), *ratio_and_spread(theirs, one)),
+        ("`evaluate`, 2 threads", duration(np.median(two)), *ratio_and_spread(theirs, two)),
+        ("2 threads over 1", "", *ratio_and_spread(one, two)),
     ]
     header = ("", "time a design", "ratio", "spread")
     print_table("Distinct near-optimal ten-node designs", header, rows)
