@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from netopt._core.elementary import power
 from netopt.model.compiled import CompiledProblem
 from netopt.search.incumbent import Incumbent
@@ -16,6 +18,7 @@ from netopt.search.strategy import Setting, Stage
 _MOST_DESIGN_BITS = 110
 # On so few sites a try nearly always ends, and hardly gains from a better design than a greedy one.
 _MOST_SITES_AT_ONCE = 8
+_MOST_LINKS_A_PRICE = 10
 # The allowance, in generations: about as many as are still to come, where no newcomers agree.
 _GENERATIONS = 12
 # Shares of the allowance. The first round has one thread, since that learns most from each node.
@@ -38,7 +41,14 @@ def generation_for_shortcut(problem: CompiledProblem) -> int | None:
         return None
     if math.prod(top + 1 for top in problem.top_levels.tolist()) > 2**_MOST_DESIGN_BITS:
         return None
-    return 1 if len(problem.network.nodes) <= _MOST_SITES_AT_ONCE else 2
+    is_small = len(problem.network.nodes) <= _MOST_SITES_AT_ONCE
+    return 1 if is_small and not _has_tying_prices(problem) else 2
+
+
+def _has_tying_prices(problem: CompiledProblem) -> bool:
+    """Many designs are then alike, and a tree has to look at each of them."""
+    prices = [*map(problem.catalog.cost_of, np.diag(problem.top_levels))]
+    return len(prices) > _MOST_LINKS_A_PRICE * len({*prices})
 
 
 def try_shortcut(setting: Setting, stage: Stage, generation_work: int) -> Attempt:

@@ -7,6 +7,7 @@ from proving import best_by_enumeration
 from shapes import CHAPTER_TYPES, FIBRE_TYPES, close, complete, heuristic_alone, scattered
 
 import netopt
+from netopt.model.compiled import compiled
 from netopt.search import memetic
 from netopt.search.planes import Planes
 
@@ -58,6 +59,12 @@ def test_a_hopeless_try_is_given_up_early(attempts, problem):
     result = netopt.optimize(problem, seed=1)
     assert [(attempt.is_finished, attempt.nodes < 500) for attempt in attempts] == [(False, True)]
     assert (result.feasible, len(result.history) > 3) == (True, True)
+
+
+def test_where_prices_tie_the_heuristic_goes_first():
+    problem = netopt.Problem(complete(7), CHAPTER_TYPES, 0.95, lengths=1)
+    unequal = problem.replace(lengths=range(1, 22))
+    assert [memetic.generation_for_shortcut(compiled(p)) for p in (problem, unequal)] == [2, 1]
 
 
 def test_relays_and_large_problems_are_left_to_the_heuristic(attempts):
