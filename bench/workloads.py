@@ -4,6 +4,7 @@ Each workload is prepared once, and gives a function that does the work and retu
 """
 
 import json
+import os
 import random
 import subprocess
 import sys
@@ -113,8 +114,13 @@ def _prepared(name: str, *arguments: object) -> Work:
 
 def serve() -> None:
     """Reads a workload's name and arguments from each line, and prints its time and answers."""
+    cores = os.sched_getaffinity(0)
     for line in sys.stdin:
-        work = _prepared(*json.loads(line))
+        name, *arguments = json.loads(line)
+        work = _prepared(name, *arguments)
+        # The cores of a shared machine differ in speed, so both releases get the same one.
+        is_parallel = name in ("batch", "grid") and arguments[-1] > 1
+        os.sched_setaffinity(0, cores if is_parallel else {min(cores)})
         began = time.perf_counter()
         answers = work()
         print(json.dumps([time.perf_counter() - began, answers]), flush=True)
