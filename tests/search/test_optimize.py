@@ -75,9 +75,10 @@ def test_the_default_search_reaches_proved_optima(problem):
     proved = netopt.optimize(problem, method="branch-and-bound", seed=9)
     assert proved.status == "optimal"
     with heuristic_alone():
-        result = netopt.optimize(problem, seed=1)
-    assert (result.cost, result.unreliability) == close((proved.cost, proved.unreliability))
-    assert result.stopped_by == "converged"
+        alone = netopt.optimize(problem, seed=1)
+    for result in alone, netopt.optimize(problem, seed=1):
+        assert (result.cost, result.unreliability) == close((proved.cost, proved.unreliability))
+        assert result.stopped_by == "converged"
 
 
 @pytest.mark.unsanitized
