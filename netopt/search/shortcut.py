@@ -18,6 +18,7 @@ from netopt.search.strategy import Setting, Stage
 _MOST_DESIGN_BITS = 110
 # On so few sites a try nearly always ends, and hardly gains from a better design than a greedy one.
 _MOST_SITES_AT_ONCE = 8
+# That fails where more candidates than this share each price.
 _MOST_LINKS_A_PRICE = 10
 # The allowance, in generations: about as many as are still to come, where no newcomers agree.
 _GENERATIONS = 12
