@@ -14,6 +14,7 @@ import shapely
 
 import netopt
 
+FIBRE = netopt.LinkType(unit_cost=1, unit_failure_rate=0.003, repair_hours=14, name="fibre")
 # In km.
 _VILLAGES_APART, _BLOCK, _ROAD_STEP, _LONGEST_BYWAY = 3.5, 0.13, 0.25, 1.5
 _KM_A_DEGREE, _ORIGIN = 111.2, (-30.0, 40.0)

@@ -2,14 +2,12 @@
 
 import shutil
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
 
 import netopt
-from bench.districts import write_district
-from bench.measure import Rows, best_seconds, duration, print_table
-
-_FIBRE = netopt.LinkType(unit_cost=1, unit_failure_rate=0.003, repair_hours=14, name="fibre")
+from bench.districts import FIBRE, write_district
+from bench.measure import Rows, best_seconds, duration, print_table, timed
 
 
 def _opening_seconds(page: Path, chromium: str) -> float:
@@ -31,18 +29,18 @@ def pages() -> None:
     def rows(folder: Path) -> Rows:
         sites, routes = write_district(folder, 120, 58_000, 1000)
         problem = netopt.load_problem(
-            sites, routes=routes, link_types=[_FIBRE], min_mean_reliability=0.99999
+            sites, routes=routes, link_types=[FIBRE], min_mean_reliability=0.99999
         )
         values = {
             "a design": netopt.optimize(problem, seed=1, time_limit=3),
             "a front": netopt.pareto(problem, seed=1, time_limit=20),
         }
         for name, value in values.items():
-            page, began = folder / "plan.html", time.perf_counter()
-            netopt.save(value, page)
+            page = folder / "plan.html"
+            _, seconds = timed(partial(netopt.save, value, page))
             yield (
                 name + (f" of {len(value)}" if isinstance(value, list) else ""),
-                duration(time.perf_counter() - began),
+                duration(seconds),
                 f"{page.stat().st_size / 1e6:.1f} MB",
                 duration(_opening_seconds(page, chromium)) if chromium else "no Chromium",
             )

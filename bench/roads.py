@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 
 import netopt
-from bench.districts import write_district
+from bench.districts import FIBRE, write_district
 from bench.measure import Rows, duration, isolated, print_table
 from bench.search import costs_of, gap_cell
 
-_FIBRE = netopt.LinkType(unit_cost=1, unit_failure_rate=0.003, repair_hours=14)
 _SEEDS = 2
 _SECONDS, _SECONDS_FOR_BUILDINGS, _SECONDS_FOR_DENSE, _SECONDS_FOR_LARGEST = 15, 45, 10, 120
 
@@ -53,7 +52,7 @@ def roads(data: Path) -> None:
                 else {"budget": float(row["budget"]), "maximize": "mean"}
             )
             sites, routes = (data / "roads" / row[key] for key in ("sites", "routes"))
-            problem = netopt.load_problem(sites, routes=routes, link_types=[_FIBRE], **goal)
+            problem = netopt.load_problem(sites, routes=routes, link_types=[FIBRE], **goal)
             seconds = _SECONDS_FOR_BUILDINGS if len(problem.network.terminals) > 500 else _SECONDS
             runs = [_design(problem, seconds, seed) for seed in range(_SEEDS)]
             gaps = [
@@ -139,7 +138,7 @@ def _read_and_design(sites: Path, routes: Path, seconds: float) -> list[str]:
     problem = netopt.load_problem(
         sites,
         routes=routes,
-        link_types=[_FIBRE],
+        link_types=[FIBRE],
         min_site_reliability=0.999995,
         where_possible=True,
     )
